@@ -1,0 +1,118 @@
+package testenv
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+)
+
+// A Redis is a server of the test's own, on a private Unix socket, with deep
+// checks and DEBUG on.
+type Redis struct {
+	*redis.Client
+	Socket string
+	Dump   string // the path of its snapshot
+	stop   func()
+}
+
+// StartRedis starts an empty server that stops when the test ends.
+func StartRedis(tb testing.TB, args ...string) *Redis {
+	tb.Helper()
+	return MustLoad(tb, nil, args...)
+}
+
+// MustLoad starts a server on a snapshot, and fails if the server refuses it.
+func MustLoad(tb testing.TB, snapshot []byte, args ...string) *Redis {
+	tb.Helper()
+	server, err := Load(tb, snapshot, args...)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return server
+}
+
+// Load starts a server on a snapshot. If the server refuses it, the error
+// holds the log.
+func Load(tb testing.TB, snapshot []byte, args ...string) (*Redis, error) {
+	tb.Helper()
+	program := Program(tb, "redis-server")
+	// A socket's path holds about 100 bytes, which tb.TempDir can exceed.
+	dir, err := os.MkdirTemp("", "zl")
+	if err != nil {
+		return nil, err
+	}
+	tb.Cleanup(func() { _ = os.RemoveAll(dir) })
+	r := &Redis{Socket: filepath.Join(dir, "s"), Dump: filepath.Join(dir, "dump.rdb")}
+	if snapshot != nil {
+		if err := os.WriteFile(r.Dump, snapshot, 0o600); err != nil {
+			return nil, err
+		}
+	}
+	var log bytes.Buffer
+	cmd := exec.Command(program, append([]string{
+		"--port", "0", "--unixsocket", r.Socket, "--dir", dir, "--save", "", "--crash-log-enabled", "no",
+		"--sanitize-dump-payload", "yes", "--enable-debug-command", "yes",
+	}, args...)...)
+	cmd.Stdout, cmd.Stderr = &log, &log
+	if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	exited := make(chan struct{})
+	go func() { _ = cmd.Wait(); close(exited) }()
+	r.Client = r.connect(0)
+	r.stop = func() { _ = r.Close(); _ = cmd.Process.Kill(); <-exited }
+	tb.Cleanup(r.stop)
+	if err := r.await(exited); err != nil {
+		r.stop()
+		return nil, fmt.Errorf("%w:\n%s", err, log.Bytes())
+	}
+	return r, nil
+}
+
+// Stop ends the server before the test does.
+func (r *Redis) Stop() { r.stop() }
+
+// DB returns a client of another database.
+func (r *Redis) DB(tb testing.TB, db int) *redis.Client {
+	client := r.connect(db)
+	tb.Cleanup(func() { _ = client.Close() })
+	return client
+}
+
+func (r *Redis) connect(db int) *redis.Client {
+	return redis.NewClient(&redis.Options{
+		Network: "unix", Addr: r.Socket, DB: db,
+		Protocol: 2, MaxRetries: -1, DisableIdentity: true, ReadTimeout: time.Minute,
+	})
+}
+
+func (r *Redis) await(exited <-chan struct{}) error {
+	deadline := time.After(time.Minute)
+	for {
+		select {
+		case <-exited:
+			return errors.New("redis-server exited")
+		case <-deadline:
+			return errors.New("redis-server did not answer")
+		case <-time.After(2 * time.Millisecond):
+		}
+		// The client logs and backs off on a failed dial, so knock first.
+		conn, err := net.Dial("unix", r.Socket)
+		if err != nil {
+			continue
+		}
+		_ = conn.Close()
+		if r.DBSize(context.Background()).Err() == nil {
+			return nil
+		}
+	}
+}
