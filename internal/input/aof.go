@@ -1,0 +1,157 @@
+package input
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+const (
+	manifestSuffix = ".manifest"
+	commandsAdvice = "check it with redis-check-aof"
+	snapshotOnly   = "multi-part AOF: only the snapshot part, %s, is read, and not the commands in its incremental files"
+)
+
+// partName matches the names that a server gives the files of an AOF.
+var partName = regexp.MustCompile(`^(.+)\.\d+\.(base|incr)\.(?:rdb|aof)$`)
+
+// namedLikeManifest tells a ruined manifest, by its name and its neighbours'
+// names, from the many other files that are called manifests.
+func namedLikeManifest(name string, neighbours []string) bool {
+	stem, ok := strings.CutSuffix(name, manifestSuffix)
+	return ok && (strings.HasSuffix(stem, ".aof") || slices.ContainsFunc(neighbours, func(other string) bool {
+		m := partName.FindStringSubmatch(other)
+		return m != nil && m[1] == stem
+	}))
+}
+
+// mayBeManifest reports whether a server would look at a file of this name. It
+// writes a new manifest under "temp-" first, and macOS keeps attributes in "._".
+func mayBeManifest(name string) bool {
+	return strings.HasSuffix(name, manifestSuffix) && !strings.HasPrefix(name, "temp-") && !strings.HasPrefix(name, "._")
+}
+
+// isManifest reports whether path is a manifest, sound or ruined.
+func isManifest(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false // a pipe cannot be read twice
+	}
+	head := readHead(path)
+	switch {
+	case looksLikeManifest(head):
+		return true
+	case snapshotMagic.Match(head), !strings.HasSuffix(path, manifestSuffix):
+		return false
+	}
+	neighbours, _ := listFolder(sibling(path, "."))
+	return namedLikeManifest(filepath.Base(path), neighbours)
+}
+
+// readHead leaves a failure to be reported by whoever reads the file in full.
+func readHead(path string) []byte {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer func() { _ = file.Close() }()
+	head := make([]byte, 4*maxManifestLine)
+	// ReadAt leaves the offset alone, which /dev/stdin may share.
+	n, _ := file.ReadAt(head, 0)
+	return head[:n]
+}
+
+// manifestAt returns the manifest that path is or holds, or "" for any other
+// file.
+func manifestAt(path string) (string, error) {
+	if info, err := os.Stat(path); err != nil || !info.IsDir() {
+		if isManifest(path) {
+			return path, nil
+		}
+		return "", nil
+	}
+	names, err := listFolder(path)
+	if err != nil {
+		return "", err
+	}
+	switch found := manifestsIn(path, names); len(found) {
+	case 0:
+		return "", fmt.Errorf("%s is a folder with no AOF manifest in it; name a file", path)
+	case 1:
+		return child(path, found[0]), nil
+	default:
+		return "", fmt.Errorf("%s holds %d AOF manifests; name one of %s", path, len(found), strings.Join(found, ", "))
+	}
+}
+
+func manifestsIn(dir string, names []string) (found []string) {
+	for _, name := range names {
+		if mayBeManifest(name) && isManifest(child(dir, name)) {
+			found = append(found, name)
+		}
+	}
+	return found
+}
+
+func readManifest(path string) (*manifest, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	return parseManifest(path, file)
+}
+
+// statParts returns the manifest's file and all the listed ones that exist.
+func statParts(m *manifest) ([]os.FileInfo, error) {
+	own, err := os.Stat(m.path)
+	if err != nil {
+		return nil, err
+	}
+	files := []os.FileInfo{own}
+	present := map[string]bool{}
+	for _, p := range m.parts {
+		info, err := os.Stat(sibling(m.path, p.name))
+		switch {
+		case err == nil:
+			files = append(files, info)
+			present[p.name] = info.Mode().IsRegular()
+		case p.kind != historyPart && !errors.Is(err, fs.ErrNotExist):
+			return nil, err
+		}
+	}
+	return files, m.verify(func(name string) bool { return present[name] })
+}
+
+func openAOF(path string, opts Options) (*Stream, error) {
+	m, err := readManifest(path)
+	if err != nil {
+		return nil, err
+	}
+	files, err := statParts(m)
+	if err != nil {
+		return nil, err
+	}
+	base := sibling(path, m.base)
+	s, err := openFile(base, opts)
+	if err != nil {
+		return nil, err
+	}
+	// A base that was once a snapshot is damaged, which is for the caller to say.
+	head := s.Peek(headSize)
+	if s.tar || isCommands(head) || !snapshotMagic.Match(head) && !snapshotName.MatchString(m.base) {
+		_ = s.Close()
+		return nil, baseNotSnapshot(m.base)
+	}
+	s.BasePath, s.Files = base, files
+	s.Notes = append(s.Notes, fmt.Sprintf(snapshotOnly, m.base))
+	return s, nil
+}
+
+func baseNotSnapshot(name string) error {
+	return unsupported("the base file of this multi-part AOF, " + name + ", is not a snapshot", commandsAdvice)
+}

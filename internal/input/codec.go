@@ -1,0 +1,152 @@
+package input
+
+import (
+	"compress/bzip2"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/pierrec/lz4/v4"
+)
+
+// A codec is a compression format whose files are a run of frames.
+type codec struct {
+	name string
+	// frames returns a function that opens the frame at the start of in. Its
+	// reader must consume that frame and no more.
+	frames func(in *layer) func() (io.Reader, error)
+}
+
+var (
+	gzipCodec  = &codec{"gzip", gzipFrames}
+	zstdCodec  = &codec{"zstd", zstdFrames}
+	lz4Codec   = &codec{"lz4", lz4Frames}
+	bzip2Codec = &codec{"bzip2", bzip2Frames}
+)
+
+const (
+	magicSize      = 4
+	lz4LegacyMagic = "\x02\x21\x4c\x18"
+)
+
+func codecOf(head []byte) *codec {
+	switch {
+	case hasPrefix(head, "\x1f\x8b\x08"):
+		return gzipCodec
+	case hasPrefix(head, "\x28\xb5\x2f\xfd"):
+		return zstdCodec
+	case hasPrefix(head, "\x04\x22\x4d\x18"), hasPrefix(head, lz4LegacyMagic):
+		return lz4Codec
+	case hasPrefix(head, "BZh") && len(head) > 3 && '1' <= head[3] && head[3] <= '9':
+		return bzip2Codec
+	}
+	return nil
+}
+
+// A decoder joins the frames of one codec and accounts for what follows them.
+type decoder struct {
+	codec    *codec
+	in       *layer
+	next     func() (io.Reader, error)
+	frame    io.Reader // nil between frames
+	keepTail bool      // pass on the bytes after the last frame
+	inTail   bool
+}
+
+func (d *decoder) Read(p []byte) (n int, err error) {
+	for n == 0 && err == nil && len(p) > 0 {
+		switch {
+		case d.inTail:
+			return d.in.Read(p)
+		case d.frame == nil:
+			err = d.advance()
+		default:
+			if n, err = d.frame.Read(p); errors.Is(err, io.EOF) {
+				d.frame, err = nil, nil
+			}
+		}
+	}
+	if err != nil {
+		err = d.in.blame(d.codec.name, err)
+	}
+	return n, err
+}
+
+func (d *decoder) advance() (err error) {
+	if d.codec == zstdCodec || d.codec == lz4Codec {
+		if err := skipSkippable(d.in); err != nil {
+			return err
+		}
+	}
+	if codecOf(d.in.head(magicSize)) == d.codec {
+		d.frame, err = d.next()
+		return err
+	}
+	d.inTail = true
+	if d.keepTail {
+		return nil
+	}
+	return d.in.skipPadding()
+}
+
+func gzipFrames(in *layer) func() (io.Reader, error) {
+	var z gzip.Reader
+	return func() (io.Reader, error) {
+		err := z.Reset(in.Reader)
+		z.Multistream(false)
+		return &z, err
+	}
+}
+
+// maxZstdWindow is what zstd itself accepts unless told otherwise. It covers
+// --long and --ultra -22.
+const maxZstdWindow = 128 << 20
+
+func zstdFrames(in *layer) func() (io.Reader, error) {
+	var z *zstd.Decoder
+	return func() (_ io.Reader, err error) {
+		var h zstd.Header
+		if err := h.Decode(in.head(zstd.HeaderMaxSize)); err != nil {
+			return nil, err
+		}
+		window := h.WindowSize
+		if h.SingleSegment {
+			window = h.FrameContentSize
+		}
+		if window > maxZstdWindow {
+			return nil, unsupported(
+				fmt.Sprintf("this zstd frame needs a window of %d MiB, and the most allowed is %d", window>>20, maxZstdWindow>>20),
+				"pipe it in from zstd -dc --long=31",
+			)
+		}
+		if h.DictionaryID != 0 {
+			return nil, unsupported("this zstd frame needs a dictionary", "pipe it in from zstd -dc -D DICTIONARY")
+		}
+		if z == nil {
+			// With one worker the decoder starts no goroutine, so it needs no Close.
+			if z, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow)); err != nil {
+				return nil, err
+			}
+		}
+		return z, z.Reset(zstdFrame(in, h))
+	}
+}
+
+func lz4Frames(in *layer) func() (io.Reader, error) {
+	z := lz4.NewReader(nil)
+	return func() (io.Reader, error) {
+		if hasPrefix(in.head(magicSize), lz4LegacyMagic) {
+			z.Reset(in) // it has no end mark, and runs to the end of the file
+			return z, nil
+		}
+		frame, err := lz4Frame(in)
+		z.Reset(frame)
+		return z, err
+	}
+}
+
+func bzip2Frames(in *layer) func() (io.Reader, error) {
+	return func() (io.Reader, error) { return bzip2.NewReader(&bzip2Streams{layer: in}), nil }
+}

@@ -1,0 +1,169 @@
+package input
+
+import (
+	"archive/tar"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"strings"
+)
+
+// A Member is a file in an archive. Exactly one of Stream, Skipped and Err is
+// set.
+type Member struct {
+	Name    string  // "inner.tar/dump.rdb" for a file in a nested archive
+	Stream  *Stream // never an archive; closed when the loop moves on
+	Skipped string  // why it was passed over
+	Err     error
+}
+
+// IsTar reports whether the stream is a tar archive, to be read by Members.
+func (s *Stream) IsTar() bool { return s.tar }
+
+// Members yields the files of an archive, and those of the archives in it.
+// AOF manifests come last. An error beside the Member is the archive's own,
+// and ends the sequence; if there is none, the archive was read to its end.
+func (s *Stream) Members() iter.Seq2[Member, error] {
+	return func(yield func(Member, error) bool) {
+		err := errors.New("the input is not a tar archive")
+		if s.tar {
+			err = s.eachMember(func(m Member) bool { return yield(m, nil) })
+		}
+		if err != nil && !errors.Is(err, errStopped) {
+			yield(Member{}, err)
+		}
+	}
+}
+
+var errStopped = errors.New("the loop over the members was left")
+
+type archive struct {
+	outer  *Stream
+	reader *tar.Reader
+	yield  func(Member) bool
+	aofs   archivedAOFs
+}
+
+func (s *Stream) eachMember(yield func(Member) bool) error {
+	a := &archive{outer: s, reader: tar.NewReader(endless{s}), yield: yield}
+	for {
+		header, err := a.reader.Next()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		// Nothing is unpacked, so a name cannot do harm.
+		if err != nil && !errors.Is(err, tar.ErrInsecurePath) {
+			return s.data.blame("tar", err)
+		}
+		if !a.visit(header) {
+			return errStopped
+		}
+	}
+	// A zeroed page reads as the end mark, and would hide the members after it.
+	if err := s.data.skipPadding(); err != nil {
+		return s.data.blame("tar", err)
+	}
+	for _, verdict := range a.aofs.verdicts() {
+		if !yield(verdict) {
+			return errStopped
+		}
+	}
+	return nil
+}
+
+// visit reports whether to go on.
+func (a *archive) visit(h *tar.Header) bool {
+	switch h.Typeflag {
+	case tar.TypeReg, tar.TypeCont, tar.TypeGNUSparse:
+		return a.visitFile(h)
+	case tar.TypeDir, tar.TypeXGlobalHeader:
+		return true
+	case tar.TypeLink, tar.TypeSymlink:
+		a.aofs.record(h.Name, false)
+		return a.yield(Member{Name: h.Name, Skipped: "a link to " + h.Linkname})
+	}
+	return a.yield(Member{Name: h.Name, Skipped: notRegular})
+}
+
+func (a *archive) visitFile(h *tar.Header) bool {
+	s := a.open(h)
+	defer func() { _ = s.Close() }()
+	err := s.unwrap()
+	_, name := splitMember(h.Name)
+	skipped := passOver(name, s, err)
+	a.aofs.record(h.Name, skipped != "")
+	switch {
+	case skipped != "" && err == nil && mayBeManifest(name):
+		a.aofs.read(h.Name, s.Peek(4*maxManifestLine), s)
+		return true
+	case skipped != "":
+		return a.yield(Member{Name: h.Name, Skipped: skipped})
+	case err != nil:
+		return a.yield(Member{Name: h.Name, Err: err})
+	}
+	s.overlap()
+	if !s.tar {
+		if m := partName.FindStringSubmatch(name); m != nil && m[2] == "base" {
+			s.Notes = append(s.Notes, fmt.Sprintf(snapshotOnly, name))
+		}
+		return a.yield(Member{Name: h.Name, Stream: s})
+	}
+	err = s.eachMember(func(m Member) bool {
+		m.Name = h.Name + "/" + m.Name
+		return a.yield(m)
+	})
+	return err == nil || !errors.Is(err, errStopped) && a.yield(Member{Name: h.Name, Err: err})
+}
+
+func (a *archive) open(h *tar.Header) *Stream {
+	outer := a.outer
+	s := &Stream{
+		Wrappers: outer.Wrappers, Size: -1, RawSize: h.Size, Info: outer.Info, Files: outer.Files,
+		budget: outer.budget, decoded: outer.decoded,
+	}
+	var content io.Reader = memberReader{a}
+	if isSparse(h) {
+		content, s.decoded = outer.metered(content), true
+	} else if h.Size <= outer.Size-outer.data.offset() {
+		s.Size = h.Size
+	}
+	// An archive may hold a great many small files.
+	s.data = newLayer(content, int(min(h.Size, peekSize-headSize))+headSize)
+	return s
+}
+
+// isSparse reports whether a member has holes, which expand like compression.
+func isSparse(h *tar.Header) bool {
+	for key := range h.PAXRecords {
+		if strings.HasPrefix(key, "GNU.sparse.") {
+			return true
+		}
+	}
+	return h.Typeflag == tar.TypeGNUSparse
+}
+
+type memberReader struct{ *archive }
+
+func (r memberReader) Read(p []byte) (int, error) {
+	n, err := r.reader.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = r.outer.data.blame("tar", err)
+	}
+	return n, err
+}
+
+// endless makes the end of the file an error. A whole archive stops at its end
+// mark, but archive/tar also accepts one that is cut between members.
+type endless struct{ r io.Reader }
+
+func (e endless) Read(p []byte) (int, error) {
+	n, err := e.r.Read(p)
+	switch {
+	case n > 0:
+		return n, nil // the layer repeats the error
+	case errors.Is(err, io.EOF):
+		return 0, io.ErrUnexpectedEOF
+	}
+	return 0, err
+}
