@@ -1,0 +1,65 @@
+// Package sign makes and verifies signatures in minisign's format.
+//
+// A signature file holds two Ed25519 signatures: one over the file's BLAKE2b-512
+// digest, and one over that signature and a trusted comment. Every verdict
+// comes from ed25519consensus, so a batch and a single check always agree.
+package sign
+
+import (
+	"crypto/ed25519"
+	"fmt"
+	"hash"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"aead.dev/minisign"
+	"golang.org/x/crypto/blake2b"
+)
+
+// NewHash returns the hash whose sum is signed.
+func NewHash() hash.Hash {
+	h, _ := blake2b.New512(nil) // only a key can make it fail
+	return h
+}
+
+// A Comment is what a signature says about a backup.
+type Comment struct {
+	Name string
+	Time time.Time
+	Keys int64
+}
+
+// String returns the trusted comment. A name that could break the line or
+// pass for another field is quoted.
+func (c Comment) String() string {
+	const maxName = 1024 // even quoted, this fits minisign's line of 8192 bytes
+	name := c.Name
+	if len(name) > maxName {
+		name = name[:maxName] + "..."
+	}
+	if !utf8.ValidString(name) || strings.HasPrefix(name, `"`) || strings.ContainsFunc(name, func(r rune) bool { return !strconv.IsPrint(r) }) {
+		name = strconv.QuoteToASCII(name)
+	}
+	return fmt.Sprintf("timestamp:%d\tfile:%s\tkeys:%d\thashed", c.Time.Unix(), name, c.Keys)
+}
+
+// Sign returns a signature file for a digest from NewHash.
+func (k *SecretKey) Sign(digest []byte, c Comment) []byte {
+	s := minisign.Signature{
+		Algorithm:        minisign.HashEdDSA,
+		KeyID:            k.id,
+		UntrustedComment: "signature from zltool secret key " + formatID(k.id),
+		TrustedComment:   c.String(),
+	}
+	copy(s.Signature[:], ed25519.Sign(k.key, digest))
+	copy(s.CommentSignature[:], ed25519.Sign(k.key, commentMessage(s.Signature[:], s.TrustedComment)))
+	return []byte(s.String())
+}
+
+// commentMessage is what the second signature covers.
+func commentMessage(signature []byte, comment string) []byte {
+	return slices.Concat(signature, []byte(comment))
+}
