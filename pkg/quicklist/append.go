@@ -47,14 +47,14 @@ func (l *List) AppendNode(c Container, data []byte) error {
 		}
 		n = node{container: l.opts.container(), pack: p}
 		n.measure()
-	case l.opts.Rules == Redis32:
+	case l.opts.Rules == Redis32 || len(data) == 0: // no server loads an empty plain node
 		n.start(&l.opts, data)
 	default:
 		n.setPlain(data)
 	}
 	l.attach(l.nodes.Tail(), after, n)
 	l.count += n.count
-	l.settle()
+	l.finish()
 	return nil
 }
 

@@ -53,9 +53,14 @@ func (l *List) compress(n *node) {
 	n.outer, n.settled = false, true
 }
 
-// settle ends an edit: it leaves the ends raw and the rest compressed.
-func (l *List) settle() {
+// finish ends an edit.
+func (l *List) finish() {
 	l.edits++
+	l.settle()
+}
+
+// settle leaves the ends raw and the rest compressed.
+func (l *List) settle() {
 	if depth := l.opts.depth(); depth > 0 {
 		if l.relinked {
 			l.settleEnd(l.nodes.Head(), (*link).Next, depth)

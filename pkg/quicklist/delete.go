@@ -29,6 +29,9 @@ func (l *List) Delete(index int) error {
 // Deleting never merges nodes.
 func (l *List) DeleteRange(index, count int) int {
 	index, count = seek.Range(index, count, l.count)
+	if count == 0 {
+		return 0
+	}
 	at, offset := l.locate(index)
 	for left := count; left > 0; offset = 0 {
 		next, here := at.Next(), min(left, at.Value.count-offset)
@@ -36,7 +39,7 @@ func (l *List) DeleteRange(index, count int) int {
 		at, left = next, left-here
 	}
 	l.count -= count
-	l.settle()
+	l.finish()
 	return count
 }
 
@@ -56,7 +59,7 @@ func (l *List) Rotate() {
 	case l.nodes.Tail().Value.container == Plain:
 		l.nodes.RotateTailToHead()
 		l.relinked = true
-		l.settle()
+		l.finish()
 	default:
 		// The push comes first, so the element still counts against a lone node's fill.
 		element, _ := l.Get(-1)

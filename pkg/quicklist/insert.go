@@ -21,7 +21,7 @@ func (l *List) Replace(index int, element []byte) error {
 	if at == nil {
 		return packed.ErrIndex
 	}
-	defer l.settle()
+	defer l.finish()
 	n, plain := l.open(at), l.opts.plain(len(element))
 	switch {
 	case n.container == Plain && plain:
@@ -48,7 +48,7 @@ func (l *List) push(end *link, s side, element []byte) {
 		l.attachElement(end, s, element)
 	}
 	l.count++
-	l.settle()
+	l.finish()
 }
 
 func (l *List) insert(index int, s side, element []byte) error {
@@ -58,7 +58,7 @@ func (l *List) insert(index int, s side, element []byte) error {
 	}
 	l.place(at, offset, s, element)
 	l.count++
-	l.settle()
+	l.finish()
 	return nil
 }
 
