@@ -27,8 +27,8 @@ func tabulate(f func(uint64) uint64) *wordMap {
 }
 
 func (m *wordMap) apply(v uint64) uint64 {
-	return (m[0][byte(v)] ^ m[1][byte(v>>8)]) ^ (m[2][byte(v>>16)] ^ m[3][byte(v>>24)]) ^
-		((m[4][byte(v>>32)] ^ m[5][byte(v>>40)]) ^ (m[6][byte(v>>48)] ^ m[7][v>>56]))
+	return m[0][byte(v)] ^ m[1][byte(v>>8)] ^ m[2][byte(v>>16)] ^ m[3][byte(v>>24)] ^
+		m[4][byte(v>>32)] ^ m[5][byte(v>>40)] ^ m[6][byte(v>>48)] ^ m[7][v>>56]
 }
 
 // advance multiplies v by x^n, as n zero bits of input do.
@@ -39,20 +39,26 @@ func advance(v uint64, n int) uint64 {
 	return v
 }
 
-var advanceWord = tabulate(func(v uint64) uint64 { return advance(v, 64) })
+var (
+	advanceWord     = tabulate(func(v uint64) uint64 { return advance(v, 64) })
+	advanceTwoWords = tabulate(func(v uint64) uint64 { return advance(v, 128) })
+)
 
 // Update returns the sum of the bytes that gave crc, followed by p.
 func Update(crc uint64, p []byte) uint64 {
-	return updateTables(crc, p)
+	return update(crc, p)
 }
 
 func updateTables(crc uint64, p []byte) uint64 {
-	m := advanceWord
-	for ; len(p) >= 8; p = p[8:] {
-		crc = m.apply(crc ^ binary.LittleEndian.Uint64(p))
+	one, two := advanceWord, advanceTwoWords
+	for ; len(p) >= 16; p = p[16:] {
+		crc = one.apply(binary.LittleEndian.Uint64(p[8:])) ^ two.apply(crc^binary.LittleEndian.Uint64(p))
+	}
+	if len(p) >= 8 {
+		crc, p = one.apply(crc^binary.LittleEndian.Uint64(p)), p[8:]
 	}
 	for _, b := range p {
-		crc = crc>>8 ^ m[7][byte(crc)^b]
+		crc = crc>>8 ^ one[7][byte(crc)^b]
 	}
 	return crc
 }
