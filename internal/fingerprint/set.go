@@ -1,0 +1,137 @@
+// Package fingerprint finds duplicates among more names than fit in memory,
+// by keeping 74 bits of a hash of each. Among 100 million names, two differing
+// ones share those bits about once in four million runs; the seed changes
+// with each run.
+package fingerprint
+
+import (
+	"math/bits"
+	"math/rand/v2"
+
+	"github.com/zeebo/xxh3"
+)
+
+const (
+	shardCount = 1 << 10
+	firstSlots = 8
+	// A hint is only a claim, so one step toward it is bounded.
+	longestStep = 16
+)
+
+var seed = rand.Uint64()
+
+// A Print stands for a name.
+type Print struct {
+	hash  uint64 // never 0, which marks a free slot
+	shard uint16
+}
+
+// Of returns the print of a name within a scope, such as a database.
+func Of(name []byte, scope uint64) Print {
+	h := xxh3.Hash128Seed(name, seed+scope*0x9E3779B97F4A7C15)
+	return Print{max(h.Lo, 1), uint16(h.Hi % shardCount)}
+}
+
+// A Set holds prints in 10 to 16 bytes each. It is sharded so that growing
+// never needs room for two copies. The zero Set is empty.
+type Set struct {
+	shards   *[shardCount]shard
+	expected uint64
+	touched  uint64
+}
+
+type shard struct {
+	slots []uint64
+	free  int // inserts left before it grows
+}
+
+// Expect says how many more prints are likely to come.
+func (s *Set) Expect(n uint64) { s.expected += n }
+
+// AddAll adds prints, and appends to dst the indexes of those already there.
+func (s *Set) AddAll(dst []int, prints []Print) []int {
+	const group = 64
+	if s.shards == nil && len(prints) > 0 {
+		s.shards = new([shardCount]shard)
+	}
+	for start := 0; start < len(prints); start += group {
+		some := prints[start:min(start+group, len(prints))]
+		// Loads that depend on nothing overlap their cache misses.
+		touched := s.touched
+		for _, p := range some {
+			if slots := s.shards[p.shard%shardCount].slots; len(slots) > 0 {
+				touched += slots[home(p.hash, len(slots))]
+			}
+		}
+		s.touched = touched
+		for i, p := range some {
+			sh := &s.shards[p.shard%shardCount]
+			if sh.free == 0 {
+				sh.grow(s.expected / shardCount)
+			}
+			if insert(sh.slots, p.hash) {
+				sh.free--
+			} else {
+				dst = append(dst, start+i)
+			}
+		}
+	}
+	return dst
+}
+
+func home(hash uint64, slots int) int {
+	i, _ := bits.Mul64(hash, uint64(slots))
+	return int(i)
+}
+
+func insert(slots []uint64, hash uint64) (added bool) {
+	for i := home(hash, len(slots)); ; i++ {
+		if i == len(slots) {
+			i = 0
+		}
+		if slots[i] == 0 {
+			slots[i] = hash
+			return true
+		}
+		if slots[i] == hash {
+			return false
+		}
+	}
+}
+
+func (sh *shard) grow(expected uint64) {
+	old := sh.slots
+	size := max(firstSlots, len(old)*3/2)
+	// Steps are counted down from the expected size, so that the last is the longest.
+	goal := 2 * expected
+	for goal > uint64(longestStep*max(len(old), firstSlots)) {
+		goal /= longestStep
+	}
+	size = max(size, int(goal))
+	sh.slots, sh.free = make([]uint64, size), size*4/5
+	for _, hash := range old {
+		if hash != 0 {
+			insert(sh.slots, hash)
+			sh.free--
+		}
+	}
+}
+
+// A Small finds duplicates among the few names of one value, by 64 bits of
+// hash. The zero Small needs a Reset.
+type Small struct{ slots []uint64 }
+
+// Reset empties the set and makes room for n names.
+func (s *Small) Reset(n int) {
+	size := n + n/2 + min(6*n, 1<<12) + 1 // sparse while that is cheap, to spare branch misses
+	if size > cap(s.slots) || cap(s.slots) > 1<<20 {
+		s.slots = make([]uint64, size)
+	}
+	s.slots = s.slots[:size]
+	clear(s.slots)
+}
+
+// Add adds a name, and reports whether it is new.
+func (s *Small) Add(name []byte) bool {
+	return insert(s.slots, max(xxh3.HashSeed(name, seed), 1))
+}

@@ -1,0 +1,79 @@
+// Package spool holds bytes that cannot be written yet, in flat memory.
+package spool
+
+import (
+	"fmt"
+	"io"
+	"os"
+)
+
+const inMemory = 4 << 20
+
+// A Spool keeps its first few megabytes in memory and the rest in a temporary
+// file. The zero Spool is empty; close it when done. After an error it takes
+// nothing more, and WriteTo returns the error.
+type Spool struct {
+	buf    []byte
+	file   *os.File
+	onDisk int64
+	err    error
+}
+
+// Len returns how many bytes it holds.
+func (s *Spool) Len() int64 { return s.onDisk + int64(len(s.buf)) }
+
+// Write implements [io.Writer].
+func (s *Spool) Write(p []byte) (int, error) {
+	if len(s.buf)+len(p) <= inMemory {
+		s.buf = append(s.buf, p...)
+	} else {
+		s.spill(s.buf)
+		s.spill(p)
+		s.buf = s.buf[:0]
+	}
+	return len(p), s.err
+}
+
+func (s *Spool) spill(p []byte) {
+	var err error
+	if s.file == nil && s.err == nil {
+		if s.file, err = os.CreateTemp("", "zltool-*"); err == nil {
+			// Unlinked at once where the system allows, so that a kill leaves nothing.
+			_ = os.Remove(s.file.Name())
+		}
+	}
+	if err == nil && s.err == nil {
+		_, err = s.file.WriteAt(p, s.onDisk)
+		s.onDisk += int64(len(p))
+	}
+	if err != nil {
+		s.err = fmt.Errorf("a large value needs a temporary file (TMPDIR chooses where): %w", err)
+	}
+}
+
+// WriteTo writes out all that it holds, and empties it.
+func (s *Spool) WriteTo(w io.Writer) (n int64, err error) {
+	defer s.Reset()
+	if s.err != nil {
+		return 0, s.err
+	}
+	if s.onDisk > 0 {
+		if n, err = io.Copy(w, io.NewSectionReader(s.file, 0, s.onDisk)); err != nil {
+			return n, err
+		}
+	}
+	m, err := w.Write(s.buf)
+	return n + int64(m), err
+}
+
+// Reset empties it.
+func (s *Spool) Reset() { s.buf, s.onDisk = s.buf[:0], 0 }
+
+// Close removes the temporary file.
+func (s *Spool) Close() {
+	if s.file != nil {
+		_ = s.file.Close()
+		_ = os.Remove(s.file.Name())
+	}
+	*s = Spool{}
+}

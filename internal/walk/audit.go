@@ -1,0 +1,235 @@
+package walk
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/fingerprint"
+	"github.com/zltool/zltool/pkg/listpack"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// MaxNodeEntries is the most that a server's 16-bit count of a node holds.
+const MaxNodeEntries = math.MaxUint16
+
+// A listpack must be at least this large to have an entry with two spellings.
+const smallestAmbiguous = 16383
+
+// A tally counts a batch's whole keys of one type.
+type tally struct {
+	keys  int64
+	typ   rdb.Type
+	first int // record
+}
+
+// A part is what the ledger needs to judge a record that spans batches.
+type part struct {
+	record   int
+	entries  int64
+	unsound  bool
+	from, to int // in Batch.members
+}
+
+// audit judges all that can be judged from one batch alone.
+func (b *Batch) audit(sound bool) {
+	b.Faults, b.prints, b.printed, b.notable = b.Faults[:0], b.prints[:0], b.printed[:0], b.notable[:0]
+	b.parts, b.members, b.memberAt = b.parts[:0], b.members[:0], b.memberAt[:0]
+	b.whole, b.attributes, b.spellings = [256]tally{}, [256]bool{}, [2]bool{}
+	for i := range b.Records {
+		r := &b.Records[i]
+		unsound := !sound && b.reportBadItems(i)
+		if r.Kind != rdb.KindKey {
+			b.auditOther(i, unsound)
+			continue
+		}
+		var entries int64
+		switch {
+		case r.Type == rdb.TypeString:
+			entries = 1
+		case r.Type.IsList():
+			entries = b.auditList(i)
+		case !unsound && !r.Broken:
+			entries = b.auditValue(i)
+		}
+		if r.TypeOffset > r.Offset && b.newAttribute(r) || r.Broken || r.BeforeGap || r.Type == rdb.TypeModule2 || r.Type == rdb.TypeHashTmplLPRef {
+			b.note(i)
+		}
+		if !r.First || !r.Last {
+			b.addPart(i, entries, unsound)
+		} else if b.closeValue(i, entries, unsound) {
+			t := &b.whole[byte(r.Type)]
+			if t.keys++; t.keys == 1 {
+				t.typ, t.first = r.Type, i
+			}
+		} else if !unsound && !r.Broken {
+			continue // a server drops an empty key before it looks for a duplicate
+		}
+		if r.First {
+			b.prints = append(b.prints, fingerprint.Of(b.Key(r), uint64(r.DB)))
+			b.printed = append(b.printed, int32(i))
+		}
+	}
+}
+
+// newAttribute reports whether a key has an attribute that no earlier key of
+// the batch had, which spares the ledger most keys with an expiry.
+func (b *Batch) newAttribute(r *rdb.Record) (isNew bool) {
+	head := b.Head(r)
+	for i := range head {
+		if op := byte(head[i].Count); head[i].Role == rdb.RoleAttribute && !b.attributes[op] {
+			b.attributes[op], isNew = true, true
+		}
+	}
+	return isNew
+}
+
+func (b *Batch) note(record int) { b.notable = append(b.notable, int32(record)) }
+
+// report adds a finding about a record, with its key if it has one.
+func (b *Batch) report(record int, f finding.Finding) {
+	// A DUMP payload's value follows its type at once.
+	if r := &b.Records[record]; r.Kind == rdb.KindKey && r.ValueOffset > r.TypeOffset+1 {
+		f = f.In(int(r.DB), b.Key(r))
+	}
+	b.Faults = append(b.Faults, Fault{record, f})
+}
+
+// reportItem adds a finding about one item of a record's value.
+func (b *Batch) reportItem(record, item int, f finding.Finding) {
+	r := &b.Records[record]
+	if f.Offset == nil {
+		f = f.At(b.Items(r)[item].Offset)
+	}
+	if r.Type.IsList() && r.Kind == rdb.KindKey {
+		f.Node = new(r.Index + int64(item))
+	}
+	b.report(record, f)
+}
+
+func (b *Batch) reportBadItems(record int) (unsound bool) {
+	r := &b.Records[record]
+	head, items := b.Head(r), b.Items(r)
+	for i := range head {
+		if fault := b.Fault(&head[i]); fault != nil {
+			unsound = true
+			b.report(record, finding.Of(fault))
+		}
+	}
+	reported := rdb.Code("")
+	for i := range items {
+		it := &items[i]
+		if it.Sound() {
+			continue
+		}
+		unsound = true
+		// A list's nodes stand alone. In any other value one fault brings others.
+		if !it.Torn() && (r.Type.IsList() || reported == "" && !r.Broken) {
+			fault := b.Fault(it)
+			reported = fault.Code
+			b.reportItem(record, i, explain(finding.Of(fault), b.Stored(it), it))
+		}
+	}
+	return unsound
+}
+
+func (b *Batch) auditList(record int) (elements int64) {
+	r := &b.Records[record]
+	items := b.Items(r)
+	for i := range items {
+		it := &items[i]
+		elements += int64(it.Count)
+		if it.Size < smallestAmbiguous || !it.Sound() {
+			continue
+		}
+		b.auditSpelling(record, i)
+		if it.Count > MaxNodeEntries && r.Type != rdb.TypeListZiplist {
+			b.reportItem(record, i, finding.New(finding.Error, finding.CodeNodeCount, fmt.Sprintf(
+				"a node has %d entries, but a server counts them in 16 bits and would see %d", it.Count, uint16(it.Count))))
+		}
+	}
+	return elements
+}
+
+func (b *Batch) auditSpelling(record, item int) {
+	it := &b.Items(&b.Records[record])[item]
+	if it.Role != rdb.RoleListpack || it.Size < smallestAmbiguous {
+		return
+	}
+	wide, compact := listpack.Spellings(b.Bytes(it))
+	for spelling, at := range [...]int{listpack.Wide: wide, listpack.Compact: compact} {
+		if at >= 0 {
+			b.spellings[spelling] = true
+			f := SpellingFinding(listpack.Spelling(spelling), at).At(it.FileOffset(at))
+			b.reportItem(record, item, f)
+		}
+	}
+}
+
+// SpellingFinding warns of a back-length that some servers misread.
+func SpellingFinding(spelling listpack.Spelling, blobOffset int) finding.Finding {
+	message := "a back-length has the wide spelling, which Redis 8.8, Redis 8.10 and Valkey 9.1 misread"
+	if spelling == listpack.Compact {
+		message = "a back-length has the compact spelling, which only Redis 8.8, Redis 8.10 and Valkey 9.1 are known to read"
+	}
+	f := finding.New(finding.Warning, finding.CodeSpelling, message)
+	f.BlobOffset = &blobOffset
+	return f
+}
+
+// closeValue judges a value once all of it is counted, and reports whether a
+// server would have the key.
+func (b *Batch) closeValue(record int, entries int64, unsound bool) bool {
+	r := &b.Records[record]
+	switch {
+	case r.Broken:
+		return false
+	case unsound:
+	case isStream(r.Type):
+		if entries >= 0 && uint64(entries) != r.Len {
+			b.report(record, finding.New(finding.Warning, finding.CodeStreamLength, fmt.Sprintf(
+				"the stream's length is %d, but it has %d entries, and newer servers refuse that", r.Len, entries)).At(r.ValueOffset))
+		}
+	case entries != 0:
+	case r.BeforeGap:
+		return false
+	case r.Type.IsList():
+		b.report(record, finding.New(finding.Warning, finding.CodeEmptyList, "the list is empty, so a server drops it").At(r.ValueOffset))
+		return false
+	default:
+		b.report(record, finding.New(finding.Warning, finding.CodeEmptyValue, "the "+r.Type.Kind()+" is empty, so a server drops it").At(r.ValueOffset))
+		return false
+	}
+	return true
+}
+
+func (b *Batch) addPart(record int, entries int64, unsound bool) {
+	p := part{record: record, entries: entries, unsound: unsound, from: len(b.members)}
+	r := &b.Records[record]
+	if !r.Type.IsList() && !r.Broken && !unsound {
+		items := b.Items(r)
+		for i := range items {
+			if items[i].Role == rdb.RoleMember {
+				b.members = append(b.members, fingerprint.Of(b.Bytes(&items[i]), 0))
+				b.memberAt = append(b.memberAt, int32(i))
+			}
+		}
+	}
+	p.to = len(b.members)
+	b.parts = append(b.parts, p)
+}
+
+func (b *Batch) auditOther(record int, unsound bool) {
+	b.note(record)
+	r := &b.Records[record]
+	switch {
+	case r.Kind == rdb.KindOrphan:
+		b.auditList(record)
+	case r.Opcode == rdb.OpFunction2 && !unsound && len(b.Items(r)) > 0:
+		if code := b.Bytes(&b.Items(r)[0]); len(code) < 2 || string(code[:2]) != "#!" {
+			b.report(record, finding.New(finding.Error, finding.CodeFunction, "a function library does not start with #!").At(r.ValueOffset))
+		}
+	case r.Opcode == rdb.OpHashTemplate && !unsound && r.First && r.Last:
+		b.auditMembers(record)
+	}
+}

@@ -1,0 +1,151 @@
+package walk
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+	"unicode/utf8"
+
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/pkg/listpack"
+	"github.com/zltool/zltool/pkg/rdb"
+	"github.com/zltool/zltool/pkg/ziplist"
+)
+
+const (
+	headSize = 64 << 10
+	// ZeroedSector is the shortest run of zeros in a value that suggests a lost write.
+	ZeroedSector = 512
+)
+
+var (
+	errorPage = regexp.MustCompile(`(?i)^\s*(<(!doctype|html|head|body|h1|\?xml|error)|\{\s*"|HTTP/\d)`)
+	commands  = regexp.MustCompile(`^(#[ -~]*\r\n)*\*\d+\r\n\$\d+\r\n`)
+	utf8BOM   = []byte("\xEF\xBB\xBF")
+)
+
+func causeAtStart(code finding.Code, message string) (finding.Finding, bool) {
+	return finding.New(finding.Error, code, message).At(0), true
+}
+
+// ruined recognises, from its first bytes, a file that was saved as text and
+// is not worth walking.
+func ruined(head []byte) (finding.Finding, bool) {
+	for _, start := range []int{0, 1, 2, 3} {
+		var narrow []byte
+		for i := start; i < min(len(head), start+2*rdb.HeaderSize); i += 2 {
+			narrow = append(narrow, head[i])
+		}
+		if _, ok := rdb.ParseHeader(narrow); ok && head[start+1] == 0 {
+			return causeAtStart(finding.CodeUTF16, "the snapshot was saved as UTF-16 text, as PowerShell's > does; copy it again as binary")
+		}
+	}
+	body := bytes.TrimPrefix(head, utf8BOM)
+	if _, ok := rdb.ParseHeader(body); !ok || len(body) < 2*rdb.HeaderSize || !utf8.Valid(wholeRunes(body)) {
+		return finding.Finding{}, false
+	}
+	// A real snapshot has an opcode after its header, which is never valid UTF-8.
+	switch first, _ := utf8.DecodeRune(body[rdb.HeaderSize:]); {
+	case first == utf8.RuneError, first == '?':
+		return causeAtStart(finding.CodeUTF8, "the snapshot was saved as UTF-8 text, which replaced most bytes above 127; that cannot be undone")
+	case first >= utf8.RuneSelf:
+		return causeAtStart(finding.CodeUTF8, "the snapshot was re-encoded as UTF-8 text; zltool repair can undo that if it was read as Latin-1")
+	}
+	return finding.Finding{}, false
+}
+
+// wholeRunes drops a rune that the end of the head may have cut.
+func wholeRunes(head []byte) []byte {
+	for i := 1; i < utf8.UTFMax && i <= len(head); i++ {
+		if utf8.RuneStart(head[len(head)-i]) {
+			return head[:len(head)-i]
+		}
+	}
+	return head
+}
+
+// mangled looks for one cause behind all the faults of a file.
+func mangled(head []byte, r *Result) (finding.Finding, bool) {
+	if r.Header.Version != 0 {
+		if r.Checksum == rdb.ChecksumOK || r.Flip != nil {
+			return finding.Finding{}, false
+		}
+		return convertedLineEnds(head, int(min(r.Start, int64(len(head)))))
+	}
+	body := bytes.TrimPrefix(head, utf8BOM)
+	line, _, _ := bytes.Cut(body, []byte("\n"))
+	starts := ", which starts " + text.Short(bytes.TrimSpace(line), 60)
+	switch {
+	case len(body) == 0 || r.Keys > 0 || r.Has(rdb.CodeTruncated):
+	case bytes.HasPrefix(body, []byte("version https://git-lfs")):
+		return causeAtStart(finding.CodeLFSPointer, "this is a Git LFS pointer, not the file; run git lfs pull")
+	case errorPage.Match(body):
+		return causeAtStart(finding.CodeErrorPage, "this is not a snapshot but a web page or an error reply"+starts)
+	case commands.Match(body):
+		return causeAtStart(finding.CodeUnsupported, "this is an append-only file of commands alone, with no snapshot part to judge")
+	case isBlob(head):
+		return causeAtStart(rdb.CodeHeader, "this is not a snapshot but a single blob or DUMP payload, which zltool validate judges")
+	case !bytes.ContainsFunc(wholeRunes(body), func(c rune) bool { return c == utf8.RuneError || c < '\t' }):
+		return causeAtStart(finding.CodeText, "this is not a snapshot but text"+starts)
+	}
+	return finding.Finding{}, false
+}
+
+func isBlob(p []byte) bool {
+	_, notZiplist := ziplist.Validate(p)
+	_, notListpack := listpack.Validate(p)
+	footer, _ := rdb.ParseDumpFooter(p)
+	return notZiplist == nil || notListpack == nil || footer.Checksum == rdb.ChecksumOK
+}
+
+// convertedLineEnds goes by the bytes 0A that every snapshot has as lengths.
+func convertedLineEnds(head []byte, start int) (finding.Finding, bool) {
+	body := head[start:]
+	pairs, first := bytes.Count(body, []byte("\r\n")), bytes.Index(body, []byte("\r\n"))
+	switch lone := bytes.Index(body, []byte("\xFA\rredis-bits")); {
+	case pairs > 0 && pairs == bytes.Count(body, []byte("\n")):
+		return finding.New(finding.Error, finding.CodeLineEnds,
+			"line ends were converted from LF to CRLF, as a transfer in text mode does; zltool repair undoes that").At(int64(start + first)), true
+	case lone >= 0 && bytes.IndexByte(body, '\n') < 0:
+		return finding.New(finding.Error, finding.CodeLineEnds,
+			"line ends were converted from LF to CR, which cannot be undone; copy the file again as binary").At(int64(start + lone + 1)), true
+	}
+	return finding.Finding{}, false
+}
+
+// explain names zeroing as the cause of a bad string that holds a zeroed sector.
+func explain(f finding.Finding, stored []byte, it *rdb.Item) finding.Finding {
+	start := bytes.Index(stored, make([]byte, ZeroedSector))
+	if start < 0 {
+		return f
+	}
+	size := len(stored) - start - len(bytes.TrimLeft(stored[start:], "\x00"))
+	// A raw blob may hold zeros of its own, so the fault must lie among them.
+	if at := *f.Offset - it.DataOffset(); !it.Compressed() && (at < int64(start) || at > int64(start+size)) {
+		return f
+	}
+	return finding.New(finding.Error, rdb.CodeZeroed, fmt.Sprintf("%d bytes are zeroed", size)).At(it.DataOffset() + int64(start))
+}
+
+// inEntry places a finding at an entry of a sound blob.
+func (b *Batch) inEntry(it *rdb.Item, entry int, f finding.Finding) finding.Finding {
+	blob := b.Bytes(it)
+	var at int
+	switch it.Role {
+	case rdb.RoleZiplist:
+		for at = ziplist.HeaderSize; entry > 0; entry-- {
+			e, _ := ziplist.ReadEntry(blob, at)
+			at += e.Size()
+		}
+	case rdb.RoleListpack:
+		for at = listpack.HeaderSize; entry > 0; entry-- {
+			e, _ := listpack.ReadEntry(blob, at)
+			at += e.Size()
+		}
+	default:
+		return f
+	}
+	f.BlobOffset = &at
+	return f.At(it.FileOffset(at))
+}

@@ -1,0 +1,102 @@
+package walk
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+const exactHint = "zltool repair restores the file exactly"
+
+// flipReach is how far from a changed byte its effect may show.
+const flipReach = 128 << 10
+
+// settleChecksum reports a mismatch, unless damage that was placed explains it.
+func (r *Result) settleChecksum() {
+	fault := r.ChecksumFault()
+	if fault == nil || r.Unsupported != nil {
+		return
+	}
+	if r.Flip == nil {
+		if r.Status() != finding.Corrupt {
+			r.Findings = append(r.Findings, finding.Of(fault))
+		}
+		return
+	}
+	nearest, distance := -1, int64(flipReach)
+	for i, f := range r.Findings {
+		if f.Severity == finding.Error && f.Offset != nil {
+			if d := max(*f.Offset-r.Flip.Offset, r.Flip.Offset-*f.Offset); d < distance {
+				nearest, distance = i, d
+			}
+		}
+	}
+	if nearest < 0 {
+		fault.Message += "; " + exactHint
+		r.Findings = append(r.Findings, finding.Of(fault))
+		return
+	}
+	r.Findings[nearest].Message += fmt.Sprintf("; one changed byte at offset %d explains the checksum, and %s", r.Flip.Offset, exactHint)
+}
+
+// describeEnding reports on the checksum's absence and on what follows it.
+func (r *Result) describeEnding(l *ledger) {
+	if i := slices.IndexFunc(r.Findings, func(f finding.Finding) bool { return f.Code == rdb.CodeTruncated }); i >= 0 {
+		r.Findings[i].Message += "; " + r.wholeKeys()
+	}
+	if r.End == 0 || r.Flip != nil {
+		return
+	}
+	switch r.Checksum {
+	case rdb.ChecksumDisabled:
+		r.add(finding.Warning, finding.CodeNoChecksum, "saved without a checksum, so a changed byte in a value cannot be seen")
+	case rdb.ChecksumAbsent:
+		r.add(finding.Warning, finding.CodeNoChecksum, "this version has no checksum, so a changed byte in a value cannot be seen")
+	}
+	r.describeTail()
+	// A server allocates what a hint asks for, before it has seen a key.
+	const harmlessHint = 1 << 20
+	if l.hinted > uint64(2*r.Keys+harmlessHint) && r.Status() == finding.OK {
+		r.Findings = append(r.Findings, finding.New(finding.Warning, finding.CodeSizeHint, fmt.Sprintf(
+			"a database claims %d keys, but the file has %d, and a server allocates for the claim", l.hinted, r.Keys)).At(l.hintAt))
+	}
+	if r.Dragonfly && r.shards != "" && r.Keys == 0 {
+		r.add(finding.Error, finding.CodeUnsupported, "this is the summary of a Dragonfly snapshot; the keys are in its "+r.shards+" shard files, which are not inspected")
+	}
+}
+
+func (r *Result) wholeKeys() string {
+	if r.ExpectedKeys > r.Keys {
+		return fmt.Sprintf("whole keys: %d of at least %d", r.Keys, r.ExpectedKeys)
+	}
+	return fmt.Sprintf("whole keys: %d", r.Keys)
+}
+
+func (r *Result) describeTail() {
+	size := text.Count(r.TailSize, "byte")
+	var f finding.Finding
+	switch r.Tail {
+	case rdb.TailNone:
+		if r.aof {
+			r.add(finding.Note, finding.CodeSnapshotOnly, "this is the base of an append-only file; only this snapshot part was judged")
+		}
+		return
+	case rdb.TailZeros:
+		f = finding.New(finding.Note, finding.CodePadding, "zero padding follows the snapshot ("+size+")")
+	case rdb.TailEndMark:
+		f = finding.New(finding.Note, finding.CodePadding, "the end mark of a diskless transfer follows the snapshot, and what comes after it was not judged")
+		if r.TailSize <= 42 {
+			f.Message = "the end mark of a diskless transfer follows the snapshot"
+		}
+	case rdb.TailCommands:
+		f = finding.New(finding.Note, finding.CodeSnapshotOnly, "commands follow, as in an append-only file ("+size+"); only the snapshot part was judged")
+	case rdb.TailSnapshot:
+		f = finding.New(finding.Warning, finding.CodeSecondSnapshot, "a second snapshot follows ("+size+"), which a server ignores and which was not judged")
+	default:
+		f = finding.New(finding.Warning, finding.CodeTrailingBytes, "unexplained bytes follow the snapshot ("+size+"), which a server ignores")
+	}
+	r.Findings = append(r.Findings, f.At(r.End))
+}

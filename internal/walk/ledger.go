@@ -1,0 +1,240 @@
+package walk
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/fingerprint"
+	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+const (
+	defaultDatabases = 16
+	maxModules       = 64
+)
+
+// A ledger holds what can only be judged in file order.
+type ledger struct {
+	result     *Result
+	findings   finding.List
+	keys       fingerprint.Set
+	duplicates []int
+	hinted     uint64
+	hintAt     int64
+	templates  map[uint64]uint64
+	modules    map[string]bool
+
+	// The record that spans batches.
+	open struct {
+		entries int64
+		unsound bool
+		members fingerprint.Set
+	}
+	// victim places the next gap in the key that it starts in.
+	victim finding.Finding
+}
+
+func (l *ledger) enter(b *Batch) {
+	b.Result = l.result
+	l.result.Header = b.Header
+	for _, i := range b.notable {
+		l.enterRecord(b, int(i))
+	}
+	for _, p := range b.parts {
+		l.enterPart(b, p)
+	}
+	for i := range b.whole {
+		if t := &b.whole[i]; t.keys > 0 {
+			l.count(b, t.first, t.keys)
+		}
+	}
+	l.duplicates = l.keys.AddAll(l.duplicates[:0], b.prints)
+	for _, i := range l.duplicates {
+		record := int(b.printed[i])
+		b.report(record, finding.New(finding.Error, finding.CodeDuplicateKey,
+			"the key appears twice in its database").At(b.Records[record].Offset))
+	}
+	for spelling, seen := range b.spellings {
+		l.result.Spellings[spelling] = l.result.Spellings[spelling] || seen
+	}
+	slices.SortStableFunc(b.Faults, func(x, y Fault) int { return cmp.Compare(x.Record, y.Record) })
+	for _, f := range b.Faults {
+		l.findings.Add(f.Finding)
+	}
+}
+
+func (l *ledger) count(b *Batch, record int, keys int64) {
+	r := &b.Records[record]
+	if l.result.Types[r.Type] == 0 {
+		l.firstUse(b, record, r.Type, r.Type.Since())
+	}
+	l.result.Types[r.Type] += keys
+	l.result.Keys += keys
+}
+
+// firstUse warns of a type or opcode that the header does not promise.
+func (l *ledger) firstUse(b *Batch, record int, what fmt.Stringer, since rdb.Header) {
+	at := b.Records[record].Offset
+	switch {
+	case since == rdb.Header{}:
+		b.report(record, finding.New(finding.Warning, finding.CodeVendor, what.String()+" is a vendor's extension, which Redis and Valkey refuse").At(at))
+	case b.Header.Version != 0 && !b.Header.Holds(since) && !l.result.Dragonfly:
+		b.report(record, finding.New(finding.Warning, finding.CodeNewerRecord,
+			fmt.Sprintf("%s came with %s, so a server that writes %s may refuse it", what, since, b.Header)).At(at))
+	}
+}
+
+func (l *ledger) enterPart(b *Batch, p part) {
+	r := &b.Records[p.record]
+	if r.First {
+		l.open.entries, l.open.unsound, l.open.members = 0, false, fingerprint.Set{}
+		if p.to > p.from {
+			l.open.members.Expect(r.Len)
+		}
+	}
+	l.open.entries += p.entries
+	l.open.unsound = l.open.unsound || p.unsound
+	l.duplicates = l.open.members.AddAll(l.duplicates[:0], b.members[p.from:p.to])
+	if len(l.duplicates) > 0 && !l.open.unsound {
+		l.open.unsound = true
+		item := int(b.memberAt[p.from+l.duplicates[0]])
+		b.reportItem(p.record, item, duplicateMember(b.Bytes(&b.Items(r)[item])))
+	}
+	if r.Last {
+		l.open.members = fingerprint.Set{}
+		if b.closeValue(p.record, l.open.entries, l.open.unsound) {
+			l.count(b, p.record, 1)
+		}
+	}
+}
+
+func (l *ledger) enterRecord(b *Batch, record int) {
+	switch r := &b.Records[record]; r.Kind {
+	case rdb.KindGap:
+		if cause := b.Cause(r); cause != nil {
+			f := finding.Of(cause)
+			f.DB, f.Key, f.Node = l.victim.DB, l.victim.Key, l.victim.Node
+			b.Faults = append(b.Faults, Fault{record, f})
+			l.victim = finding.Finding{}
+		}
+	case rdb.KindOpcode:
+		if r.First {
+			l.useOpcode(b, record, r.Opcode)
+			l.enterOpcode(b, record)
+		}
+		if r.Opcode == rdb.OpHashTemplate {
+			l.templates[r.Len] += uint64(len(b.Items(r)))
+		}
+	case rdb.KindKey:
+		l.enterKey(b, record)
+	}
+}
+
+func (l *ledger) useOpcode(b *Batch, record int, op rdb.Opcode) {
+	if l.result.Opcodes[op] {
+		return
+	}
+	l.result.Opcodes[op] = true
+	l.firstUse(b, record, op, op.Since())
+	switch at := b.Records[record].Offset; op {
+	case rdb.OpKeyMeta:
+		b.report(record, finding.New(finding.Warning, finding.CodeModule, "keys carry a module's metadata, so a server may need that module").At(at))
+	case rdb.OpUpdate:
+		b.report(record, finding.New(finding.Warning, finding.CodeInlineCommand, "commands stand between the keys, so the keys alone are not the final state").At(at))
+	}
+}
+
+func (l *ledger) enterKey(b *Batch, record int) {
+	r := &b.Records[record]
+	for _, it := range b.Head(r) {
+		if it.Role == rdb.RoleAttribute {
+			l.useOpcode(b, record, rdb.Opcode(it.Count))
+		}
+	}
+	items := b.Items(r)
+	switch {
+	case r.Broken || r.BeforeGap:
+		if r.ValueOffset > r.TypeOffset+1 && (r.Broken || b.endsInZeros(r)) {
+			l.victim = finding.Finding{}.In(int(r.DB), b.Key(r))
+		}
+		if n := len(items); r.Type.IsList() && r.Broken {
+			if n > 0 && items[n-1].Torn() {
+				n--
+			}
+			l.victim.Node = new(r.Index + int64(n))
+		}
+	case r.Type == rdb.TypeModule2 && r.First:
+		l.needModule(b, record)
+	case r.Type == rdb.TypeHashTmplLPRef && len(items) > 0 && items[0].Sound():
+		var fields uint64
+		for id := range b.Values(&items[0]) {
+			fields = l.templates[uint64(id.Int)]
+			break
+		}
+		b.auditTemplateValues(record, 0, fields)
+	}
+}
+
+func (b *Batch) endsInZeros(r *rdb.Record) bool {
+	return r.End > r.Offset && b.Span(r.End-1, r.End)[0] == 0
+}
+
+func (l *ledger) needModule(b *Batch, record int) {
+	r := &b.Records[record]
+	if name := rdb.ModuleName(r.Len); !l.modules[name] && len(l.modules) < maxModules {
+		l.modules[name] = true
+		b.report(record, finding.New(finding.Warning, finding.CodeModule,
+			"a server needs the module that has the data type "+name+", whose data is walked but not judged").At(r.Offset))
+	}
+}
+
+func (l *ledger) enterOpcode(b *Batch, record int) {
+	switch r := &b.Records[record]; r.Opcode {
+	case rdb.OpResizeDB:
+		l.keys.Expect(r.Len)
+		if r.Len > l.hinted {
+			l.hinted, l.hintAt = r.Len, r.Offset
+		}
+		l.result.ExpectedKeys += int64(r.Len)
+	case rdb.OpSelectDB:
+		if r.Len >= defaultDatabases && int(r.DB) > l.result.MaxDB {
+			b.report(record, finding.New(finding.Warning, finding.CodeDatabase,
+				fmt.Sprintf("database %d needs a server with more than the default %d databases", r.Len, defaultDatabases)).At(r.Offset))
+		}
+		l.result.MaxDB = max(l.result.MaxDB, int(r.DB))
+	case rdb.OpModuleAux:
+		l.needModule(b, record)
+	case rdb.OpAux:
+		if items := b.Items(r); len(items) > 0 {
+			l.enterAux(string(b.Key(r)), b.Bytes(&items[0]))
+		}
+	}
+}
+
+func (l *ledger) enterAux(name string, value []byte) {
+	const longest = 64
+	if len(value) > longest {
+		return
+	}
+	switch m := l.result; name {
+	case "redis-ver":
+		m.claimedWriter = cmp.Or(m.claimedWriter, string(value))
+	case "valkey-ver":
+		m.claimedWriter = "valkey-" + string(value)
+	case "df-ver":
+		m.Dragonfly = true
+	case "shard-count":
+		m.shards = text.Quote(value)
+	case "ctime":
+		if seconds, err := strconv.ParseInt(string(value), 10, 64); err == nil && seconds > 0 && seconds < 1<<36 {
+			m.Created = time.Unix(seconds, 0).UTC()
+		}
+	case "aof-preamble", "aof-base":
+		m.aof = m.aof || string(value) == "1"
+	}
+}

@@ -1,0 +1,163 @@
+package walk
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// A Result is what a walk learned of its input.
+type Result struct {
+	rdb.Summary
+	Findings []finding.Finding
+	// Keys counts those that are whole and that a server would keep, and
+	// ExpectedKeys is what the file's own hints add up to.
+	Keys, ExpectedKeys int64
+	Types              map[rdb.Type]int64
+	Opcodes            map[rdb.Opcode]bool
+	Spellings          [2]bool // by listpack.Spelling
+	MaxDB              int
+	Created            time.Time
+	Dragonfly          bool
+
+	claimedWriter string
+	shards        string
+	aof           bool
+}
+
+// Status returns the verdict on the input.
+func (r *Result) Status() finding.Status { return finding.StatusOf(r.Findings) }
+
+// Writer returns the server that wrote the snapshot, as far as can be told.
+func (r *Result) Writer() server.Version { return server.Writer(r.Header, r.claimedWriter) }
+
+// KeysByKind counts keys by the names that the TYPE command gives.
+func (r *Result) KeysByKind() map[string]int64 {
+	kinds := map[string]int64{}
+	for t, n := range r.Types {
+		kinds[t.Kind()] += n
+	}
+	return kinds
+}
+
+// Has reports whether a finding has the code.
+func (r *Result) Has(code finding.Code) bool {
+	return slices.ContainsFunc(r.Findings, func(f finding.Finding) bool { return f.Code == code })
+}
+
+func newLedger(opts Options) *ledger {
+	result := &Result{Types: map[rdb.Type]int64{}, Opcodes: map[rdb.Opcode]bool{}, Findings: []finding.Finding{}}
+	result.Checksum = rdb.ChecksumAbsent
+	return &ledger{result: result, findings: finding.List{Cap: opts.MaxFindings}, templates: map[uint64]uint64{}, modules: map[string]bool{}}
+}
+
+// Failed returns the result for an input that could not be opened.
+func Failed(err error) *Result {
+	r := newLedger(Options{}).result
+	r.Findings = append(r.Findings, InputFinding(err))
+	return r
+}
+
+// Snapshot walks a snapshot. newVisitor may be nil. The error is a visitor's:
+// all that is wrong with the input is in the findings.
+func Snapshot(in *input.Stream, opts Options, newVisitor func() Visitor) (*Result, error) {
+	head := slices.Clone(in.Peek(headSize))
+	if cause, ok := ruined(head); ok {
+		r := newLedger(opts).result
+		r.Header, _ = rdb.ParseHeader(head)
+		r.Findings = append(r.Findings, cause)
+		return r, nil
+	}
+	r, err := Reader(in, in.Size, opts, newVisitor)
+	if err != nil {
+		return nil, err
+	}
+	if r.Status() == finding.Corrupt || r.Unsupported != nil && r.Checksum != rdb.ChecksumOK {
+		if cause, ok := mangled(head, r); ok {
+			r.Findings, r.Unsupported = []finding.Finding{cause}, nil
+		}
+	}
+	if slices.Contains(in.Wrappers, "vcs") {
+		r.Findings = slices.DeleteFunc(r.Findings, func(f finding.Finding) bool { return f.Code == finding.CodeNoChecksum })
+		r.add(finding.Note, finding.CodeNoChecksum, "Valkey writes no CRC-64 inside its VCS wrapper, so integrity rests on the codec's own checksum")
+	}
+	for _, note := range in.Notes {
+		r.Findings = slices.DeleteFunc(r.Findings, func(f finding.Finding) bool { return f.Code == finding.CodeSnapshotOnly })
+		r.add(finding.Note, finding.CodeSnapshotOnly, note)
+	}
+	return r, nil
+}
+
+// Reader is [Snapshot] for bytes that are already unwrapped. size may be unknown.
+func Reader(in io.Reader, size int64, opts Options, newVisitor func() Visitor) (*Result, error) {
+	scanner := rdb.NewScanner(in, rdb.Options{Size: size, MaxString: opts.MaxString})
+	r, l, err := scan(scanner, opts, newVisitor)
+	if err != nil {
+		return nil, err
+	}
+	r.settleChecksum()
+	if scanner.Err() == nil && r.Unsupported == nil {
+		r.describeEnding(l)
+	}
+	return r, nil
+}
+
+// Payload walks a DUMP payload as a snapshot of one key with no name. Its
+// footer is the caller's to judge.
+func Payload(payload []byte, opts Options, newVisitor func() Visitor) (*Result, error) {
+	opts.Jobs = 1
+	r, _, err := scan(rdb.NewDumpScanner(payload, rdb.Options{MaxString: opts.MaxString}), opts, newVisitor)
+	return r, err
+}
+
+func scan(scanner *rdb.Scanner, opts Options, newVisitor func() Visitor) (*Result, *ledger, error) {
+	defer scanner.Close()
+	l := newLedger(opts)
+	if err := run(scanner, l, opts.Jobs, newVisitor); err != nil {
+		return nil, nil, err
+	}
+	r := l.result
+	r.Summary, r.Findings = scanner.Summary(), l.findings.All()
+	if err := scanner.Err(); err != nil {
+		// The walk saw a cut, but the cause is what stopped the reading.
+		r.Findings = slices.DeleteFunc(r.Findings, func(f finding.Finding) bool { return f.Code == rdb.CodeTruncated || f.Code == rdb.CodeEmpty })
+		r.Findings = append(r.Findings, InputFinding(err))
+	} else if u := r.Unsupported; u != nil {
+		r.Findings = slices.DeleteFunc(r.Findings, func(f finding.Finding) bool { return f.Offset == nil || *f.Offset >= u.Offset })
+		r.Findings = append(r.Findings, finding.New(finding.Error, finding.CodeUnsupported, u.Message).At(u.Offset))
+	}
+	return r, l, nil
+}
+
+func (r *Result) add(severity finding.Severity, code finding.Code, message string) {
+	r.Findings = append(r.Findings, finding.New(severity, code, message))
+}
+
+// InputFinding explains an error from opening or reading an input.
+func InputFinding(err error) finding.Finding {
+	code, message := finding.CodeUnreadable, err.Error()
+	if limit, ok := errors.AsType[*rdb.LimitError](err); ok {
+		return finding.New(finding.Error, finding.CodeLimit, fmt.Sprintf(
+			"a string of %s is over the limit of %s; --max-string raises it", text.Size(limit.Size), text.Size(limit.Limit))).At(limit.Offset)
+	}
+	if _, ok := errors.AsType[*input.LimitError](err); ok {
+		code = finding.CodeLimit
+	} else if _, ok := errors.AsType[*input.UnsupportedError](err); ok {
+		code = finding.CodeUnsupported
+	} else if _, ok := errors.AsType[*input.DamageError](err); ok {
+		code = finding.CodeWrapper
+	} else if manifest, ok := errors.AsType[*input.ManifestError](err); ok {
+		if code = finding.CodeManifest; manifest.Missing {
+			code = finding.CodeMissingFile
+		}
+	}
+	return finding.New(finding.Error, code, message)
+}

@@ -1,0 +1,172 @@
+package rdb
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+)
+
+// A Summary is what a [Scanner] knows of a file as a whole.
+type Summary struct {
+	Header Header
+	// Start and End bound the snapshot, from header to checksum. End is 0 if
+	// no end marker was found.
+	Start, End       int64
+	Checksum         Checksum
+	Stored, Computed uint64
+	// Flip is set if one changed byte explains a mismatch.
+	Flip *Flip
+	// Tail says what follows End. A server ignores it.
+	Tail     Tail
+	TailSize int64
+	// Unsupported is set if the file is in a format that cannot be judged.
+	// Gaps from its offset on are then no sign of damage.
+	Unsupported *UnsupportedError
+}
+
+// A Tail is what follows a snapshot in its file.
+type Tail uint8
+
+// The kinds of tail.
+const (
+	TailNone     Tail = iota
+	TailZeros         // padding
+	TailEndMark       // the 40 hex digits that end a diskless transfer
+	TailCommands      // the rest of an append-only file
+	TailSnapshot      // another snapshot
+	TailUnknown
+)
+
+// A foreign byte is one that a vendor or a newer server may have written.
+type foreign struct {
+	fault
+	name string // if some server is known to write it
+}
+
+const tailPeek = 64
+
+var (
+	commandStart = regexp.MustCompile(`^(\*\d+\r\n|#[ -~]*\r\n|\*\d*\r?$)`)
+	endMark      = regexp.MustCompile(`^[0-9a-f]{40}(\*\d+\r\n|\n*$)`)
+)
+
+func tailOf(start []byte) Tail {
+	_, snapshot := ParseHeader(start)
+	switch {
+	case len(start) == 0:
+		return TailNone
+	case snapshot:
+		return TailSnapshot
+	case allZero(start):
+		return TailZeros
+	case commandStart.Match(start):
+		return TailCommands
+	case endMark.Match(start):
+		return TailEndMark
+	}
+	return TailUnknown
+}
+
+func allZero(p []byte) bool { return bytes.Count(p, zeros[:1]) == len(p) }
+
+// endMarker reads the checksum after an FF, and reports whether the snapshot
+// really ends there: one byte in 256 of any noise is an FF.
+func (s *Scanner) endMarker() bool {
+	at := s.last().Offset
+	var sum runningSum
+	if s.summary.Header.hasChecksum() {
+		if s.take(checksumSize); !s.ok() {
+			return false
+		}
+		sum = s.sumTo(s.offset())
+	}
+	tail, verdict, end := tailOf(s.peek(tailPeek)), sum.verdict(), s.offset()
+	if verdict != ChecksumOK && (tail == TailZeros || tail == TailUnknown) {
+		_, found := s.find(at+1, at+lookahead, fault{earlyEnd, at, 0})
+		s.seek(end)
+		if rest := s.peek(lookahead); found || verdict == ChecksumMismatch && len(rest) == lookahead && !allZero(rest) {
+			s.fail(earlyEnd, at, 0)
+			return false
+		}
+	}
+	s.close()
+	s.summary.End, s.summary.Tail = end, tail
+	s.summary.setSums(sum)
+	return true
+}
+
+func (m *Summary) setSums(sum runningSum) {
+	m.Checksum, m.Stored, m.Computed, m.Flip = sum.verdict(), sum.stored(), sum.crc, sum.flip()
+}
+
+// finish reads what is left of the input and settles the summary.
+func (s *Scanner) finish() {
+	if s.err != nil {
+		return
+	}
+	m := &s.summary
+	settled := m.Checksum == ChecksumOK
+	whole, offset := s.sum, s.offset()
+	if !settled {
+		whole = s.sumTo(offset)
+	}
+	var spare []byte
+	for rest := s.buf[s.pos:]; len(rest) > 0 || s.src.has(1); rest = spare[:s.src.read(spare)] {
+		if m.Tail == TailZeros && !allZero(rest) {
+			m.Tail = TailUnknown
+		}
+		if !settled {
+			whole.add(rest, offset)
+		}
+		m.TailSize += int64(len(rest))
+		offset += int64(len(rest))
+		if spare == nil {
+			spare = make([]byte, readBytes)
+		}
+	}
+	// Where the walk lost its way, the last eight bytes may still be the checksum.
+	lost := m.End == 0 || m.TailSize > 0 && m.Flip == nil
+	if !settled && lost && s.src.err == nil && (whole.verdict() == ChecksumOK || whole.flip() != nil) {
+		m.setSums(whole)
+	}
+	if m.Flip == nil {
+		m.Unsupported = s.unsupported()
+	}
+}
+
+// unsupported tells a format that cannot be walked from damage. An unknown
+// byte under a good checksum was written on purpose.
+func (s *Scanner) unsupported() *UnsupportedError {
+	m, f := &s.summary, s.foreign
+	switch {
+	case m.Header.tooNew():
+		return &UnsupportedError{m.Start, fmt.Sprintf("%s is newer than the formats known here (Redis to %d, Valkey to %d)", m.Header, newestRedis, newestValkey)}
+	case f == nil || m.Checksum == ChecksumMismatch:
+		return nil
+	case f.name != "":
+		return &UnsupportedError{f.offset, fmt.Sprintf("byte %d starts %s", f.value, f.name)}
+	case m.Checksum == ChecksumOK:
+		return &UnsupportedError{f.offset, fmt.Sprintf("byte %d is no type or opcode of %s, yet the checksum holds: a vendor's extension, or damage from before the save", f.value, m.Header)}
+	}
+	return nil
+}
+
+// noteForeign remembers the file's first fault if a sound file could have it.
+// next is where records go on.
+func (s *Scanner) noteForeign(f fault, next int64) {
+	const vendorString = 0xC4
+	c := byte(f.value)
+	switch {
+	case s.search.gaps > 0 || next <= f.offset:
+	case f.reason == badStringEncoding && c == vendorString:
+		s.foreign = &foreign{f, "a string in an encoding of Redis Enterprise"}
+	case f.reason == unknownType:
+		// A wrong length lands in some value's text, where no key follows.
+		after := s.span(f.offset+1, next)
+		n, width := parseLength(after)
+		keyFollows := width > 0 && n < uint64(len(after)-width) && isText(after[width:width+int(n)])
+		if name := foreignName(c, s.dragonfly); name != "" || keyFollows || s.bare || c < ' ' || c > '~' {
+			s.foreign = &foreign{f, name}
+		}
+	}
+}

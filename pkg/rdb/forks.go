@@ -1,0 +1,147 @@
+package rdb
+
+import "math"
+
+// forkValue frames the types of Valkey, KeyDB and Dragonfly.
+func (s *Scanner) forkValue(r *Record) {
+	switch t := r.Type; t {
+	case typeValkeyHash2:
+		r.Len = s.count()
+		for n := r.Len; n > 0 && s.more(); n-- {
+			s.member()
+			s.str(RoleOther)
+			if at, expiry := s.offset(), int64(s.uint64()); expiry < -1 {
+				s.flaw(expiryRange, at)
+			}
+		}
+	case typeValkeyPaths:
+		r.Len = s.count()
+		for n := r.Len; n > 0 && s.more(); n-- {
+			s.member()
+			s.pairs(s.count(), RoleOther)
+		}
+	case typeKeyDBCron:
+		s.str(RoleOther)
+		s.take(16)
+		s.strs(s.count(), RoleOther)
+		s.strs(s.count(), RoleOther)
+	case typeDflyJSON:
+		s.str(RoleOther)
+	case typeDflyHash, typeDflySet:
+		r.Len = s.count()
+		for n := r.Len; n > 0 && s.more(); n-- {
+			s.member()
+			if s.str(RoleOther); t == typeDflyHash {
+				s.str(RoleOther)
+			}
+		}
+	default:
+		s.dragonflyFilter(t)
+	}
+}
+
+func (s *Scanner) dragonflyFilter(t Type) {
+	switch t {
+	case typeDflyBloom, typeDflyBloom2:
+		s.length()
+		s.take(16)
+		s.lengths(3)
+		for n := s.count(); n > 0 && s.more(); n-- {
+			if s.length(); t == typeDflyBloom {
+				s.str(RoleOther)
+			} else {
+				s.chunks()
+			}
+		}
+	case typeDflyCountMin:
+		width, depth := s.upTo(math.MaxUint32), s.upTo(math.MaxUint16)
+		s.length()
+		s.skip(width * depth * 8)
+	case typeDflyTopK:
+		s.lengths(4)
+		s.uint64()
+		s.namesAndNumbers()
+		s.skip(s.count())
+	case typeDflyCuckoo:
+		s.lengths(6)
+		for n := s.count(); n > 0 && s.more(); n-- {
+			s.chunks()
+		}
+	}
+}
+
+func (s *Scanner) chunks() {
+	for left := s.count(); left > 0 && s.more(); {
+		n := s.upTo(left)
+		s.skip(n)
+		left -= n
+	}
+}
+
+func (s *Scanner) namesAndNumbers() {
+	for n := s.count(); n > 0 && s.more(); n-- {
+		s.str(RoleOther)
+		s.length()
+	}
+}
+
+// forkOpcode frames the opcodes of Valkey, Redis Enterprise and Dragonfly.
+func (s *Scanner) forkOpcode(op Opcode) {
+	switch op {
+	case OpSlotImport:
+		s.str(RoleOther)
+		for n := s.count(); n > 0 && s.more(); n-- {
+			s.upTo(maxSlot)
+			s.upTo(maxSlot)
+		}
+	case OpUpdate:
+		for n := s.respHeader('*'); n > 0 && s.more(); n-- {
+			s.skip(s.respHeader('$'))
+			s.expect('\r')
+			s.expect('\n')
+		}
+	case opSlotNumber:
+		s.length()
+	case opDflySyncEnd, opDflyJournalAt:
+		s.uint64()
+	case opDflyJournal:
+		s.length()
+		s.str(RoleOther)
+	case opDflyDocuments:
+		s.length()
+		s.str(RoleOther)
+		s.namesAndNumbers()
+	case opDflyVectors:
+		s.str(RoleOther)
+		s.length()
+		for n := s.count(); n > 0 && s.more(); n-- {
+			s.take(12)
+			for levels := uint64(s.uint32()) + 1; levels > 0 && s.more(); levels-- {
+				s.skip(4 * uint64(s.uint32()))
+			}
+		}
+	}
+}
+
+func (s *Scanner) expect(want byte) {
+	if at, c := s.offset(), s.byte(); c != want {
+		s.fail(badOperand, at, uint64(c))
+	}
+}
+
+// respHeader reads a line such as "*3\r\n".
+func (s *Scanner) respHeader(mark byte) (n uint64) {
+	s.expect(mark)
+	for s.ok() {
+		switch at, c := s.offset(), s.byte(); {
+		case c == '\r':
+			s.expect('\n')
+			return n
+		case c < '0' || c > '9' || n > absurdLength:
+			s.fail(badOperand, at, uint64(c))
+		default:
+			n = n*10 + uint64(c-'0')
+		}
+	}
+	return 0
+}

@@ -1,0 +1,380 @@
+package rdb
+
+import (
+	"encoding/binary"
+	"math"
+	"unicode/utf8"
+)
+
+const (
+	lookahead = 16 << 20 // the furthest that a probe reads
+	probeFuel = 4 << 10
+
+	// Evidence is in bits: roughly, how unlikely the bytes are by chance.
+	enoughEvidence = 64
+	someEvidence   = 20
+	blobEvidence   = 100
+
+	// Each byte searched earns this much work, which keeps a search linear
+	// whatever the bytes are.
+	creditPerByte = 8
+	startCredit   = 1 << 20
+
+	maxProbedKey = 1 << 10
+	strongKey    = 6 // bytes of text
+	usualDBs     = 16
+)
+
+// search is the state of looking for records after a fault.
+type search struct {
+	probing bool
+	credit  int64
+	doubt   int // how many more records to mark AfterGap
+	gaps    int
+}
+
+// A candidate is a place where real records, or real nodes, go on.
+type candidate struct {
+	offset int64
+	// weakUntil is the end of a first record that proves little by itself.
+	weakUntil int64
+
+	nodeType  Type // if it starts with nodes
+	nodes     int64
+	nodeBytes int64
+	counted   bool // the nodes end within the lookahead
+}
+
+// find returns the first place in [from, until) whose records run on past the
+// fault. A record of noise can end on a real one by chance and swallow those
+// between, so a weak candidate gives way to one within it.
+func (s *Scanner) find(from, until int64, f fault) (best candidate, found bool) {
+	s.search.credit = max(s.search.credit, -startCredit) + startCredit/64
+	const margin = 32
+	for p := from; p < until; {
+		s.seek(p)
+		step := min(int(until-p), readBytes)
+		n := min(len(s.peek(step+margin)), step)
+		if n == 0 {
+			break
+		}
+		s.search.credit += int64(n) * creditPerByte
+		for end := p + int64(n); p < end && p < until; p++ {
+			ahead := s.buf[p-s.base:]
+			if len(ahead) > 8 && binary.LittleEndian.Uint64(ahead) == 0 {
+				p += min(6, end-p-1)
+				continue
+			}
+			c, ok := s.tryAt(p, ahead, f, !found)
+			if !ok {
+				continue
+			}
+			best, found = c, true
+			until = min(c.weakUntil, p+2*holdBytes)
+		}
+	}
+	return best, found
+}
+
+func (s *Scanner) tryAt(p int64, ahead []byte, f fault, nodesToo bool) (candidate, bool) {
+	if s.search.credit < -startCredit {
+		return candidate{}, false
+	}
+	if nodesToo {
+		if ahead[0] == containerPacked && startsBlob(ahead[1:]) {
+			if c, ok := s.probe(p, TypeListQuicklist2, f); ok {
+				return c, true
+			}
+		} else if startsBlob(ahead) {
+			if c, ok := s.probe(p, TypeListQuicklist, f); ok {
+				return c, true
+			}
+			ahead = s.buf[p-s.base:]
+		}
+	}
+	if s.bare || !s.startsRecord(ahead) {
+		return candidate{}, false
+	}
+	return s.probe(p, 0, f)
+}
+
+// startsBlob reports whether p starts with a string that starts with its own size.
+func startsBlob(p []byte) bool {
+	const smallest = 7
+	if len(p) < smallest {
+		return false
+	}
+	size, at, known := uint64(0), 0, 4
+	if p[0] == encLZF {
+		_, storedWidth := parseLength(p[1:])
+		if storedWidth == 0 {
+			return false
+		}
+		var width int
+		size, width = parseLength(p[1+storedWidth:])
+		if at = 2 + storedWidth + width; at >= len(p) || p[at-1] >= 32 {
+			return false
+		}
+		known = min(known, int(p[at-1])+1) // the first token's literals
+	} else {
+		size, at = parseLength(p)
+	}
+	if at+known > len(p) || p[at] != byte(size) || size < smallest {
+		return false
+	}
+	for i := 1; i < known; i++ {
+		if p[at+i] != byte(size>>(8*i)) {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *Scanner) startsRecord(p []byte) bool {
+	if !s.dialect.current[p[0]] && !s.dialect.types[p[0]].IsList() {
+		return false
+	}
+	if s.dialect.types[p[0]] >= typeIsAnAttribute {
+		return true
+	}
+	return len(p) > 2 && (p[1] > 0 && p[1] < len14Bits+maxProbedKey>>8 || p[1] >= encInt8 && p[1] <= encLZF)
+}
+
+// nodeAhead reports whether a list's node seems to start at pos.
+func (s *Scanner) nodeAhead(t Type) bool {
+	p := s.peek(32)
+	switch {
+	case t == TypeListQuicklist:
+		return startsBlob(p)
+	case len(p) < 2:
+		return false
+	case p[0] == containerPlain:
+		return p[1] >= len14Bits && p[1] <= len64Bits || p[1] == encLZF
+	}
+	return p[0] == containerPacked && startsBlob(p[1:])
+}
+
+// probe frames from p on trial, with the same grammar, and takes it all back.
+func (s *Scanner) probe(p int64, nodeType Type, f fault) (candidate, bool) {
+	nItems, nRecords, db, mark, fuel := len(s.items), len(s.records), s.db, s.mark, s.fuel
+	s.seek(p)
+	s.search.probing, s.mark, s.fuel = true, s.pos+lookahead, probeFuel
+	buffered := len(s.buf)
+
+	c := candidate{offset: p, nodeType: nodeType}
+	ok := nodeType == 0 || s.probeNodes(&c)
+	ok = ok && s.probeRecords(&c, f)
+
+	s.search.credit -= int64(probeFuel-max(s.fuel, 0)) + int64(len(s.buf)-buffered)/fuelBytes
+	s.items, s.records, s.db, s.mark, s.fuel = s.items[:nItems], s.records[:nRecords], db, mark, fuel
+	s.search.probing, s.pinned, s.fault = false, false, fault{}
+	s.seek(p)
+	return c, ok
+}
+
+func (s *Scanner) probeNodes(c *candidate) bool {
+	if s.node(c.nodeType); !s.ok() {
+		return false
+	}
+	if _, ok := s.verify(&s.items[len(s.items)-1]); !ok {
+		return false
+	}
+	nItems := len(s.items)
+	for c.nodes = 1; s.ok(); c.nodes++ {
+		c.nodeBytes, s.items, s.fuel = s.offset()-c.offset, s.items[:nItems], probeFuel
+		if c.counted = !s.nodeAhead(c.nodeType); c.counted || !s.more() {
+			break
+		}
+		s.node(c.nodeType)
+	}
+	s.search.credit -= c.nodes
+	return true
+}
+
+// A tally weighs a chain of records.
+type tally struct {
+	evidence     int
+	keys, binary int
+	firstBinary  bool
+}
+
+// convincing holds a binary key to a higher bar than text: noise is binary, so
+// one counts only among others like it.
+func (t *tally) convincing(evidence, keys int) bool {
+	return t.evidence >= evidence && (!t.firstBinary || t.keys >= keys && 2*t.binary >= t.keys)
+}
+
+func (s *Scanner) probeRecords(c *candidate, f fault) bool {
+	const keysToCompare, longestChain = 4, 64
+	var t tally
+	if c.nodeType != 0 {
+		t.evidence = blobEvidence
+	}
+	for beyond := 0; beyond < longestChain; {
+		reached := s.offset()
+		if !s.ok() {
+			reached = s.fault.offset
+		}
+		passed := reached > f.offset || s.bare && reached == s.size
+		switch {
+		case passed && t.convincing(enoughEvidence, keysToCompare):
+			return true
+		case s.fault.reason == probedEnough:
+			return t.convincing(someEvidence, keysToCompare)
+		case s.fault.ranOut():
+			return passed && !f.ranOut() && t.convincing(someEvidence, keysToCompare)
+		case !s.ok() || s.bare:
+			return false
+		case passed:
+			beyond++
+		}
+		if !s.more() {
+			continue
+		}
+		first := s.offset() == c.offset
+		if s.record() {
+			return t.convincing(0, 0) && s.believableEnd(t.evidence, f)
+		}
+		if !s.weigh(&t, c, first) {
+			return false
+		}
+	}
+	return false
+}
+
+// weigh adds the record just framed to the tally, and reports whether the
+// chain may be real.
+func (s *Scanner) weigh(t *tally, c *candidate, first bool) bool {
+	r := s.last()
+	if r.ValueOffset == 0 {
+		return !first
+	}
+	evidence, text := s.evidence(len(s.records) - 1)
+	t.evidence += evidence
+	if r.Kind == KindKey {
+		if t.keys++; !text {
+			t.binary++
+		}
+	}
+	if !first {
+		return true
+	}
+	if r.Kind != KindKey {
+		c.weakUntil = r.End
+		return evidence > 0
+	}
+	t.firstBinary = !text
+	keySize := s.items[r.key].Size
+	if !text || keySize < strongKey {
+		c.weakUntil = r.End
+		if r.End == 0 {
+			c.weakUntil = math.MaxInt64
+		}
+		return s.believableHead(r) && (r.End == 0 || s.allSound(r))
+	}
+	return s.believableHead(r)
+}
+
+// believableHead keeps the last bytes of a gap from passing as an expiry.
+func (s *Scanner) believableHead(r *Record) bool {
+	const year2000, year9999 = 946684800e3, 253402300800e3
+	inSeconds := s.span(r.Offset, r.Offset+1)[0] == byte(OpExpireTime)
+	return !r.HasExpiry || r.ExpireMs > year2000 && r.ExpireMs < year9999 && (!inSeconds || s.summary.Header.Version < 3)
+}
+
+// evidence weighs one record of the batch being built, whole or not.
+func (s *Scanner) evidence(i int) (bits int, textKey bool) {
+	r := &s.records[i]
+	if r.key >= 0 {
+		it := &s.items[r.key]
+		if it.Size <= maxProbedKey {
+			key := s.text(it)
+			if textKey = isText(key); textKey {
+				bits = 3 + min(len(key), 16)*3/2
+			} else if r.Kind == KindKey && !allZero(key) {
+				bits = 5
+			}
+		}
+	}
+	items := s.itemsOf(r)
+	if r.Kind == KindOpcode {
+		afterSelect := i > 0 && s.records[i-1].Opcode == OpSelectDB
+		switch {
+		case r.End == 0:
+		case r.Opcode == OpSelectDB && r.Len < usualDBs:
+			next := s.span(r.End, r.End+1)
+			if v := s.summary.Header.Version; v < 7 || len(next) == 0 || next[0] == byte(OpResizeDB) || !s.search.probing {
+				bits = 8
+			}
+		case r.Opcode == OpResizeDB && afterSelect:
+			bits = 8
+		case r.Opcode == OpModuleAux, r.Opcode == OpFunction2 && hasShebang(s.text(&items[0])):
+			bits = someEvidence
+		}
+		return bits, textKey
+	}
+	for j := range items[:min(len(items), 2)] {
+		if items[j].Role.IsBlob() {
+			if _, ok := s.verify(&items[j]); ok {
+				return bits + blobEvidence, textKey
+			}
+		}
+	}
+	return bits, textKey
+}
+
+func hasShebang(code []byte) bool { return len(code) > 2 && code[0] == '#' && code[1] == '!' }
+
+// itemsOf returns the value items of a record that may still be open.
+func (s *Scanner) itemsOf(r *Record) []Item {
+	if r.End == 0 {
+		return s.items[r.value:]
+	}
+	return s.items[r.value:r.hi]
+}
+
+func (s *Scanner) allSound(r *Record) bool {
+	items := s.itemsOf(r)
+	for i := range items {
+		if _, ok := s.verify(&items[i]); !ok {
+			return false
+		}
+	}
+	return true
+}
+
+// believableEnd judges an end marker at the end of a chain.
+func (s *Scanner) believableEnd(evidence int, f fault) bool {
+	summed := s.summary.Header.hasChecksum()
+	if s.last().Offset == f.offset {
+		return false
+	}
+	if summed {
+		s.take(checksumSize)
+	}
+	tail := tailOf(s.peek(tailPeek))
+	switch {
+	case !s.ok():
+		return false
+	case tail == TailUnknown, tail == TailZeros:
+		return evidence >= someEvidence && s.offset() > f.offset
+	case evidence > 0 && !f.ranOut() || evidence >= someEvidence:
+		return true
+	case !f.ranOut():
+		return tail == TailNone && s.summary.Header.Version != 0 || tail == TailEndMark
+	case !summed:
+		return false
+	}
+	// A cut can fall nine bytes after any FF, so only the checksum can tell.
+	sum := s.sumTo(s.offset())
+	return sum.verdict() != ChecksumMismatch && evidence > 0 || sum.verdict() == ChecksumOK || sum.flip() != nil
+}
+
+func isText(p []byte) bool {
+	for _, c := range p {
+		if c < ' ' || c == 0x7F {
+			return false
+		}
+	}
+	return len(p) > 0 && utf8.Valid(p)
+}
