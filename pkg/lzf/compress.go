@@ -19,8 +19,8 @@ var matchers = sync.Pool{New: func() any { return new(matcher) }}
 // Compress encodes src into dst and returns the size of the block, or 0 if src
 // is empty or the block does not fit. The two must not overlap.
 //
-// The block is the one Redis writes, and Compress gives up where Redis does,
-// which can be up to four bytes before dst is full. A dst of
+// The block is the one that Redis writes from 3.2 on, and Compress gives up
+// where Redis does, which can be a few bytes before dst is full. A dst of
 // len(src)+len(src)/32+4 bytes is always enough.
 func Compress(dst, src []byte) int {
 	if len(src) == 0 {

@@ -16,6 +16,9 @@
 //
 // # Example
 //
-// Redis stores "to be, or not to be, to be, to be, to be" in 25 bytes. See the
-// package example for its tokens.
+// Redis stores the 40 bytes "to be, or not to be, to be, to be, to be" in 21:
+//
+//	0E "to be, or not t"   literal of 14+1 bytes
+//	80 0D                  4+2 bytes from 13+1 back: "o be, "
+//	E0 0A 06               10+9 bytes from 6+1 back: "to be, to be, to be"
 package lzf

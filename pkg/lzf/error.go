@@ -32,38 +32,38 @@ func (e *CorruptError) Detail() string {
 	return e.detail
 }
 
-func cutLiteral(t Token, left int) *CorruptError {
+func cutLiteral(in, out, n, left int) *CorruptError {
 	return &CorruptError{
-		Offset: t.Offset, Decoded: t.Out, Field: "literal",
-		Expected: byteCount(t.Len), Found: byteCount(left),
-		detail: fmt.Sprintf("literal needs %s, but the block ends after %d", byteCount(t.Len), left),
+		Offset: in, Decoded: out, Field: "literal",
+		Expected: byteCount(n), Found: byteCount(left),
+		detail: fmt.Sprintf("literal needs %s, but the block ends after %d", byteCount(n), left),
 	}
 }
 
-func cutReference(t Token, left int) *CorruptError {
+func cutReference(in, out, size, left int) *CorruptError {
 	return &CorruptError{
-		Offset: t.Offset, Decoded: t.Out, Field: "reference",
-		Expected: byteCount(t.Size), Found: byteCount(left),
-		detail: fmt.Sprintf("reference needs %s, but the block ends after %d", byteCount(t.Size), left),
+		Offset: in, Decoded: out, Field: "reference",
+		Expected: byteCount(size), Found: byteCount(left),
+		detail: fmt.Sprintf("reference needs %s, but the block ends after %d", byteCount(size), left),
 	}
 }
 
-func farReference(t Token) *CorruptError {
+func farReference(in, out, distance int) *CorruptError {
 	verb := "are"
-	if t.Out == 1 {
+	if out == 1 {
 		verb = "is"
 	}
 	return &CorruptError{
-		Offset: t.Offset, Decoded: t.Out, Field: "reference",
-		Expected: fmt.Sprintf("a distance of at most %d", t.Out), Found: fmt.Sprint(t.Distance),
-		detail: fmt.Sprintf("reference reaches %s back, but only %d %s decoded", byteCount(t.Distance), t.Out, verb),
+		Offset: in, Decoded: out, Field: "reference",
+		Expected: fmt.Sprintf("a distance of at most %d", out), Found: fmt.Sprint(distance),
+		detail: fmt.Sprintf("reference reaches %s back, but only %d %s decoded", byteCount(distance), out, verb),
 	}
 }
 
-func longOutput(t Token, want int) *CorruptError {
+func longOutput(in, out, n, want int) *CorruptError {
 	return &CorruptError{
-		Offset: t.Offset, Decoded: t.Out, Field: "length",
-		Expected: byteCount(want), Found: fmt.Sprintf("at least %d", uint(t.Out)+uint(t.Len)),
+		Offset: in, Decoded: out, Field: "length",
+		Expected: byteCount(want), Found: fmt.Sprintf("at least %d", uint(out)+uint(n)),
 		detail: fmt.Sprintf("output runs past the %s expected", byteCount(want)),
 	}
 }

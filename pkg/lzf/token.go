@@ -1,6 +1,9 @@
 package lzf
 
-import "iter"
+import (
+	"iter"
+	"math"
+)
 
 const (
 	maxLiteral   = 32
@@ -25,11 +28,11 @@ type Token struct {
 func Tokens(src []byte) iter.Seq[Token] {
 	return func(yield func(Token) bool) {
 		for in, out := 0, 0; in < len(src); {
-			t, err := readToken(src, in, out)
-			if err != nil || !yield(t) {
+			size, n, distance, err := readToken(src, in, out, math.MaxInt)
+			if err != nil || !yield(Token{Offset: in, Size: size, Out: out, Len: n, Distance: distance}) {
 				return
 			}
-			in, out = in+t.Size, out+t.Len
+			in, out = in+size, out+n
 		}
 	}
 }
@@ -40,43 +43,49 @@ func Tokens(src []byte) iter.Seq[Token] {
 func DecodedLen(src []byte) (int, error) {
 	out := 0
 	for in := 0; in < len(src); {
-		t, err := readToken(src, in, out)
+		size, n, _, err := readToken(src, in, out, math.MaxInt)
 		if err != nil {
 			return out, err
 		}
-		in, out = in+t.Size, out+t.Len
+		in, out = in+size, out+n
 	}
 	return out, nil
 }
 
 // readToken reads and checks the token at src[in], which follows out bytes of
-// output.
-func readToken(src []byte, in, out int) (Token, *CorruptError) {
+// an output that may grow to limit. It returns fields and not a Token, which is
+// too large for the compiler to keep in registers.
+func readToken(src []byte, in, out, limit int) (size, n, distance int, err *CorruptError) {
 	first, left := int(src[in]), len(src)-in
-	t := Token{Offset: in, Out: out}
 	if first < firstShort {
-		t.Len, t.Size = first+1, first+2
-		if t.Size > left {
-			return t, cutLiteral(t, left-1)
+		size, n = first+2, first+1
+		if size > left {
+			return 0, 0, 0, cutLiteral(in, out, n, left-1)
 		}
 	} else {
-		t.Len, t.Size = first>>5+2, 2
-		if first >= firstLong {
-			t.Size++
+		long := isLong(first)
+		size = 2 + long
+		if size > left {
+			return 0, 0, 0, cutReference(in, out, size, left)
 		}
-		if t.Size > left {
-			return t, cutReference(t, left)
-		}
-		if first >= firstLong {
-			t.Len += int(src[in+1])
-		}
-		t.Distance = (first&0x1F)<<8 + int(src[in+t.Size-1]) + 1
-		if t.Distance > out {
-			return t, farReference(t)
+		n, distance = reference(first, long, src[in+1], src[in+1+long])
+		if distance > out {
+			return 0, 0, 0, farReference(in, out, distance)
 		}
 	}
-	if out+t.Len < 0 { // 25 MB of tokens can overflow a 32-bit int
-		return t, longOutput(t, out)
+	if n > limit-out {
+		return 0, 0, 0, longOutput(in, out, n, limit)
 	}
-	return t, nil
+	return size, n, distance, nil
+}
+
+// isLong is 1 for the first byte of a three-byte reference, and otherwise 0.
+// The two sizes alternate too freely for a branch.
+func isLong(first int) int {
+	return (first + 0x100 - firstLong) >> 8
+}
+
+// reference decodes a reference from its first, second and last bytes.
+func reference(first, long int, second, last byte) (n, distance int) {
+	return first>>5 + 2 + int(second)&-long, (first&0x1F)<<8 + int(last) + 1
 }
