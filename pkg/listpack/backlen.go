@@ -38,9 +38,9 @@ const (
 // It reads as far as the entries decode.
 func Spellings(blob []byte) (wide, compact int) {
 	wide, compact = -1, -1
-	for at := HeaderSize; len(blob)-at > leastAmbiguous; {
-		if size := shortSize[blob[at]]; size != 0 {
-			at += int(size) + 1
+	for at := HeaderSize; at < len(blob)-leastAmbiguous; {
+		if size := quickSize(blob, at); size != 0 {
+			at += size
 			continue
 		}
 		var e Entry

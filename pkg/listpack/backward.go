@@ -32,9 +32,12 @@ func countBackward(blob []byte) (count int, ok bool) {
 // vouches for the entries.
 func skipShort(body []byte, end int) (_, count int) {
 	for {
-		size := body[end-1]
-		start := end - 1 - int(size)
-		if start < HeaderSize || size == 0 || shortSize[body[start]] != size {
+		last := int(body[end-1])
+		second := last >> 7 // 1 if the back-length has another byte
+		size := last&^more | int(body[end-2])<<7&-second
+		start := end - 1 - second - size
+		// The table never gives a size that needs a third byte.
+		if start < HeaderSize || size <= second*(more-1) || sizes.Of(body[start], body[start+1]) != size {
 			return end, count
 		}
 		end = start

@@ -69,15 +69,14 @@ func (e Encoding) String() string {
 // encodingOf goes by an entry's first byte.
 var encodingOf = frame.ByFirstByte[Encoding](encodings[:])
 
-// shortSize is the size of the encoding and the data where an entry's first byte
-// settles it, and otherwise 0. Such an entry has a back-length of one byte.
-var shortSize = func() (size [256]uint8) {
-	for b, e := range encodingOf {
-		if e == Str6 {
-			size[b] = 1 + uint8(b) - encodings[e].First
-		} else if e >= Uint7 {
-			size[b] = encodings[e].Size + encodings[e].Width
-		}
+// sizes serves the fast paths, which leave Str32 to Entry.read.
+var sizes = frame.NewSizes(encodings[:], int(Uint7))
+
+// quickSize returns the size of the entry at offset by the table alone, or 0.
+func quickSize(blob []byte, offset int) int {
+	if len(blob)-offset < 2 {
+		return 0
 	}
-	return size
-}()
+	size := sizes.Of(blob[offset], blob[offset+1])
+	return size + min(size, 1) + min(size>>7, 1)
+}

@@ -88,8 +88,8 @@ func (l *List) offset(index int) int {
 }
 
 func (l *List) after(offset int) int {
-	if size := shortSize[l.blob[offset]]; size != 0 {
-		return offset + int(size) + 1
+	if size := quickSize(l.blob, offset); size != 0 {
+		return offset + size
 	}
 	e, _ := l.entry(offset)
 	return offset + e.Size()

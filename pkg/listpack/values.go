@@ -18,19 +18,23 @@ func eachValue(blob []byte, yield func(packed.Value) bool) {
 	for at := HeaderSize; at < len(blob); {
 		var v packed.Value
 		rest := blob[at:]
+		size := 0
 		// Nine bytes are an encoding and the 8 that LeadingInt loads.
-		if size := int(shortSize[rest[0]]); size != 0 && size < len(rest) && len(rest) >= 9 {
-			switch encodingOf[rest[0]] {
-			case Str6:
-				v.Str = rest[1:size:size]
-			case Uint7:
+		if len(rest) >= 9 {
+			size = sizes.Of(rest[0], rest[1])
+		}
+		if whole := size + 1 + min(size>>7, 1); size != 0 && whole <= len(rest) {
+			switch e := encodingOf[rest[0]]; {
+			case e < Uint7:
+				v.Str = rest[encodings[e].Size:size:size]
+			case e == Uint7:
 				v.Int, v.IsInt = int64(rest[0]), true
-			case Int13:
+			case e == Int13:
 				v.Int, v.IsInt = int13(rest), true
 			default:
 				v.Int, v.IsInt = frame.LeadingInt(rest[1:], size-1), true
 			}
-			at += size + 1
+			at += whole
 		} else {
 			var e Entry
 			if e.read(blob, at) != nil {

@@ -11,7 +11,6 @@ import (
 	"github.com/zltool/zltool/internal/testenv"
 	"github.com/zltool/zltool/pkg/internal/packtest"
 	"github.com/zltool/zltool/pkg/listpack"
-	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
 	"github.com/zltool/zltool/pkg/ziplist"
 )
@@ -93,8 +92,6 @@ func TestVerdictsAreThoseOfRestore(t *testing.T) {
 
 var sink int
 
-func use(v packed.Value) { sink += int(v.Int) + len(v.Str) }
-
 func TestValuesAllocateNothing(t *testing.T) {
 	zl := testenv.Read(t, "convert/mixed.ziplist")
 	lp := listpack.Encode(nil, ziplist.Values(zl), listpack.Wide)
@@ -108,7 +105,7 @@ var walks = [2]struct{ validate, values, readEntry func([]byte) }{{
 	validate: func(blob []byte) { sink, _ = ziplist.Validate(blob) },
 	values: func(blob []byte) {
 		for v := range ziplist.Values(blob) {
-			use(v)
+			sink += int(v.Int) + len(v.Str)
 		}
 	},
 	readEntry: func(blob []byte) {
@@ -120,7 +117,7 @@ var walks = [2]struct{ validate, values, readEntry func([]byte) }{{
 	validate: func(blob []byte) { sink, _ = listpack.Validate(blob) },
 	values: func(blob []byte) {
 		for v := range listpack.Values(blob) {
-			use(v)
+			sink += int(v.Int) + len(v.Str)
 		}
 	},
 	readEntry: func(blob []byte) {

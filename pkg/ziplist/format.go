@@ -77,15 +77,5 @@ func (e Encoding) String() string {
 // encodingOf goes by an encoding's first byte.
 var encodingOf = frame.ByFirstByte[Encoding](encodings[:])
 
-// shortSize is the size of an entry with a one-byte prevlen where its encoding's
-// first byte settles it, and otherwise 0.
-var shortSize = func() (size [256]uint8) {
-	for b, e := range encodingOf {
-		if e == Str6 {
-			size[b] = 2 + uint8(b)
-		} else if e >= Int4 {
-			size[b] = 2 + encodings[e].Width
-		}
-	}
-	return size
-}()
+// sizes serves the fast paths, which leave Str32 and wide prevlens to Entry.read.
+var sizes = frame.NewSizes(encodings[:], int(Int4))

@@ -88,8 +88,8 @@ func (l *List) offset(index int) int {
 }
 
 func (l *List) after(offset int) int {
-	if size := shortSize[l.blob[offset+1]]; size != 0 && l.blob[offset] < widePrevLen {
-		return offset + int(size)
+	if size := sizes.Of(l.blob[offset+1], l.blob[offset+2]); size != 0 && l.blob[offset] < widePrevLen {
+		return offset + 1 + size
 	}
 	e, _ := l.entry(offset)
 	return offset + e.Size()

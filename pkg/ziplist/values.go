@@ -19,11 +19,11 @@ func eachValue(blob []byte, yield func(packed.Value) bool) {
 		// Ten bytes are a short header and the 8 that LeadingInt loads.
 		if rest := blob[at:]; len(rest) >= 10 && rest[0] < widePrevLen {
 			first := rest[1]
-			if size := int(shortSize[first]); size != 0 && size <= len(rest) {
+			if size := 1 + sizes.Of(first, rest[2]); size > 1 && size <= len(rest) {
 				var v packed.Value
 				switch {
-				case first <= lengthBits:
-					v.Str = rest[2:size:size]
+				case first < encodings[Str32].First:
+					v.Str = rest[2+first>>6 : size : size] // the top bits are 0 for Str6 and 1 for Str14
 				case size == 2:
 					v.Int, v.IsInt = int64(first-encodings[Int4].First), true
 				default:

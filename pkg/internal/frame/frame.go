@@ -110,7 +110,7 @@ func (f *Format) Seal(blob []byte, count int) {
 // has to be undone.
 func Room(size, extra int) bool {
 	total := uint64(size) + uint64(extra)
-	return total+total/32+32 <= min(math.MaxUint32, math.MaxInt)
+	return total <= (min(math.MaxUint32, math.MaxInt)-32)/33*32
 }
 
 // Claim turns a length read from a blob into an int that the sizes of an entry's

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/zltool/zltool/pkg/packed"
@@ -53,6 +54,7 @@ func (s Suite[L, E]) Run(t *testing.T) {
 	t.Run("find", s.find)
 	t.Run("over 65535 entries", s.manyEntries)
 	t.Run("damaged blobs", s.damage)
+	t.Run("damage in a run of like entries", s.damagedRuns)
 }
 
 // Agree fails unless the list is valid and holds want, however it is read.
@@ -144,8 +146,8 @@ func (s Suite[L, E]) wildIndexes(t *testing.T) {
 			if _, ok := l.Get(index); ok || l.DeleteRange(index, index) != 0 || l.Find([]byte("a"), index, index) != -1 {
 				t.Errorf("there is an element at %d", index)
 			}
-			if _, err := s.ReadEntry(l.Bytes(), index<<10); err == nil && index<<10 != 0 {
-				t.Errorf("there is an entry at offset %d", index<<10)
+			if _, err := s.ReadEntry(nil, index); err == nil {
+				t.Errorf("there is an entry at offset %d", index)
 			}
 		}
 		s.Agree(t, l, texts)
@@ -199,6 +201,27 @@ func (s Suite[L, E]) damage(t *testing.T) {
 		}
 		blob[rng.IntN(min(len(blob), 1<<(4+rng.IntN(6))))] = byte(rng.Uint32())
 		s.AnyBytes(t, blob)
+	}
+}
+
+// The quick walks take short cuts through long runs, which must hide nothing.
+func (s Suite[L, E]) damagedRuns(t *testing.T) {
+	for _, text := range []string{"1", "70000", "ab", strings.Repeat("x", 130)} {
+		blob := s.Canonical(Strings(slices.Repeat([]string{text}, 45)...))
+		if count, ok := s.Quick(blob); !ok || count != 45 {
+			t.Fatalf("the quick walk counts %d of %.9q", count, text)
+		}
+		for offset := 4; offset < len(blob)-1; offset++ {
+			for _, flip := range []byte{0x01, 0x40, 0x80, blob[offset], ^blob[offset]} {
+				blob[offset] ^= flip
+				if quick, ok := s.Quick(blob); ok {
+					if full, err := s.Full(blob); err != nil || full != quick {
+						t.Fatalf("%.9q, byte %d ^ %#x: the quick walk counts %d, the full one %d, %v", text, offset, flip, quick, full, err)
+					}
+				}
+				blob[offset] ^= flip
+			}
+		}
 	}
 }
 
