@@ -2,6 +2,7 @@ package packed_test
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"math/rand/v2"
 	"path/filepath"
@@ -79,7 +80,8 @@ func TestVerdictsAreThoseOfRestore(t *testing.T) {
 		}
 		blob[rng.IntN(len(blob))] ^= []byte{0x80, 1 << rng.IntN(8), byte(rng.Uint32())}[rng.IntN(3)]
 		payload := rdb.AppendString(prefix, blob, false)
-		payload = rdb.AppendDumpFooter(payload, rdb.Header{Version: 10}, rdb.CRC64(0, payload))
+		payload = append(payload, 10, 0) // the RDB version
+		payload = binary.LittleEndian.AppendUint64(payload, rdb.CRC64(0, payload))
 		refusal := server.RestoreReplace(t.Context(), "k", 0, string(payload)).Err()
 		if refusal != nil && !strings.Contains(refusal.Error(), "Bad data format") {
 			t.Fatal(refusal)
