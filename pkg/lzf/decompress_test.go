@@ -168,6 +168,38 @@ func TestEveryOverlap(t *testing.T) {
 	})
 }
 
+// One token over and over is the most, or the fewest, that a stretch of input
+// or output can hold.
+func TestUniformBlocks(t *testing.T) {
+	r := newRig(t)
+	eachDecoder(t, func(t *testing.T) {
+		for _, token := range []string{"\x00a", "\x20\x00", "\xE0\xFF\x00", "\xE0\x00\x00", "\x1F0123456789abcdefghijklmnopqrstuv"} {
+			for head := range 4 {
+				src := slices.Concat([]byte{byte(head)}, []byte("wxyz")[:head+1], bytes.Repeat([]byte(token), 2500))
+				out, _ := model(src)
+				r.compare(t, sample{src, len(out)}, sample{src, len(out) - 1})
+			}
+		}
+	})
+}
+
+func TestFirstByteIsTheFurthestInReach(t *testing.T) {
+	r := newRig(t)
+	filler := bytes.Repeat([]byte("\x00a"), 9000)
+	eachDecoder(t, func(t *testing.T) {
+		for _, start := range []int{1, 4000, 8160} {
+			for n := start; n < start+33; n++ {
+				var group []sample
+				for back := n - 1; back <= min(n, 8191); back++ {
+					src := slices.Concat(filler[:2*n], []byte{0x20 | byte(back>>8), byte(back)}, filler[:2000])
+					group = append(group, sample{src, n + 3 + 1000})
+				}
+				r.compare(t, group...)
+			}
+		}
+	})
+}
+
 func TestLargeBlock(t *testing.T) {
 	r, rng := newRig(t), rand.New(rand.NewPCG(4, 4))
 	large := invent(rng, 30_000)

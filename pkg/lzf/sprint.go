@@ -53,8 +53,12 @@ func copyStride(dst, src []byte) {
 // sprintBlocksGo decodes blocks that are all [Block.padded], and sets OK.
 func sprintBlocksGo(dst, src []byte, blocks []Block) {
 	for i := range blocks {
-		b := &blocks[i]
-		in, out := sprintGo(dst[b.Dst:][:b.DstLen+stride], src[b.Src:][:b.SrcLen+stride], 0, 0)
-		b.OK = in == b.SrcLen && out == b.DstLen
+		blocks[i].sprint(dst, src, sprintGo)
 	}
+}
+
+// sprint decodes a padded block with sprintGo or its equal, and sets OK.
+func (b *Block) sprint(dst, src []byte, decode func(dst, src []byte, in, out int) (int, int)) {
+	in, out := decode(dst[b.Dst:][:b.DstLen+stride], src[b.Src:][:b.SrcLen+stride], 0, 0)
+	b.OK = in == b.SrcLen && out == b.DstLen
 }

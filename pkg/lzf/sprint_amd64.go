@@ -4,11 +4,20 @@ package lzf
 
 import "golang.org/x/sys/cpu"
 
-var hasAVX = cpu.X86.HasAVX
+var (
+	hasAVX    = cpu.X86.HasAVX
+	hasAVX512 = hasAVX && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512VL && cpu.X86.HasAVX512VBMI
+)
+
+// maxNarrow is the size of block up to which sprintAVX512 does not pay.
+const maxNarrow = 1024
 
 func sprint(dst, src []byte, in, out int) (int, int) {
 	if !hasAVX {
 		return sprintGo(dst, src, in, out)
+	}
+	if hasAVX512 && len(src)-in > maxNarrow {
+		in, out = sprintAVX512(dst, src, in, out, &shuffles)
 	}
 	return sprintAVX(dst, src, in, out, &table)
 }
@@ -18,8 +27,17 @@ func sprintBlocks(dst, src []byte, blocks []Block) {
 		sprintBlocksGo(dst, src, blocks)
 		return
 	}
+	limit := maxPiece
+	if hasAVX512 {
+		limit = maxNarrow
+	}
 	var idle idleBlock
-	sprintBlocksAVX(dst, src, blocks, &table, &idle)
+	sprintBlocksAVX(dst, src, blocks, &table, &idle, limit)
+	for i := range blocks {
+		if b := &blocks[i]; b.SrcLen > limit {
+			b.sprint(dst, src, sprint)
+		}
+	}
 }
 
 // sprintAVX is sprintGo without a branch on the kind of token.
@@ -27,10 +45,19 @@ func sprintBlocks(dst, src []byte, blocks []Block) {
 //go:noescape
 func sprintAVX(dst, src []byte, in, out int, t *tokenTable) (inAfter, outAfter int)
 
-// sprintBlocksAVX is sprintBlocksGo on four blocks at once.
+// sprintAVX512 is sprintGo on 32 tokens at once, so it may stop earlier.
 //
 //go:noescape
-func sprintBlocksAVX(dst, src []byte, blocks []Block, t *tokenTable, idle *idleBlock)
+func sprintAVX512(dst, src []byte, in, out int, s *shuffleTable) (inAfter, outAfter int)
+
+// sprintBlocksAVX is sprintBlocksGo on four blocks at once. It skips those of
+// more than limit bytes.
+//
+//go:noescape
+func sprintBlocksAVX(dst, src []byte, blocks []Block, t *tokenTable, idle *idleBlock, limit int)
+
+// repeatAVX takes its arguments in registers, and is for assembly alone.
+func repeatAVX() //nolint:unused // called from assembly
 
 // A tokenTable describes a token by its first byte, in a form that lets the
 // same arithmetic decode both kinds.
@@ -55,6 +82,27 @@ func newTokenTable() (t tokenTable) {
 		t.length[first], t.extra[first] = int32(n), int32(-long)
 	}
 	return t
+}
+
+// A shuffleTable holds the vectors of indices that sprintAVX512 needs.
+type shuffleTable struct {
+	identity [64]uint8
+	// For runs of 4, 8 and 16 elements, the last element of the run before.
+	before [3][32]int16
+}
+
+var shuffles = newShuffleTable()
+
+func newShuffleTable() (s shuffleTable) {
+	for i := range s.identity {
+		s.identity[i] = uint8(i)
+	}
+	for step := range s.before {
+		for i := range s.before[step] {
+			s.before[step][i] = int16(i - i%(4<<step) - 1)
+		}
+	}
+	return s
 }
 
 // An idleBlock occupies a lane that has no block left, which is cheaper than

@@ -47,50 +47,8 @@
 	LEAQ (out)(CX*1), AX; \
 	CMPQ AX, end;         \
 	JA   bad;             \
-	CALL repeat<>(SB);    \
+	CALL ·repeatAVX(SB);  \
 	JMP  resume
-
-// repeat copies CX bytes from BX to DX bytes further on, and may write up to a
-// stride more. It changes AX, DX and Y0.
-TEXT repeat<>(SB), NOSPLIT|NOFRAME, $0
-	XORL AX, AX
-	CMPQ DX, $const_stride
-	JB   double
-	ADDQ BX, DX
-
-apart:
-	VMOVDQU (BX)(AX*1), Y0
-	VMOVDQU Y0, (DX)(AX*1)
-	ADDQ    $const_stride, AX
-	CMPQ    AX, CX
-	JB      apart
-	RET
-
-	// Double the pattern until it fills a register. AX counts the bytes done.
-double:
-	VMOVDQU (BX), Y0
-	VMOVDQU Y0, (BX)(DX*1)
-	ADDQ    DX, AX
-	CMPQ    AX, CX
-	JAE     done
-	ADDQ    DX, DX
-	CMPQ    DX, $const_stride
-	JB      double
-
-	// Store it at steps of half that, which is still whole patterns.
-	VMOVDQU (BX), Y0
-	ADDQ    DX, BX
-	SHRQ    $1, DX
-
-fill:
-	VMOVDQU Y0, (BX)
-	ADDQ    DX, BX
-	ADDQ    DX, AX
-	CMPQ    AX, CX
-	JB      fill
-
-done:
-	RET
 
 // func sprintAVX(dst, src []byte, in, out int, t *tokenTable) (inAfter, outAfter int)
 TEXT ·sprintAVX(SB), NOSPLIT, $0-88
@@ -157,6 +115,7 @@ bad:
 #define SRC        (32*4+24)(SP)
 #define DST        (32*4+32)(SP)
 #define IDLE       (32*4+40)(SP)
+#define LIMIT      (32*4+48)(SP)
 
 // STEP decodes one token of a lane.
 #define STEP(lane, in, out, slow, copied, ended, failed) \
@@ -190,12 +149,16 @@ copied:                                       \
 
 // REFILL gives a lane the next block or else the idle one, and jumps to resume.
 // Once every lane is idle, it jumps to done.
-#define REFILL(lane, in, out, empty, resume) \
+#define REFILL(lane, in, out, entry, empty, resume) \
+entry:                                                           \
 	MOVQ NEXT_BLOCK, AX;                                         \
 	CMPQ AX, BLOCKS_END;                                         \
 	JAE  empty;                                                  \
 	LEAQ Block__size(AX), BX;                                    \
 	MOVQ BX, NEXT_BLOCK;                                         \
+	MOVQ Block_SrcLen(AX), BX;                                   \
+	CMPQ BX, LIMIT;                                              \
+	JA   entry;                                                  \
 	MOVB $0, Block_OK(AX);                                       \
 	MOVQ SRC, in;                                                \
 	ADDQ Block_Src(AX), in;                                      \
@@ -220,11 +183,10 @@ slow:                                              \
 	COPY_SLOW(out, OUT_END(lane), failed, copied); \
 ended:                                             \
 	VERDICT(lane, in, out);                        \
-failed:                                            \
-	REFILL(lane, in, out, empty, resume)
+	REFILL(lane, in, out, failed, empty, resume)
 
-// func sprintBlocksAVX(dst, src []byte, blocks []Block, t *tokenTable, idle *idleBlock)
-TEXT ·sprintBlocksAVX(SB), NOSPLIT, $176-88
+// func sprintBlocksAVX(dst, src []byte, blocks []Block, t *tokenTable, idle *idleBlock, limit int)
+TEXT ·sprintBlocksAVX(SB), NOSPLIT, $184-96
 	MOVQ   t+72(FP), R15
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   AX, DST
@@ -232,6 +194,8 @@ TEXT ·sprintBlocksAVX(SB), NOSPLIT, $176-88
 	MOVQ   AX, SRC
 	MOVQ   idle+80(FP), AX
 	MOVQ   AX, IDLE
+	MOVQ   limit+88(FP), AX
+	MOVQ   AX, LIMIT
 	MOVQ   blocks_base+48(FP), AX
 	MOVQ   AX, NEXT_BLOCK
 	MOVQ   blocks_len+56(FP), BX
@@ -239,16 +203,11 @@ TEXT ·sprintBlocksAVX(SB), NOSPLIT, $176-88
 	ADDQ   AX, BX
 	MOVQ   BX, BLOCKS_END
 	MOVQ   $0, IDLE_LANES
-	REFILL(0, SI, DI, none0, start1)
 
-start1:
-	REFILL(1, R8, R9, none1, start2)
-
-start2:
-	REFILL(2, R10, R11, none2, start3)
-
-start3:
-	REFILL(3, R12, R13, none3, step0)
+	REFILL(0, SI, DI, start0, none0, start1)
+	REFILL(1, R8, R9, start1, none1, start2)
+	REFILL(2, R10, R11, start2, none2, start3)
+	REFILL(3, R12, R13, start3, none3, step0)
 
 step0:
 	STEP(0, SI, DI, slow0, copied0, ended0, failed0)
