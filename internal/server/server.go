@@ -159,3 +159,29 @@ func (v Version) ListType() rdb.Type {
 	}
 	return rdb.TypeListQuicklist2
 }
+
+// HasType reports whether v loads a type from a file with the given header.
+func (v Version) HasType(t rdb.Type, h rdb.Header) bool {
+	if t.Kind() == "gcra" { // its number moves from version to version
+		return h == t.Since() && v.Header() == h
+	}
+	return v.holds(t.Since())
+}
+
+// HasOpcode reports whether v loads an opcode.
+func (v Version) HasOpcode(op rdb.Opcode) bool {
+	// Valkey never writes slot sizes, but passes over them from 9.0.
+	return v.holds(op.Since()) || op == rdb.OpSlotInfo && v.Header().Valkey
+}
+
+func (v Version) holds(since rdb.Header) bool {
+	return since != rdb.Header{} && v.Header().Holds(since)
+}
+
+// AuxField returns the aux field by which v names itself in a snapshot.
+func (v Version) AuxField() (name, value string) {
+	if name = "redis-ver"; v.Valkey {
+		name = "valkey-ver"
+	}
+	return name, fmt.Sprintf("%d.%d.0", v.Major, v.Minor)
+}

@@ -2,6 +2,7 @@
 package spool
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 	"os"
@@ -64,6 +65,14 @@ func (s *Spool) WriteTo(w io.Writer) (n int64, err error) {
 	}
 	m, err := w.Write(s.buf)
 	return n + int64(m), err
+}
+
+// Reader reads what it holds, and leaves it there.
+func (s *Spool) Reader() io.Reader {
+	if s.onDisk == 0 {
+		return bytes.NewReader(s.buf)
+	}
+	return io.MultiReader(io.NewSectionReader(s.file, 0, s.onDisk), bytes.NewReader(s.buf))
 }
 
 // Reset empties it.

@@ -130,27 +130,3 @@ func Short(p []byte, width int) string {
 	}
 	return Fit(Quote(head), width, len(head) < len(p))
 }
-
-// AppendCSV appends p as a cell. What a spreadsheet would run is quoted first.
-func AppendCSV(dst, p []byte) []byte {
-	plain := IsPlain(p) && !isFormula(p)
-	if plain && !bytes.ContainsAny(p, `",;`) {
-		return append(dst, p...)
-	}
-	if !plain {
-		p = append(AppendEscaped([]byte{'"'}, p), '"')
-	}
-	dst = append(dst, '"')
-	for _, c := range p {
-		if c == '"' {
-			dst = append(dst, c)
-		}
-		dst = append(dst, c)
-	}
-	return append(dst, '"')
-}
-
-func isFormula(p []byte) bool {
-	isNegativeNumber := p[0] == '-' && len(p) > 1 && len(bytes.TrimLeft(p[1:], "0123456789.")) == 0
-	return strings.IndexByte("=+-@", p[0]) >= 0 && !isNegativeNumber
-}

@@ -74,6 +74,7 @@ func (l *ledger) count(b *Batch, record int, keys int64) {
 		l.firstUse(b, record, r.Type, r.Type.Since())
 	}
 	l.result.Types[r.Type] += keys
+	l.result.Seen[r.Type] = true
 	l.result.Keys += keys
 }
 
@@ -130,7 +131,10 @@ func (l *ledger) enterRecord(b *Batch, record int) {
 		if r.Opcode == rdb.OpHashTemplate {
 			l.templates[r.Len] += uint64(len(b.Items(r)))
 		}
+	case rdb.KindOrphan:
+		l.result.Seen[r.Type] = true
 	case rdb.KindKey:
+		l.result.Seen[r.Type] = true
 		l.enterKey(b, record)
 	}
 }

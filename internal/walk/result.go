@@ -22,11 +22,13 @@ type Result struct {
 	// ExpectedKeys is what the file's own hints add up to.
 	Keys, ExpectedKeys int64
 	Types              map[rdb.Type]int64
-	Opcodes            map[rdb.Opcode]bool
-	Spellings          [2]bool // by listpack.Spelling
-	MaxDB              int
-	Created            time.Time
-	Dragonfly          bool
+	// Seen also has the types of keys that are not whole, and of lost nodes.
+	Seen      map[rdb.Type]bool
+	Opcodes   map[rdb.Opcode]bool
+	Spellings [2]bool // by listpack.Spelling
+	MaxDB     int
+	Created   time.Time
+	Dragonfly bool
 
 	claimedWriter string
 	shards        string
@@ -54,7 +56,7 @@ func (r *Result) Has(code finding.Code) bool {
 }
 
 func newLedger(opts Options) *ledger {
-	result := &Result{Types: map[rdb.Type]int64{}, Opcodes: map[rdb.Opcode]bool{}, Findings: []finding.Finding{}}
+	result := &Result{Types: map[rdb.Type]int64{}, Seen: map[rdb.Type]bool{}, Opcodes: map[rdb.Opcode]bool{}, Findings: []finding.Finding{}}
 	result.Checksum = rdb.ChecksumAbsent
 	return &ledger{result: result, findings: finding.List{Cap: opts.MaxFindings}, templates: map[uint64]uint64{}, modules: map[string]bool{}}
 }

@@ -129,7 +129,8 @@ type state uint8
 const (
 	sound state = iota
 	bad
-	torn // bad, and the gap that follows reports it
+	torn   // bad, and the gap that follows reports it
+	cutOff // torn, at a known byte
 )
 
 // An Item is a string of a record: for a list, a node or an element.
@@ -162,7 +163,11 @@ func (it *Item) Compressed() bool { return it.form == formLZF }
 func (it *Item) Sound() bool { return it.state == sound }
 
 // Torn reports whether the item is bad because a gap starts within it.
-func (it *Item) Torn() bool { return it.state == torn }
+func (it *Item) Torn() bool { return it.state >= torn }
+
+// CutOff reports whether the item is torn at a known byte, by the end of the
+// file or a run of zeros, so that the stored bytes that are left can be trusted.
+func (it *Item) CutOff() bool { return it.state == cutOff }
 
 // Items returns the items of a record's value.
 func (b *Batch) Items(r *Record) []Item { return b.items[r.value:r.hi] }

@@ -8,13 +8,6 @@ import (
 // DumpFooterSize is the size of a DUMP payload's version and checksum.
 const DumpFooterSize = 2 + checksumSize
 
-// AppendDumpFooter turns a type byte and a value into a DUMP payload for the
-// given version. crc is the [CRC64] of those bytes.
-func AppendDumpFooter(dst []byte, h Header, crc uint64) []byte {
-	dst = binary.LittleEndian.AppendUint16(dst, uint16(h.Version))
-	return binary.LittleEndian.AppendUint64(dst, CRC64(crc, dst[len(dst)-2:]))
-}
-
 // ParseDumpFooter returns what the end of a DUMP payload says: the version,
 // and whether the checksum holds. ok is false if p is too short to have a footer.
 func ParseDumpFooter(p []byte) (m Summary, ok bool) {

@@ -191,7 +191,10 @@ func (s *Scanner) tear(sc *scene, r *Record, items []Item, next int64) {
 		if !ok && it.End() <= s.base+int64(len(s.buf)) && (it.Offset != sc.offset || !sc.ranOut()) {
 			sc.torn = faultOf(it, s.span(it.Offset, it.End()), s.text(it))
 		}
-		it.state, it.Stored = torn, int(min(it.End(), limit)-it.DataOffset())
+		if it.state = torn; it.End() > limit && (sc.cut || sc.zeros.size() > 0) {
+			it.state = cutOff
+		}
+		it.Stored = int(min(it.End(), limit) - it.DataOffset())
 		if it.form == formRaw {
 			it.Size = it.Stored
 		}

@@ -78,9 +78,9 @@ func AppendNode(dst []byte, node quicklist.Node, compress bool) []byte {
 	return AppendString(dst, node.Data, compress)
 }
 
-// AppendList appends a list's value, and returns the type that it has. An
+// appendList appends a list's value, and returns the type that it has. An
 // empty list has no node to tell its format by, and no server keeps one.
-func AppendList(dst []byte, list *quicklist.List, compress bool) ([]byte, Type) {
+func appendList(dst []byte, list *quicklist.List, compress bool) ([]byte, Type) {
 	t, start, nodes := TypeListQuicklist2, len(dst), uint64(0)
 	for node := range list.Nodes() {
 		if node.Container == quicklist.Ziplist {
@@ -104,10 +104,11 @@ func AppendKey(dst []byte, key Key, compress bool) []byte {
 // A Writer writes a snapshot: the header, the records that it is given, and
 // the checksum. After an error it writes nothing more, and Close returns it.
 type Writer struct {
-	out    *bufio.Writer
-	sum    summer
-	header Header
-	db     int
+	out     *bufio.Writer
+	sum     summer
+	header  Header
+	db      int
+	payload bool
 }
 
 type summer struct {
@@ -128,12 +129,20 @@ func NewWriter(w io.Writer, h Header) *Writer {
 	return wr
 }
 
+// NewDumpWriter returns a Writer of a DUMP payload for the given version. Write
+// a type byte and a value to it, and nothing else.
+func NewDumpWriter(w io.Writer, h Header) *Writer {
+	wr := &Writer{sum: summer{w: w}, header: h, payload: true}
+	wr.out = bufio.NewWriter(&wr.sum)
+	return wr
+}
+
 // Write adds records that are already encoded.
 func (w *Writer) Write(p []byte) (int, error) { return w.out.Write(p) }
 
 // Aux adds an aux field, if the version has them.
 func (w *Writer) Aux(name, value string) {
-	if w.header.Holds(OpAux.Since()) {
+	if !w.payload && w.header.Holds(OpAux.Since()) {
 		record := AppendString([]byte{byte(OpAux)}, []byte(name), false)
 		_, _ = w.Write(AppendString(record, []byte(value), false))
 	}
@@ -141,26 +150,36 @@ func (w *Writer) Aux(name, value string) {
 
 // Select puts the keys that follow in a database, unless they already are.
 func (w *Writer) Select(db int) {
-	if db != w.db {
+	if db != w.db && !w.payload {
 		w.db = db
 		_, _ = w.Write(AppendLength([]byte{byte(OpSelectDB)}, uint64(db)))
 	}
 }
 
-// WriteList adds a list under the key's name, database and expiry.
+// WriteList adds a list under the key's name, database and expiry. A payload
+// has none of those.
 func (w *Writer) WriteList(key Key, list *quicklist.List, compress bool) error {
 	var value []byte
-	value, key.Type = AppendList(nil, list, compress)
+	value, key.Type = appendList(nil, list, compress)
 	w.Select(key.DB)
-	_, _ = w.Write(AppendKey(nil, key, compress))
+	if w.payload {
+		_ = w.out.WriteByte(byte(key.Type))
+	} else {
+		_, _ = w.Write(AppendKey(nil, key, compress))
+	}
 	_, err := w.Write(value)
 	return err
 }
 
-// Close writes the end marker and the checksum. It does not close the output.
+// Close writes the end marker, or a payload's version, and the checksum. It
+// does not close the output.
 func (w *Writer) Close() error {
-	_ = w.out.WriteByte(byte(OpEOF))
-	if err := w.out.Flush(); err != nil || !w.header.hasChecksum() {
+	if w.payload {
+		_, _ = w.Write(binary.LittleEndian.AppendUint16(nil, uint16(w.header.Version)))
+	} else {
+		_ = w.out.WriteByte(byte(OpEOF))
+	}
+	if err := w.out.Flush(); err != nil || !w.payload && !w.header.hasChecksum() {
 		return err
 	}
 	_, err := w.sum.w.Write(binary.LittleEndian.AppendUint64(nil, w.sum.crc))

@@ -1,0 +1,214 @@
+package blob
+
+import (
+	"bytes"
+	"encoding/binary"
+
+	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/paste"
+	"github.com/zltool/zltool/pkg/listpack"
+	"github.com/zltool/zltool/pkg/lzf"
+	"github.com/zltool/zltool/pkg/rdb"
+	"github.com/zltool/zltool/pkg/ziplist"
+)
+
+const endByte = 0xFF
+
+// guess goes from the strongest evidence to the weakest, so that a damaged
+// blob of one kind does not pass as a sound one of another.
+func guess(data []byte) Kind {
+	if checksumExplained(data) {
+		return Dump
+	}
+	if kind := packedKind(data); kind != Unknown {
+		return kind
+	}
+	if packedKind(lzfStart(data)) != Unknown {
+		return LZF
+	}
+	if HasFooter(data) || startsListPayload(data) {
+		return Dump
+	}
+	// A server keeps LZF only when it is shorter.
+	if size, err := lzf.DecodedLen(data); err == nil && size > len(data) {
+		return LZF
+	}
+	return Unknown
+}
+
+// lzfStart decodes enough of a block to tell what it holds.
+func lzfStart(data []byte) []byte {
+	const enough = 1 << 20
+	for t := range lzf.Tokens(data) {
+		if t.Out > enough {
+			data = data[:t.Offset]
+			break
+		}
+	}
+	size, _ := lzf.DecodedLen(data)
+	out := make([]byte, size)
+	_ = lzf.Decompress(out, data) // all before a fault is of use
+	return out
+}
+
+func checksumExplained(data []byte) bool {
+	footer, _ := rdb.ParseDumpFooter(data)
+	return footer.Checksum == rdb.ChecksumOK || footer.Flip != nil
+}
+
+// HasFooter reports whether data starts with a type and ends with a version and
+// eight more bytes, as a DUMP payload does.
+func HasFooter(data []byte) bool {
+	const newestRedis, newestValkey = 20, 85 // with room for some to come
+	footer, ok := rdb.ParseDumpFooter(data)
+	v := footer.Header.Version
+	return ok && (v >= 6 && v <= newestRedis || footer.Header.Valkey && v <= newestValkey) &&
+		(rdb.Type(data[0]).Kind() != "" || data[0] == byte(rdb.OpKeyMeta) || data[0] == byte(rdb.OpFunction2))
+}
+
+// startsListPayload spots a DUMP payload that lost its end.
+func startsListPayload(data []byte) bool {
+	const longestHead = 16
+	if len(data) == 0 || !rdb.Type(data[0]).IsList() {
+		return false
+	}
+	for start := 2; start < min(len(data), longestHead); start++ {
+		rest := data[start:min(len(data), start+1<<10)]
+		if packedKind(rest) != Unknown || packedKind(lzfStart(rest)) != Unknown {
+			return true
+		}
+	}
+	return false
+}
+
+// packedKind tells a ziplist from a listpack from neither, damaged or not, by
+// how many of each format's redundant fields agree.
+func packedKind(data []byte) Kind {
+	const enough = 4
+	if len(data) <= listpack.HeaderSize {
+		return Unknown
+	}
+	if _, err := ziplist.Validate(data); err == nil {
+		return Ziplist
+	}
+	if _, err := listpack.Validate(data); err == nil {
+		return Listpack
+	}
+	shared := 0
+	if size := int64(binary.LittleEndian.Uint32(data)); size == int64(len(data)) {
+		shared += 3
+	} else if size > int64(len(data)) && size < 1<<20 {
+		shared++ // cut short, perhaps
+	}
+	if data[len(data)-1] == endByte {
+		shared++
+	}
+	asZiplist, asListpack := ziplistLikeness(data), listpackLikeness(data)
+	switch {
+	case shared+max(asZiplist, asListpack) < enough:
+		return Unknown
+	case asZiplist > asListpack:
+		return Ziplist
+	}
+	return Listpack
+}
+
+const entriesCompared = 3
+
+func ziplistLikeness(data []byte) (score int) {
+	if len(data) <= ziplist.HeaderSize {
+		return 0
+	}
+	if tail := int64(binary.LittleEndian.Uint32(data[4:])); tail >= ziplist.HeaderSize && tail < int64(len(data)) {
+		score++
+		if e, err := ziplist.ReadEntry(data, int(tail)); err == nil && int(tail)+e.Size() == len(data)-1 {
+			score += 2
+		}
+	}
+	at, previous := ziplist.HeaderSize, 0
+	for range entriesCompared {
+		e, err := ziplist.ReadEntry(data, at)
+		if e.PrevLenSize == 0 || e.PrevLen != int64(previous) {
+			break
+		}
+		if score++; err != nil {
+			break
+		}
+		previous = e.Size()
+		at += previous
+	}
+	return score
+}
+
+func listpackLikeness(data []byte) (score int) {
+	if data[len(data)-1] == endByte {
+		if _, ok := LastListpackEntry(data, len(data)-1); ok {
+			score += 2
+		}
+	}
+	at := listpack.HeaderSize
+	for range entriesCompared {
+		e, err := listpack.ReadEntry(data, at)
+		if err != nil || !Linked(e) {
+			break
+		}
+		score += 2
+		at += e.Size()
+	}
+	return score
+}
+
+// Linked reports whether a listpack entry's back-length is right.
+func Linked(e listpack.Entry) bool { return e.BackLen == int64(e.HeaderSize+e.DataSize) }
+
+// LastListpackEntry reads, by its back-length, the entry that ends at an offset.
+func LastListpackEntry(data []byte, end int) (listpack.Entry, bool) {
+	const widest = 5
+	size := int64(0)
+	for width := 1; width <= widest && end-width > listpack.HeaderSize; width++ {
+		c := data[end-width]
+		size |= int64(c&0x7F) << (7 * (width - 1))
+		if c >= 0x80 {
+			continue
+		}
+		start := int64(end-width) - size
+		if start < listpack.HeaderSize {
+			break
+		}
+		e, err := listpack.ReadEntry(data, int(start))
+		return e, err == nil && Linked(e) && e.Offset+e.Size() == end
+	}
+	return listpack.Entry{}, false
+}
+
+// Is reports whether an input is to be read as a blob and not as a snapshot.
+// What looks like neither is a snapshot that lost its start.
+func Is(in *input.Stream) bool {
+	const peek = 64 << 10
+	head := in.Peek(peek)
+	if _, ok := rdb.ParseHeader(head); ok || len(head) == 0 || bytes.Contains(head, []byte("\xFA\x09redis-ver")) && !startsPacked(head) {
+		return false
+	}
+	whole := len(head) < peek
+	if !whole {
+		head = head[:max(bytes.LastIndexByte(head, '\n')+1, peek/2)]
+	}
+	data, form, err := paste.Decode(head)
+	if form != paste.Binary && (err != nil || len(data) > 0) {
+		return true
+	}
+	if whole {
+		return err == nil && guess(withoutNewline(head)) != Unknown
+	}
+	return startsPacked(head) || packedKind(lzfStart(head)) != Unknown || startsListPayload(head) || head[0] == byte(rdb.TypeList) && head[1] >= 0x40
+}
+
+// startsPacked reports whether a long input starts as a ziplist or a listpack does.
+func startsPacked(head []byte) bool {
+	if len(head) <= ziplist.HeaderSize {
+		return false
+	}
+	size, tail := binary.LittleEndian.Uint32(head), binary.LittleEndian.Uint32(head[4:])
+	return head[ziplist.HeaderSize] == 0 && tail >= ziplist.HeaderSize && tail < size && (size < 1<<24 || ziplistLikeness(head) > 1) ||
+		listpackLikeness(head) >= 4 || ziplistLikeness(head) >= entriesCompared
+}

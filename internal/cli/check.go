@@ -1,0 +1,114 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zltool/zltool/internal/check"
+	"github.com/zltool/zltool/internal/sign"
+)
+
+func checkCommand(e *env) *cli.Command {
+	var opts check.Options
+	return &cli.Command{
+		Name:      "check",
+		Usage:     "judge backups: files, folders, archives",
+		ArgsUsage: "PATH...",
+		Description: `It verifies the checksum, every LZF block, every entry and that no key is there twice,
+and goes on past damage. Finding nothing to check is never a pass.
+
+Examples:
+   zltool check dump.rdb
+   zltool check /backups --max-age 26h --min-keys 1000 --redis 7.2 -f junit -o report.xml
+   zltool check /backups --public-key backup.pub --shard 2/4`,
+		Flags: slices.Concat(
+			e.reportFlags(formatJUnit, formatGitHub),
+			[]cli.Flag{option("shard", "check only share `I/N` of the files, from 1/N", &opts.Shard, parseShard)},
+			inGroup("Policies",
+				toggle("strict", "fail on warnings", &opts.Policy.Strict),
+				option("max-age", "fail a snapshot made more than `AGE` ago, such as 26h or 7d", &opts.Policy.MaxAge, parseAge),
+				option("min-keys", "fail a snapshot with fewer than `N` keys", &opts.Policy.MinKeys, anyCount),
+				serverFlag(&opts.Policy.Server, "fail a snapshot that the server `VERSION` would not load"),
+				option("public-key", "fail a file that the minisign key in `FILE` did not sign", &opts.PublicKey, readPublicKey),
+			),
+			e.limitFlags()),
+		Before: e.checkOutput,
+		Action: func(c *cli.Context) error {
+			report, err := e.check(c, opts)
+			if err != nil {
+				return err
+			}
+			e.settle(report.Exit())
+			if err = e.printWith(func(w io.Writer) error { return e.renderCheck(w, report) }); err == nil && len(report.Files) == 0 {
+				err = errors.New(check.NothingFound)
+			}
+			return err
+		},
+	}
+}
+
+func (e *env) check(c *cli.Context, opts check.Options) (*check.Report, error) {
+	if c.NArg() == 0 {
+		return nil, usageError(c, "name a file or a folder")
+	}
+	opts.Input, opts.Walk, opts.Policy.Now, opts.Progress = e.inputOptions(), e.walk, time.Now(), e.startProgress
+	report := check.Run(c.Args().Slice(), opts)
+	for _, t := range report.Targets {
+		e.inputs = append(e.inputs, t.Inputs...)
+	}
+	return report, nil
+}
+
+func (e *env) renderCheck(w io.Writer, report *check.Report) error {
+	switch e.format {
+	case formatJUnit:
+		return report.JUnit(w)
+	case formatGitHub:
+		p := e.page(w)
+		report.GitHub(p)
+		return p.Err()
+	}
+	return e.render(w, report)
+}
+
+func parseShard(s string) (shard check.Shard, err error) {
+	index, count, _ := strings.Cut(s, "/")
+	if shard.Count, err = positive(count); err == nil {
+		shard.Index, err = between(1, shard.Count)(index)
+	}
+	if err != nil {
+		return shard, fmt.Errorf("%q is not a share such as 1/4, 2/4, 3/4 or 4/4", s)
+	}
+	return shard, nil
+}
+
+// readKeyFile reads a small file, whatever it is pointed at.
+func readKeyFile(path string) ([]byte, error) {
+	const largest = 64 << 10
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }()
+	return io.ReadAll(io.LimitReader(f, largest))
+}
+
+// readPublicKey takes a file, or the key's own base64 line.
+func readPublicKey(path string) (*sign.PublicKey, error) {
+	data, err := readKeyFile(path)
+	if errors.Is(err, fs.ErrNotExist) && strings.HasPrefix(path, "RW") {
+		data, err = []byte(path), nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return sign.ParsePublicKey(data)
+}

@@ -1,0 +1,122 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zltool/zltool/internal/blob"
+	"github.com/zltool/zltool/internal/convert"
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+type convertOptions struct {
+	convert.Options
+	kind       blob.Kind
+	keys       keyFlags
+	noCompress bool
+}
+
+func convertCommand(e *env) *cli.Command {
+	o := convertOptions{Options: convert.Options{Name: []byte("list")}}
+	return &cli.Command{
+		Name:      "convert",
+		Usage:     "rebuild a ziplist, or every list of a snapshot, as a quicklist",
+		ArgsUsage: "INPUT",
+		Description: `It reports the layout before and after, and writes only with -o.
+With an older --redis, a snapshot becomes one that the older server loads.
+
+Examples:
+   zltool convert big.ziplist --fill -2 --depth 1 --name jobs -o jobs.rdb
+   zltool convert dump.rdb --redis 6.2 -o rollback.rdb`,
+		Flags: slices.Concat(
+			[]cli.Flag{
+				formatFlag(&e.format, formatTable, formatJSON),
+				withDefault(serverFlag(&o.Server, "build for the server `VERSION`, such as 6.2 or valkey-9.0"), "6.2 for a blob, a snapshot's writer"),
+			},
+			layoutFlags(&o.Fill, &o.Depth),
+			[]cli.Flag{
+				toggle("no-rdbcompression", "store strings as a server with rdbcompression off does", &o.noCompress),
+				toggle("drop-unsupported", "leave out what the server cannot hold", &o.DropUnsupported),
+				withDefault(option("as", "write a blob's list as `FORM`: rdb, dump, resp", &o.As, oneOf(convert.RDB, convert.Dump, convert.RESP)), "by the output's extension"),
+				withDefault(option("name", "name a blob's list `KEY`", &o.Name, text.Unquote), "list"),
+				kindFlag(&o.kind),
+			},
+			e.outputFlags("write the result to `FILE`"), o.keys.flags(), e.limitFlags()),
+		Before: e.checkOutput,
+		Action: func(c *cli.Context) error {
+			if v := o.Server; !v.IsZero() && !v.Valkey && !v.AtLeast(server.FirstQuicklist) {
+				return usageError(c, fmt.Sprintf("%s has no quicklists; they came with %s", v, server.FirstQuicklist))
+			}
+			if o.As == "" {
+				o.As = formFor(e.output)
+			}
+			o.Compress, o.Selector, o.Walk = !o.noCompress, o.keys.selector(), e.walk
+			return e.withInput(c, func(path string, in *input.Stream) error { return e.convert(path, in, o) })
+		},
+	}
+}
+
+func formFor(path string) convert.Form {
+	if form := convert.Form(strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))); form == convert.Dump || form == convert.RESP {
+		return form
+	}
+	return convert.RDB
+}
+
+func (e *env) convert(path string, in *input.Stream, o convertOptions) error {
+	d, err := e.createData()
+	if err != nil {
+		return err
+	}
+	defer d.abort()
+	report, err := e.convertTo(d, path, in, o)
+	if err != nil {
+		return err
+	}
+	e.settle(report.Exit())
+	done := report.Exit() == finding.ExitOK
+	if done {
+		if err := o.Selector.Missing(); err != nil {
+			return err
+		}
+		if err := d.commit(); err != nil {
+			return err
+		}
+	}
+	var w io.Writer
+	w, report.Output = e.dataReport(done)
+	err = e.render(w, report)
+	switch {
+	case !done:
+		e.say("nothing was written: " + report.Refusal())
+	case e.output == "":
+		e.say("nothing was written; -o FILE writes the result")
+	}
+	return err
+}
+
+func (e *env) convertTo(w io.Writer, path string, in *input.Stream, o convertOptions) (*convert.Report, error) {
+	b, isBlob, err := e.asBlob(path, in, o.kind)
+	switch {
+	case err != nil:
+		return nil, err
+	case isBlob && len(o.keys.Keys) > 0:
+		return nil, errors.New("a blob has no key to select; --name names its list")
+	case isBlob:
+		return convert.Blob(w, b, o.Options)
+	}
+	if _, ok := rdb.ParseHeader(in.Peek(rdb.HeaderSize)); ok && o.As != convert.RDB {
+		return nil, errors.New("a snapshot converts only to a snapshot; zltool dump -f resp and zltool extract --as dump give the other forms")
+	}
+	return convert.Snapshot(w, in, o.Options)
+}

@@ -1,0 +1,128 @@
+package cli
+
+import (
+	"errors"
+	"io"
+	"os"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zltool/zltool/internal/output"
+	"github.com/zltool/zltool/internal/spool"
+	"github.com/zltool/zltool/internal/text"
+)
+
+// A destination is where -o says that results go: a file that appears whole or
+// not at all, or standard output.
+type destination struct {
+	w    io.Writer
+	file *output.File
+	// held keeps the bytes until commit where they could not be taken back.
+	held *spool.Spool
+}
+
+func (e *env) toStdout() bool { return e.output == "" || e.output == "-" }
+
+func (e *env) outputOptions() output.Options { return output.Options{Force: e.force, Inputs: e.inputs} }
+
+// checkOutput refuses a bad -o before any long work. It also catches an input
+// that the shell has put in the place of standard output.
+func (e *env) checkOutput(c *cli.Context) error {
+	for _, path := range c.Args().Slice() {
+		if info, err := os.Stat(path); err == nil {
+			e.inputs = append(e.inputs, info)
+		}
+	}
+	if f, ok := e.Out.(*os.File); ok {
+		out, err := f.Stat()
+		for _, in := range e.inputs {
+			if err == nil && out.Mode().IsRegular() && os.SameFile(in, out) {
+				return errors.New("standard output is the input, which is never written to")
+			}
+		}
+	}
+	if e.toStdout() {
+		return nil
+	}
+	return output.Check(e.output, e.outputOptions())
+}
+
+func (e *env) create() (*destination, error) {
+	if e.toStdout() {
+		return &destination{w: e.Out}, nil
+	}
+	file, err := output.Create(e.output, e.outputOptions())
+	return &destination{w: file, file: file}, err
+}
+
+// createData is create for a snapshot or a blob, of which a part is of no use.
+// Without -o, the bytes go nowhere.
+func (e *env) createData() (*destination, error) {
+	if e.output == "" {
+		return &destination{w: io.Discard}, nil
+	}
+	if e.output == "-" && isTerminal(e.Out) {
+		return nil, errors.New("the output is binary, and standard output is a terminal")
+	}
+	d, err := e.create()
+	if err == nil && (d.file == nil || d.file.TempPath() == "") {
+		d.held = new(spool.Spool)
+	}
+	return d, err
+}
+
+// dataReport returns where the report of a command with -o goes, and that file's name.
+func (e *env) dataReport(written bool) (io.Writer, *text.Bytes) {
+	w := e.Out
+	if e.output == "-" {
+		w = e.Err
+	}
+	if !written || e.output == "" {
+		return w, nil
+	}
+	return w, new(text.Bytes(e.output))
+}
+
+func (d *destination) Write(p []byte) (int, error) {
+	if d.held != nil {
+		return d.held.Write(p)
+	}
+	return d.w.Write(p)
+}
+
+// readBack passes what was written so far to use, if it went anywhere.
+func (d *destination) readBack(use func(io.Reader) error) error {
+	switch {
+	case d.held != nil:
+		return use(d.held.Reader())
+	case d.file == nil:
+		return nil
+	}
+	f, err := os.Open(d.file.TempPath())
+	if err != nil {
+		return err
+	}
+	defer func() { _ = f.Close() }()
+	return use(f)
+}
+
+func (d *destination) commit() error {
+	if d.held != nil {
+		if _, err := d.held.WriteTo(d.w); err != nil {
+			return err
+		}
+	}
+	if d.file == nil {
+		return nil
+	}
+	return d.file.Commit()
+}
+
+func (d *destination) abort() {
+	if d.held != nil {
+		d.held.Close()
+	}
+	if d.file != nil {
+		d.file.Abort()
+	}
+}

@@ -1,0 +1,71 @@
+package cli
+
+import (
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zltool/zltool/internal/dump"
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/text"
+)
+
+func dumpCommand(e *env) *cli.Command {
+	var (
+		opts dump.Options
+		keys keyFlags
+	)
+	return &cli.Command{
+		Name:      "dump",
+		Usage:     "print the lists in a snapshot",
+		ArgsUsage: "FILE",
+		Description: `On a damaged file it prints all that is intact, and exits 1.
+
+Examples:
+   zltool dump dump.rdb
+   zltool dump dump.rdb --match 'queue:*' -f jsonl
+   zltool dump dump.rdb --key jobs -f resp --replace | redis-cli --pipe`,
+		Flags: slices.Concat(
+			[]cli.Flag{
+				formatFlag(&opts.Format, dump.Table, dump.Text, dump.JSON, dump.JSONL, dump.CSV, dump.RESP),
+				toggle("replace", "with -f resp, delete each key before filling it", &opts.Replace),
+			},
+			e.outputFlags("write to `FILE`"), keys.flags(), e.limitFlags()),
+		Before: e.checkOutput,
+		Action: func(c *cli.Context) error {
+			if opts.Replace && opts.Format != dump.RESP {
+				return usageError(c, "--replace goes with -f resp")
+			}
+			if opts.Format == dump.RESP && e.toStdout() && isTerminal(e.Out) {
+				return usageError(c, "-f resp prints raw bytes, so send it to a pipe or a file")
+			}
+			opts.Selector, opts.Walk = keys.selector(), e.walk
+			return e.withInput(c, func(path string, in *input.Stream) error { return e.dump(path, in, opts) })
+		},
+	}
+}
+
+func (e *env) dump(path string, in *input.Stream, opts dump.Options) error {
+	d, err := e.create()
+	if err != nil {
+		return err
+	}
+	defer d.abort()
+	if isTerminal(d.w) {
+		e.stopProgress()
+	}
+	outcome, err := dump.Run(d, in, opts)
+	if err != nil {
+		return err
+	}
+	err = e.conclude(path, outcome.Findings, opts.Selector)
+	if outcome.Orphans > 0 {
+		e.say("not printed: " + text.Count(outcome.Orphans, "intact node") + " whose key is lost; zltool repair keeps such nodes")
+	}
+	// Only damage leaves a part that is worth a file.
+	if status := outcome.Status(); err != nil || status != finding.OK && (status != finding.Corrupt || outcome.Lists == 0) {
+		return err
+	}
+	return d.commit()
+}

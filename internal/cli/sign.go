@@ -1,0 +1,123 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zltool/zltool/internal/check"
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/output"
+	"github.com/zltool/zltool/internal/report"
+	"github.com/zltool/zltool/internal/sign"
+	"github.com/zltool/zltool/internal/text"
+)
+
+// A signReport is a check, and the signatures that followed from it.
+type signReport struct {
+	*check.Report
+	Signatures []text.Bytes `json:"signatures"`
+}
+
+func (r signReport) Table(p *report.Page) {
+	r.Report.Table(p)
+	for _, path := range r.Signatures {
+		p.Line("Wrote ", path.String())
+	}
+}
+
+func signCommand(e *env) *cli.Command {
+	var keyPath string
+	opts := check.Options{Digests: true}
+	return &cli.Command{
+		Name:      "sign",
+		Usage:     "check backups, and sign those that pass",
+		ArgsUsage: "PATH...",
+		Description: `It writes PATH.minisig, in place of any older one. zltool check --public-key and minisign -V verify it.
+The password comes from the terminal, from a line of standard input, or from ` + passwordVariable + `.
+
+Example:
+   zltool sign --secret-key backup.key /backups/dump.rdb`,
+		Flags: slices.Concat([]cli.Flag{
+			formatFlag(&e.format, formatTable, formatJSON),
+			option("secret-key", "sign with the minisign key in `FILE`", &keyPath, anyText),
+			toggle("strict", "do not sign a backup that has warnings", &opts.Policy.Strict),
+			toggle("force", "sign a backup even if it does not pass", &e.force),
+		}, e.limitFlags()),
+		Action: func(c *cli.Context) error {
+			if keyPath == "" || c.NArg() == 0 || slices.Contains(c.Args().Slice(), "-") {
+				return usageError(c, "sign takes --secret-key, and files or folders to put signatures beside")
+			}
+			key, err := e.readSecretKey(keyPath)
+			if err != nil {
+				return err
+			}
+			checked, err := e.check(c, opts)
+			if err != nil {
+				return err
+			}
+			return e.signAll(key, checked)
+		},
+	}
+}
+
+func (e *env) readSecretKey(path string) (*sign.SecretKey, error) {
+	data, err := readKeyFile(path)
+	if err != nil {
+		return nil, err
+	}
+	if info, err := os.Stat(path); err == nil {
+		e.inputs = append(e.inputs, info)
+	}
+	key, err := sign.ParseSecretKey(data, func() ([]byte, error) { return e.password(false) })
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", text.Quote(path), err)
+	}
+	return key, nil
+}
+
+func (e *env) signAll(key *sign.SecretKey, checked *check.Report) error {
+	r := signReport{checked, []text.Bytes{}}
+	var errs []error
+	for _, t := range checked.Targets {
+		exit, comment := finding.ExitOK, sign.Comment{Name: filepath.Base(t.Signed)}
+		for _, f := range t.Files {
+			exit = exit.Worse(f.Status.Exit())
+			if comment.Keys += f.Keys; f.Created.After(comment.Time) {
+				comment.Time = f.Created
+			}
+		}
+		if comment.Time.IsZero() {
+			comment.Time = time.Now()
+		}
+		if t.Digest == nil || exit != finding.ExitOK && !e.force {
+			e.settle(exit)
+			e.say(text.Quote(t.Signed) + " does not pass, so it is not signed")
+		} else if err := e.writeSignature(t.Signed+check.SignatureSuffix, key.Sign(t.Digest, comment)); err != nil {
+			errs = append(errs, err)
+		} else {
+			r.Signatures = append(r.Signatures, text.Bytes(t.Signed+check.SignatureSuffix))
+		}
+	}
+	if len(checked.Files) == 0 {
+		errs = append(errs, errors.New(check.NothingFound))
+	}
+	return errors.Join(append(errs, e.render(e.Out, r))...)
+}
+
+func (e *env) writeSignature(path string, signature []byte) error {
+	file, err := output.Create(path, output.Options{Force: true, Inputs: e.inputs})
+	if err != nil {
+		return err
+	}
+	defer file.Abort()
+	if _, err := file.Write(signature); err != nil {
+		return err
+	}
+	return file.Commit()
+}

@@ -1,0 +1,272 @@
+package convert
+
+import (
+	"bytes"
+	"io"
+
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/internal/spool"
+	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/internal/walk"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+const maxUnsupportedListed = 100_000
+
+// A rewriter writes a snapshot again, a record at a time.
+type rewriter struct {
+	opts    Options
+	dst     io.Writer
+	out     *rdb.Writer
+	source  rdb.Header
+	target  server.Version
+	report  *Report
+	packer  *packer
+	damaged bool
+
+	templates map[uint64][][]byte
+	record    record
+	body      spool.Spool
+	scratch   []byte
+}
+
+// A record is the state of the one being rewritten, which may span batches.
+type record struct {
+	offset     int64
+	key        []byte
+	attributes []byte
+	name       []byte // the key as it is stored
+	typ        rdb.Type
+	// refused says why the target cannot hold it.
+	refused string
+	// A list is repacked and copied both until it is known to be long enough.
+	repack, copy bool
+	length       int64
+	retype       retyping
+}
+
+// Snapshot repacks the selected lists and copies the rest. With a server in
+// opts, it writes only what that server loads. If the report's exit code is
+// not 0, what was written is of no use.
+func Snapshot(w io.Writer, in *input.Stream, opts Options) (*Report, error) {
+	c := &rewriter{opts: opts, dst: w, templates: map[uint64][][]byte{}}
+	defer c.body.Close()
+	result, err := walk.Snapshot(in, opts.Walk, walk.InOrder(c.commit).New)
+	if c.packer != nil {
+		defer c.packer.nodes.Close()
+	}
+	if err != nil {
+		return nil, err
+	}
+	if c.report == nil {
+		c.start(result)
+	}
+	c.report.Findings, c.report.Dropped = result.Findings, opts.DropUnsupported && c.report.UnsupportedCount > 0
+	if result.Tail == rdb.TailCommands || result.Tail == rdb.TailSnapshot {
+		c.report.Findings = append(c.report.Findings, finding.New(finding.Warning, finding.CodeTrailingBytes, "what follows the snapshot is not in the output"))
+	}
+	return c.report, c.out.Close()
+}
+
+func (c *rewriter) start(result *walk.Result) {
+	c.source, c.target = result.Header, c.opts.Server
+	if c.target.IsZero() {
+		if c.target = result.Writer(); !c.target.Valkey && !c.target.AtLeast(server.FirstQuicklist) {
+			c.target = server.FirstQuicklist
+		}
+	}
+	header := c.target.Header()
+	if c.opts.Server.IsZero() && c.source.Holds(c.target.ListType().Since()) {
+		header = c.source
+	}
+	c.report = newReport(c.source.String(), c.target, c.opts)
+	c.report.Magic = header.String()
+	c.out, c.packer = rdb.NewWriter(c.dst, header), newPacker(c.opts, c.target)
+	if !c.opts.Server.IsZero() {
+		c.out.Aux(c.target.AuxField())
+	}
+}
+
+func (c *rewriter) commit(b *walk.Batch) error {
+	if c.report == nil {
+		c.start(b.Result)
+	}
+	for _, f := range b.Faults {
+		c.damaged = c.damaged || f.Severity == finding.Error
+	}
+	for i := range b.Records {
+		r := &b.Records[i]
+		if c.damaged = c.damaged || r.Broken || r.Kind == rdb.KindGap; c.damaged {
+			return nil // the walk goes on, for the findings
+		}
+		if r.First {
+			c.begin(&b.Batch, r)
+		}
+		c.add(&b.Batch, r)
+		if r.Last {
+			if err := c.finish(&b.Batch, r); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Without --redis the file stays with the server that wrote it, which reads all of it.
+func (c *rewriter) hasType(t rdb.Type) bool {
+	return c.opts.Server.IsZero() || c.target.HasType(t, c.source)
+}
+
+func (c *rewriter) hasOpcode(op rdb.Opcode) bool {
+	return c.opts.Server.IsZero() || c.target.HasOpcode(op)
+}
+
+func (c *rewriter) begin(b *rdb.Batch, r *rdb.Record) {
+	rec := &c.record
+	*rec = record{offset: r.Offset, typ: r.Type, copy: true, key: append(rec.key[:0], b.Key(r)...), attributes: rec.attributes[:0], name: rec.name[:0]}
+	if r.Kind == rdb.KindOpcode {
+		c.beginOpcode(b, r)
+		return
+	}
+	rec.name = append(rec.name, b.Span(r.TypeOffset+1, r.ValueOffset)...)
+	c.keepAttributes(b, r)
+	picked := c.opts.Selector.Picks(b, r)
+	switch {
+	case r.Type.IsList():
+		rec.copy = c.hasType(r.Type)
+		rec.repack = picked || !rec.copy
+	case !c.hasType(r.Type):
+		c.chooseType(r)
+	}
+}
+
+func (c *rewriter) beginOpcode(b *rdb.Batch, r *rdb.Record) {
+	rec := &c.record
+	rec.attributes = append(rec.attributes, b.Span(r.Offset, r.ValueOffset)...)
+	switch name := string(rec.key); {
+	case r.Opcode == rdb.OpEOF:
+		rec.copy = false
+	case r.Opcode == rdb.OpAux:
+		// The output is a plain snapshot, and names its new server itself.
+		rec.copy = name != "aof-preamble" && name != "aof-base" &&
+			(c.opts.Server.IsZero() || name != "redis-ver" && name != "valkey-ver" && name != "df-ver")
+	case c.hasOpcode(r.Opcode):
+	case r.Opcode == rdb.OpHashTemplate:
+		rec.copy = false
+	case isHint(r.Opcode):
+		rec.copy = false
+		c.report.Omitted[r.Opcode.String()]++
+	default:
+		rec.refused = r.Opcode.String()
+	}
+}
+
+// isHint reports whether an opcode can be lost without losing data.
+func isHint(op rdb.Opcode) bool {
+	const ramLRU, slotNumber = 107, 121 // Redis Enterprise's
+	switch op {
+	case rdb.OpIdle, rdb.OpFreq, rdb.OpKeyNoEvict, rdb.OpSlotInfo, ramLRU, slotNumber:
+		return true
+	}
+	return false
+}
+
+func (c *rewriter) keepAttributes(b *rdb.Batch, r *rdb.Record) {
+	rec, keep, from := &c.record, false, r.Offset
+	until := func(offset int64) {
+		if keep {
+			rec.attributes = append(rec.attributes, b.Span(from, offset)...)
+		}
+		from = offset
+	}
+	for _, it := range b.Head(r) {
+		if it.Role != rdb.RoleAttribute {
+			continue
+		}
+		until(it.Offset)
+		op := rdb.Opcode(it.Count)
+		if keep = c.hasOpcode(op); !keep && isHint(op) {
+			c.report.Omitted[op.String()]++
+		} else if !keep {
+			rec.refused = r.Type.Kind() + " with " + op.String()
+		}
+	}
+	until(r.TypeOffset)
+}
+
+func (c *rewriter) add(b *rdb.Batch, r *rdb.Record) {
+	rec := &c.record
+	if r.Opcode == rdb.OpHashTemplate && !rec.copy {
+		for _, it := range b.Items(r) {
+			c.templates[r.Len] = append(c.templates[r.Len], bytes.Clone(b.Bytes(&it)))
+		}
+	}
+	if rec.refused != "" {
+		return
+	}
+	if r.Type.IsList() {
+		for _, it := range b.Items(r) {
+			rec.length += int64(it.Count)
+		}
+	}
+	if rec.repack {
+		c.packer.add(b, r)
+		rec.copy = rec.copy && !c.opts.Selector.LongEnough(rec.length)
+	}
+	switch {
+	case rec.retype.add != nil:
+		rec.retype.add(c, b, r)
+	case rec.copy:
+		c.copyValue(b, r)
+	}
+}
+
+func (c *rewriter) finish(b *rdb.Batch, r *rdb.Record) (err error) {
+	rec := &c.record
+	head := rec.attributes
+	if r.Kind == rdb.KindKey {
+		if rec.repack && !rec.copy {
+			rec.typ = c.target.ListType()
+		}
+		head = append(append(head, byte(rec.typ)), rec.name...)
+		rec.attributes = head
+	}
+	switch {
+	case rec.refused != "":
+		c.refuse(b, r)
+	case r.Type.IsList() && rec.length == 0: // a server would drop it
+	case rec.copy:
+		if _, err = c.out.Write(head); err == nil {
+			_, err = c.body.WriteTo(c.out)
+		}
+		c.count(r)
+	case rec.repack:
+		err = c.packer.finish(c.out, head, c.report)
+		c.report.Keys++
+	}
+	if c.body.Reset(); rec.repack {
+		c.packer.discard()
+	}
+	return err
+}
+
+func (c *rewriter) count(r *rdb.Record) {
+	if r.Kind == rdb.KindKey {
+		if c.report.Keys++; c.record.typ != r.Type {
+			c.report.Retyped++
+		}
+	}
+}
+
+func (c *rewriter) refuse(b *rdb.Batch, r *rdb.Record) {
+	if c.report.UnsupportedCount++; c.report.UnsupportedCount > maxUnsupportedListed {
+		return
+	}
+	u := Unsupported{Offset: c.record.offset, Reason: c.record.refused}
+	if r.Kind == rdb.KindKey {
+		u.DB, u.Key = new(int(r.DB)), new(append(text.Bytes{}, b.Key(r)...))
+	}
+	c.report.Unsupported = append(c.report.Unsupported, u)
+}

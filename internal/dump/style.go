@@ -1,0 +1,53 @@
+package dump
+
+import (
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// A Format is a way to print lists.
+type Format string
+
+// The formats.
+const (
+	Table Format = "table"
+	Text  Format = "text"
+	JSON  Format = "json"
+	JSONL Format = "jsonl"
+	CSV   Format = "csv"
+	RESP  Format = "resp"
+)
+
+// A style prints one format.
+type style interface {
+	// standsAlone reports whether elements can be printed without knowing what
+	// came before them, and so on any core. Parts are then joined by separator.
+	standsAlone() bool
+	separator() string
+
+	// begin starts a list, after one in lastDB unless it is the first.
+	begin(dst []byte, l *list, lastDB int, first bool) []byte
+	// elements prints the sound items. first says that none was printed yet.
+	elements(out *sink, l *list, b *rdb.Batch, items []rdb.Item, first bool)
+	end(dst []byte, l *list) []byte
+	finish(dst []byte, lists int64) []byte
+}
+
+func styleOf(opts Options) style {
+	switch opts.Format {
+	case Text:
+		return textStyle{}
+	case JSON, JSONL:
+		return jsonStyle{array: opts.Format == JSON}
+	case CSV:
+		return csvStyle{}
+	case RESP:
+		return respStyle{replace: opts.Replace}
+	}
+	return new(tableStyle)
+}
+
+// inOrder is embedded by the styles that number or gather elements.
+type inOrder struct{}
+
+func (inOrder) standsAlone() bool { return false }
+func (inOrder) separator() string { return "" }
