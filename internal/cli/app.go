@@ -112,6 +112,7 @@ func newApp(e *env) *cli.App {
 		Action:         noCommand,
 		Commands: []*cli.Command{
 			dumpCommand(e), validateCommand(e), convertCommand(e), checkCommand(e),
+			inspectCommand(e), extractCommand(e), statsCommand(e), tuneCommand(e),
 			repairCommand(e), keygenCommand(e), signCommand(e), completionCommand(e), manCommand(e),
 		},
 	}

@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -111,13 +112,8 @@ func (e *env) signAll(key *sign.SecretKey, checked *check.Report) error {
 }
 
 func (e *env) writeSignature(path string, signature []byte) error {
-	file, err := output.Create(path, output.Options{Force: true, Inputs: e.inputs})
-	if err != nil {
+	return writeFile(path, output.Options{Force: true, Inputs: e.inputs}, func(w io.Writer) error {
+		_, err := w.Write(signature)
 		return err
-	}
-	defer file.Abort()
-	if _, err := file.Write(signature); err != nil {
-		return err
-	}
-	return file.Commit()
+	})
 }

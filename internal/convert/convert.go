@@ -9,6 +9,7 @@ import (
 
 	"github.com/zltool/zltool/internal/blob"
 	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/memory"
 	"github.com/zltool/zltool/internal/resp"
 	"github.com/zltool/zltool/internal/selector"
 	"github.com/zltool/zltool/internal/server"
@@ -79,13 +80,7 @@ func (p *packer) add(b *rdb.Batch, r *rdb.Record) {
 		if r.Type == rdb.TypeListQuicklist2 {
 			p.before.StoredBytes++ // its container
 		}
-		for v := range b.Values(it) {
-			if v.IsInt {
-				p.text = v.AppendText(p.text[:0])
-				v.Str = p.text
-			}
-			p.Push(v.Str)
-		}
+		memory.Push(p.Packer, b, it, &p.text)
 	}
 }
 

@@ -127,7 +127,6 @@ type tableStyle struct {
 }
 
 const (
-	rowsPerPage  = 1000
 	previewWidth = 48
 )
 
@@ -159,7 +158,7 @@ func (s *tableStyle) end(dst []byte, l *list) []byte {
 	}
 	s.total += l.length
 	s.rows = append(s.rows, []string{text.Int(l.db), text.Quote(l.key), l.typ.Encoding(), length, expiry(l), s.preview})
-	if len(s.rows) == rowsPerPage {
+	if len(s.rows) == report.RowsPerTable {
 		dst = s.page(dst)
 	}
 	return dst

@@ -1,6 +1,10 @@
 package finding
 
-import "github.com/zltool/zltool/pkg/rdb"
+import (
+	"strings"
+
+	"github.com/zltool/zltool/pkg/rdb"
+)
 
 // A Code is the stable name of a kind of finding. docs/findings.md lists them.
 type Code = rdb.Code
@@ -60,3 +64,6 @@ const (
 	CodeSignatureInvalid Code = "signature.invalid"
 	CodeSignatureName    Code = "signature.name"
 )
+
+// IsLZF reports whether a code is of a string that does not decompress.
+func IsLZF(code Code) bool { return strings.HasPrefix(string(code), "lzf.") }

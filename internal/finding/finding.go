@@ -137,3 +137,6 @@ func (l *List) All() []Finding {
 	}
 	return all
 }
+
+// IsError reports whether the finding keeps its input from passing.
+func (f Finding) IsError() bool { return f.Severity == Error }

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"strings"
 
+	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/text"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/packed"
@@ -125,7 +126,7 @@ func (s *salvager) salvageNode(b *rdb.Batch, it *rdb.Item, node int64) {
 		l.lose(1, "1 element "+after(l.elements))
 		return
 	}
-	w := wreck{data: b.Bytes(it), ziplist: it.Role == rdb.RoleZiplist, cut: it.Torn() || isLZFFault(fault)}
+	w := wreck{data: b.Bytes(it), ziplist: it.Role == rdb.RoleZiplist, cut: it.Torn() || finding.IsLZF(fault.Code)}
 	if it.Compressed() && it.Torn() && !it.CutOff() {
 		// Foreign LZF tokens copy real entries, so they decode to plausible ones.
 		w.data = nil
@@ -139,7 +140,7 @@ func (s *salvager) salvageNode(b *rdb.Batch, it *rdb.Item, node int64) {
 		}
 		return
 	}
-	if left.front > 0 && isLZFFault(fault) && !it.CutOff() {
+	if left.front > 0 && finding.IsLZF(fault.Code) && !it.CutOff() {
 		s.record.doubt("it keeps entries from the start of damaged LZF data, where the damage may begin before it shows")
 	}
 	l.lose(left.lost, fmt.Sprintf("%s %s, in node %d", left.lossText(), after(l.elements+left.front), node))

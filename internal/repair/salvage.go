@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/zltool/zltool/internal/blob"
 	"github.com/zltool/zltool/internal/finding"
@@ -254,7 +253,7 @@ func (s *salvager) addValue(b *rdb.Batch, r *rdb.Record) {
 
 // rebuildValue mends a hash, set or sorted set that is one blob.
 func (s *salvager) rebuildValue(b *rdb.Batch, r *rdb.Record, it *rdb.Item) {
-	if it.Role != rdb.RoleZiplist && it.Role != rdb.RoleListpack || isLZFFault(b.Fault(it)) {
+	if it.Role != rdb.RoleZiplist && it.Role != rdb.RoleListpack || finding.IsLZF(b.Fault(it).Code) {
 		return
 	}
 	left := wreck{data: b.Bytes(it), ziplist: it.Role == rdb.RoleZiplist}.salvage()
@@ -268,8 +267,6 @@ func (s *salvager) rebuildValue(b *rdb.Batch, r *rdb.Record, it *rdb.Item) {
 		s.record.mends, s.record.problem = []string{"rebuilt from its entries (" + s.record.problem + ")"}, ""
 	}
 }
-
-func isLZFFault(fault *rdb.CorruptError) bool { return strings.HasPrefix(string(fault.Code), "lzf.") }
 
 func (s *salvager) finish(last *rdb.Record) error {
 	defer s.body.Reset()

@@ -65,9 +65,7 @@ func (p *Page) Table(headings []string, rows [][]string) {
 	if err == nil {
 		err = table.Render()
 	}
-	if p.err == nil {
-		p.err = err
-	}
+	p.Fail(err)
 	_, _ = p.Write(buf.Bytes())
 }
 
@@ -100,6 +98,7 @@ const (
 	Bad     Tone = "1;31"
 	Caution Tone = "33"
 	Quiet   Tone = "2"
+	Strong  Tone = "1"
 )
 
 // Paint colours s, if the page has colour.
@@ -194,3 +193,12 @@ func (p *Page) FindingsIn(path text.Bytes, findings []finding.Finding) {
 
 // SortedKeys returns a map's keys in order, so that reports do not vary.
 func SortedKeys[K cmp.Ordered, V any](m map[K]V) []K { return slices.Sorted(maps.Keys(m)) }
+
+// RowsPerTable is where long output starts a new table, since tablewriter keeps every row.
+const RowsPerTable = 1000
+
+// Heading starts a section.
+func (p *Page) Heading(title string) { p.Line("\n", p.Paint(Strong, title)) }
+
+// Fail makes err the page's error, unless it has one.
+func (p *Page) Fail(err error) { p.err = cmp.Or(p.err, err) }

@@ -101,6 +101,12 @@ func (s *Selector) sight(key []byte, r *rdb.Record, inDB bool) bool {
 	return true
 }
 
+// All reports whether no selector is given.
+func (s *Selector) All() bool {
+	o := &s.opts
+	return len(o.Keys)+len(o.Globs)+len(o.Regexps)+len(o.DBs) == 0 && o.MinLength == 0 && o.ExpiredBy.IsZero()
+}
+
 // LongEnough reports whether a list of that length is selected.
 func (s *Selector) LongEnough(length int64) bool { return length >= s.opts.MinLength }
 

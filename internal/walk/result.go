@@ -1,6 +1,7 @@
 package walk
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -162,4 +163,21 @@ func InputFinding(err error) finding.Finding {
 		}
 	}
 	return finding.New(finding.Error, code, message)
+}
+
+// PeekWriter returns the server that wrote a snapshot, from its first bytes alone.
+func PeekWriter(in *input.Stream) server.Version {
+	const auxFields = 4 << 10
+	head := in.Peek(auxFields)
+	r, _ := Reader(bytes.NewReader(head), int64(len(head)), Options{Jobs: 1}, nil)
+	if r.Header.Version == 0 {
+		// With the header lost, the lists that are left tell the era.
+		head = in.Peek(headSize)
+		r, _ = Reader(bytes.NewReader(head), int64(len(head)), Options{Jobs: 1}, nil)
+		if !r.Seen[rdb.TypeListQuicklist2] {
+			return server.LastZiplist
+		}
+		r.Header = rdb.TypeListQuicklist2.Since()
+	}
+	return r.Writer()
 }

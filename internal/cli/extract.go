@@ -1,0 +1,102 @@
+package cli
+
+import (
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zltool/zltool/internal/extract"
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/output"
+)
+
+func extractCommand(e *env) *cli.Command {
+	var (
+		opts = extract.Options{As: extract.Blobs, Node: -1}
+		keys keyFlags
+	)
+	return &cli.Command{
+		Name:      "extract",
+		Usage:     "write a list's nodes out as blobs",
+		ArgsUsage: "FILE",
+		Description: `Files are named by database, offset and node, never by key. Damaged nodes are written too.
+
+Examples:
+   zltool extract dump.rdb --key jobs -o nodes
+   zltool extract dump.rdb --key jobs --as dump -o - | redis-cli -x RESTORE jobs 0`,
+		Flags: slices.Concat([]cli.Flag{
+			formatFlag(&e.format, formatTable, formatJSON),
+			withDefault(option("as", "write `FORM`: blobs (decompressed), stored (as in the file), dump (a DUMP payload for each key)",
+				&opts.As, oneOf(extract.Blobs, extract.Stored, extract.Dump)), "blobs"),
+			option("node", "write only node `N`, from 0", &opts.Node, anyCount),
+		}, e.outputFlags("write into the folder `DIR`, or with - a single file to standard output"), keys.flags(), e.limitFlags()),
+		Action: func(c *cli.Context) error {
+			if opts.As == extract.Dump && opts.Node >= 0 {
+				return usageError(c, "a DUMP payload is the whole key, so it takes no --node")
+			}
+			opts.Selector, opts.Walk = keys.selector(), e.walk
+			return e.withInput(c, func(path string, in *input.Stream) error { return e.extract(path, in, opts) })
+		},
+	}
+}
+
+func (e *env) extract(path string, in *input.Stream, opts extract.Options) error {
+	d := &destination{w: io.Discard}
+	opts.Save = e.saveInFolder
+	if e.toStdout() {
+		var err error
+		if d, err = e.createData(); err != nil {
+			return err
+		}
+		files := 0
+		opts.Save = func(_ string, write func(io.Writer) error) error {
+			if files++; files > 1 && e.output == "-" {
+				return errors.New("standard output takes one file; choose it with --key and --node, or use --as dump")
+			}
+			return write(d)
+		}
+	}
+	defer d.abort()
+	report, err := extract.Run(in, opts)
+	if err == nil {
+		err = d.commit()
+	}
+	if err != nil {
+		return err
+	}
+	if w, _ := e.dataReport(true); len(report.Files) > 0 || e.format == formatJSON {
+		err = e.render(w, report)
+	}
+	missing := e.conclude(path, report.Findings, opts.Selector)
+	switch {
+	case len(report.Files) == 0 && missing == nil && finding.StatusOf(report.Findings) == finding.OK:
+		return errors.New("no list or node is selected, so there is nothing to extract")
+	case len(report.Files) > 0 && e.output == "":
+		e.say("nothing was written; -o DIR writes these files")
+	}
+	return errors.Join(missing, err)
+}
+
+func (e *env) saveInFolder(name string, write func(io.Writer) error) error {
+	if err := os.MkdirAll(e.output, 0o777); err != nil {
+		return err
+	}
+	return writeFile(filepath.Join(e.output, name), e.outputOptions(), write)
+}
+
+func writeFile(path string, opts output.Options, write func(io.Writer) error) error {
+	file, err := output.Create(path, opts)
+	if err != nil {
+		return err
+	}
+	defer file.Abort()
+	if err := write(file); err != nil {
+		return err
+	}
+	return file.Commit()
+}

@@ -1,0 +1,98 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zltool/zltool/internal/blob"
+	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/inspect"
+)
+
+func inspectCommand(e *env) *cli.Command {
+	var (
+		opts  = inspect.Options{Node: -1, Offset: -1, Fill: defaultFill, Window: inspect.Window{Limit: 60}}
+		keys  keyFlags
+		kind  blob.Kind
+		hexes [][]byte
+	)
+	return &cli.Command{
+		Name:      "inspect",
+		Usage:     "show the layout, down to annotated bytes",
+		ArgsUsage: "INPUT",
+		Description: `A snapshot shows its header, databases and a map. With a key it shows that list's nodes,
+and with --node or on a blob, every byte under the name of its field.
+
+Examples:
+   zltool inspect dump.rdb
+   zltool inspect dump.rdb --key jobs
+   zltool inspect dump.rdb --key jobs --node 3 --lzf
+   zltool inspect dump.rdb --offset 4711`,
+		Flags: slices.Concat([]cli.Flag{
+			option("node", "annotate node `N` of the list, from 0", &opts.Node, anyCount),
+			option("offset", "say what is at byte `N` (or 0xN)", &opts.Offset, parseOffset),
+			toggle("lzf", "show LZF as literals and references", &opts.LZF),
+			toggle("full", "show every byte of a long field", &opts.Full),
+			option("skip", "leave out the first `N` rows", &opts.Window.Skip, anyCount),
+			withDefault(option("limit", "show at most `N` rows; 0 is all", &opts.Window.Limit, anyCount), "60"),
+			withDefault(option(fillNames, "say how full nodes are under fill `N`", &opts.Fill, parseFill), "-2"),
+			kindFlag(&kind), hexFlag(&hexes),
+		}, e.reportFlags(), keys.flags(), e.limitFlags()),
+		Before: e.checkOutput,
+		Action: func(c *cli.Context) error {
+			opts.Selector, opts.Walk, opts.Window.Aimed = keys.selector(), e.walk, c.IsSet("skip")
+			switch {
+			case opts.Offset >= 0 && (opts.Node >= 0 || !opts.Selector.All()):
+				return usageError(c, "--offset names a byte of the whole input, so it takes no key or node")
+			case len(hexes) > 1 || len(hexes) == 1 && c.NArg() > 0:
+				return usageError(c, "inspect takes one input")
+			case len(hexes) == 1:
+				return e.inspectBlob("--hex", blob.New(hexes[0], kind), opts)
+			}
+			return e.withInput(c, func(path string, in *input.Stream) error {
+				b, isBlob, err := e.asBlob(path, in, kind)
+				if err != nil {
+					return err
+				} else if isBlob {
+					return e.inspectBlob(path, b, opts)
+				}
+				report, err := inspect.Snapshot(in, opts)
+				return e.showInspection(path, report, err, opts)
+			})
+		},
+	}
+}
+
+func (e *env) inspectBlob(path string, b blob.Blob, opts inspect.Options) error {
+	if !opts.Selector.All() {
+		return errors.New("a blob has no key to select")
+	}
+	report, err := inspect.Blob(b, opts)
+	return e.showInspection(path, report, err, opts)
+}
+
+func (e *env) showInspection(path string, report *inspect.Report, notThere error, opts inspect.Options) error {
+	var err error
+	if notThere == nil && (len(report.Lists) > 0 || opts.Selector.Missing() == nil || len(report.Views) > 0) {
+		err = e.print(report)
+	}
+	return cmp.Or(e.conclude(path, report.Findings, opts.Selector), err, notThere)
+}
+
+func parseOffset(s string) (int64, error) {
+	digits, isHex := strings.CutPrefix(strings.ToLower(s), "0x")
+	if !isHex {
+		return anyCount(s)
+	}
+	n, err := strconv.ParseUint(digits, 16, 63)
+	if err != nil {
+		return 0, fmt.Errorf("%q is not an offset such as 4711 or 0x1267", s)
+	}
+	return int64(n), nil
+}

@@ -1,0 +1,61 @@
+package cli
+
+import (
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/stats"
+)
+
+func statsCommand(e *env) *cli.Command {
+	var (
+		opts = stats.Options{Top: 10, Separator: ":", PrefixDepth: 1}
+		keys keyFlags
+	)
+	return &cli.Command{
+		Name:      "stats",
+		Usage:     "sizes, compression ratios, memory",
+		ArgsUsage: "FILE",
+		Description: `Memory is what MEMORY USAGE would say after a load under --redis, --fill and --depth.
+
+Examples:
+   zltool stats dump.rdb
+   zltool stats dump.rdb --top 0 -f csv -o lists.csv
+   zltool stats dump.rdb -f html -o report.html`,
+		Flags: slices.Concat(e.reportFlags(formatCSV, formatHTML), []cli.Flag{
+			withDefault(option("top", "list the `N` largest lists and prefixes; 0 lists every key, in file order", &opts.Top, anyIndex), "10"),
+			withDefault(option("separator", "end a key's prefix at `TEXT`", &opts.Separator, anyText), ":"),
+			withDefault(option("prefix-depth", "take `N` parts of a key as its prefix", &opts.PrefixDepth, positive), "1"),
+			withDefault(serverFlag(&opts.Server, "measure memory on the server `VERSION`"), "the file's writer"),
+		}, layoutFlags(&opts.Fill, &opts.Depth), keys.flags(), e.limitFlags()),
+		Before: e.checkOutput,
+		Action: func(c *cli.Context) error {
+			opts.Selector, opts.Walk, opts.Map = keys.selector(), e.walk, e.format == formatHTML
+			return e.withInput(c, func(path string, in *input.Stream) error {
+				report, err := stats.Run(in, opts)
+				if err != nil {
+					return err
+				}
+				defer report.Close()
+				err = e.printWith(func(w io.Writer) error { return e.renderStats(w, path, report) })
+				return errors.Join(err, e.conclude(path, report.Findings, opts.Selector))
+			})
+		},
+	}
+}
+
+func (e *env) renderStats(w io.Writer, path string, report *stats.Report) error {
+	switch e.format {
+	case formatJSON:
+		return report.JSON(w)
+	case formatCSV:
+		return report.CSV(w)
+	case formatHTML:
+		return report.HTML(w, path)
+	}
+	return e.render(w, report)
+}

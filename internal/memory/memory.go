@@ -1,0 +1,111 @@
+// Package memory models what MEMORY USAGE key SAMPLES 0 says of a list, on a
+// 64-bit server built with jemalloc.
+package memory
+
+import (
+	"math/bits"
+
+	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/pkg/quicklist"
+)
+
+const (
+	objectAndEntry = 40
+	listHeader     = 40
+	ziplistNode    = 32
+	listpackNode   = 40
+	lzfHeader      = 8
+)
+
+// Class returns the size that jemalloc gives for a request: steps of 16 up to
+// 128, then four steps for each doubling.
+func Class(n int) int64 {
+	step := 8
+	if n > 8 {
+		step = max(16, 1<<bits.Len(uint(n-1))>>3)
+	}
+	return (int64(max(n, 1)) + int64(step) - 1) &^ int64(step-1)
+}
+
+// Key returns what a key costs before its value.
+func Key(length int) int64 {
+	header := 9
+	switch {
+	case length < 1<<5:
+		header = 1
+	case length < 1<<8:
+		header = 3
+	case length < 1<<16:
+		header = 5
+	}
+	return objectAndEntry + Class(header+length+1)
+}
+
+// A Model is a server with its list settings.
+type Model struct {
+	Server server.Version
+	quicklist.Options
+}
+
+// NewModel returns the model of a server, which is at least the first with quicklists.
+func NewModel(v server.Version, fill, depth int) Model {
+	if !v.Valkey && !v.AtLeast(server.FirstQuicklist) {
+		v = server.FirstQuicklist
+	}
+	return Model{v, v.Options(fill, depth)}
+}
+
+// Estimate reports whether the model was never compared with this server.
+func (m Model) Estimate() bool {
+	return !m.Server.AtLeast(server.LastZiplist) || m.Server.AtLeast(server.Version{Major: 7, Minor: 5})
+}
+
+// Caveat says, for a report, how far the figures can be trusted.
+func (m Model) Caveat() string {
+	if m.Estimate() {
+		return "Memory is an estimate for " + m.Server.String() + ": the model was checked only on Redis 6.2 to 7.4."
+	}
+	return "Memory is what MEMORY USAGE says on " + m.Server.String() + " with jemalloc."
+}
+
+// Node returns what a node costs. lzfSize is 0 for one that is held raw.
+func (m *Model) Node(size, lzfSize int) int64 {
+	switch {
+	case m.Rules == quicklist.Redis32 && lzfSize > 0:
+		return ziplistNode + int64(lzfSize)
+	case m.Rules == quicklist.Redis32:
+		return ziplistNode + int64(size) // these servers do not ask the allocator
+	case lzfSize > 0:
+		return listpackNode + Class(lzfSize+lzfHeader)
+	}
+	return listpackNode + Class(size)
+}
+
+// A Tally adds up the nodes of one list.
+type Tally struct {
+	Nodes, Bytes int64
+	lastSize     int
+	lastCount    int
+	lastPlain    bool
+}
+
+// Add adds a node.
+func (t *Tally) Add(m *Model, plain bool, count, size, lzfSize int) {
+	t.Nodes++
+	t.Bytes += m.Node(size, lzfSize)
+	t.lastPlain, t.lastCount, t.lastSize = plain, count, size
+}
+
+// Total returns what the list costs under a key of the given length.
+func (t *Tally) Total(m *Model, keyLength int) int64 {
+	if t.Nodes == 0 {
+		return 0
+	}
+	// From 7.2, one node within the fill is kept as a bare listpack.
+	if t.Nodes == 1 && m.Rules >= quicklist.Redis72 && !t.lastPlain {
+		if size, count := quicklist.NodeLimit(m.Fill); m.Fill < 0 && t.lastSize <= size || m.Fill >= 0 && t.lastCount <= count {
+			return Key(keyLength) + Class(t.lastSize)
+		}
+	}
+	return Key(keyLength) + listHeader + t.Bytes
+}
