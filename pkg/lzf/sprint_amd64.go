@@ -107,10 +107,12 @@ func newShuffleTable() (s shuffleTable) {
 
 // An idleBlock occupies a lane that has no block left, which is cheaper than
 // asking at each token whether there is one. Its zeros are one-byte literals.
+//
+//nolint:unused // the assembly uses the fields
 type idleBlock struct {
 	block Block
 	src   [2*idleTokens + stride]byte
 	dst   [idleTokens + stride]byte
 }
 
-const idleTokens = 256
+const idleTokens = 256 //nolint:unused // as idleBlock
