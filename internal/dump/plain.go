@@ -121,13 +121,15 @@ func (csvStyle) finish(dst []byte, lists int64) []byte {
 // tableStyle prints a page at a time, since tablewriter keeps every row.
 type tableStyle struct {
 	inOrder
-	rows    [][]string
-	preview string
-	total   int64
+	rows     [][]string
+	longKeys []string // given whole below the table
+	preview  string
+	total    int64
 }
 
 const (
 	previewWidth = 48
+	keyWidth     = 36
 )
 
 func (s *tableStyle) begin(dst []byte, _ *list, _ int, _ bool) []byte {
@@ -157,7 +159,12 @@ func (s *tableStyle) end(dst []byte, l *list) []byte {
 		length = "damaged, " + length
 	}
 	s.total += l.length
-	s.rows = append(s.rows, []string{text.Int(l.db), text.Quote(l.key), l.typ.Encoding(), length, expiry(l), s.preview})
+	key := text.Short(l.key, keyWidth)
+	if whole := text.Quote(l.key); whole != key {
+		s.longKeys = append(s.longKeys, whole)
+		key = fmt.Sprintf("%s [%d]", text.Fit(key, keyWidth-4, false), len(s.longKeys))
+	}
+	s.rows = append(s.rows, []string{text.Int(l.db), key, l.typ.Encoding(), length, expiry(l), s.preview})
 	if len(s.rows) == report.RowsPerTable {
 		dst = s.page(dst)
 	}
@@ -172,7 +179,10 @@ func (s *tableStyle) page(dst []byte) []byte {
 	report.FitLast(headings, s.rows)
 	buf := bytes.NewBuffer(dst)
 	(&report.Page{W: buf}).Table(headings, s.rows)
-	s.rows = s.rows[:0]
+	for i, key := range s.longKeys {
+		fmt.Fprintf(buf, "[%d] %s\n", i+1, key)
+	}
+	s.rows, s.longKeys = s.rows[:0], s.longKeys[:0]
 	return buf.Bytes()
 }
 

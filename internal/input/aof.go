@@ -153,5 +153,5 @@ func openAOF(path string, opts Options) (*Stream, error) {
 }
 
 func baseNotSnapshot(name string) error {
-	return unsupported("the base file of this multi-part AOF, " + name + ", is not a snapshot", commandsAdvice)
+	return unsupported("the base file of this multi-part AOF, "+name+", is not a snapshot", commandsAdvice)
 }

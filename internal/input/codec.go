@@ -15,8 +15,9 @@ import (
 type codec struct {
 	name string
 	// frames returns a function that opens the frame at the start of in. Its
-	// reader must consume that frame and no more.
-	frames func(in *layer) func() (io.Reader, error)
+	// reader must consume that frame and no more. Output past ceiling will
+	// not be asked for.
+	frames func(in *layer, ceiling int64) func() (io.Reader, error)
 }
 
 var (
@@ -28,6 +29,7 @@ var (
 
 const (
 	magicSize      = 4
+	zstdMagic      = "\x28\xb5\x2f\xfd"
 	lz4LegacyMagic = "\x02\x21\x4c\x18"
 )
 
@@ -35,7 +37,7 @@ func codecOf(head []byte) *codec {
 	switch {
 	case hasPrefix(head, "\x1f\x8b\x08"):
 		return gzipCodec
-	case hasPrefix(head, "\x28\xb5\x2f\xfd"):
+	case hasPrefix(head, zstdMagic):
 		return zstdCodec
 	case hasPrefix(head, "\x04\x22\x4d\x18"), hasPrefix(head, lz4LegacyMagic):
 		return lz4Codec
@@ -91,7 +93,7 @@ func (d *decoder) advance() (err error) {
 	return d.in.skipPadding()
 }
 
-func gzipFrames(in *layer) func() (io.Reader, error) {
+func gzipFrames(in *layer, _ int64) func() (io.Reader, error) {
 	var z gzip.Reader
 	return func() (io.Reader, error) {
 		err := z.Reset(in.Reader)
@@ -104,7 +106,7 @@ func gzipFrames(in *layer) func() (io.Reader, error) {
 // --long and --ultra -22.
 const maxZstdWindow = 128 << 20
 
-func zstdFrames(in *layer) func() (io.Reader, error) {
+func zstdFrames(in *layer, ceiling int64) func() (io.Reader, error) {
 	var z *zstd.Decoder
 	return func() (_ io.Reader, err error) {
 		var h zstd.Header
@@ -130,11 +132,15 @@ func zstdFrames(in *layer) func() (io.Reader, error) {
 				return nil, err
 			}
 		}
-		return z, z.Reset(zstdFrame(in, h))
+		frame := zstdFrame(in, h)
+		if window > uint64(ceiling) {
+			frame = narrowWindow(frame, h, ceiling)
+		}
+		return z, z.Reset(frame)
 	}
 }
 
-func lz4Frames(in *layer) func() (io.Reader, error) {
+func lz4Frames(in *layer, _ int64) func() (io.Reader, error) {
 	z := lz4.NewReader(nil)
 	return func() (io.Reader, error) {
 		if hasPrefix(in.head(magicSize), lz4LegacyMagic) {
@@ -147,6 +153,6 @@ func lz4Frames(in *layer) func() (io.Reader, error) {
 	}
 }
 
-func bzip2Frames(in *layer) func() (io.Reader, error) {
+func bzip2Frames(in *layer, _ int64) func() (io.Reader, error) {
 	return func() (io.Reader, error) { return bzip2.NewReader(&bzip2Streams{layer: in}), nil }
 }

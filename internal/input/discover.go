@@ -193,7 +193,7 @@ func (d *discovery) consider(path, name string) {
 		d.skip(path, notRegular) // opening a FIFO would block
 		return
 	}
-	s, err := openFile(path, Options{Limits: d.limits})
+	s, err := openFile(path, Options{Limits: d.limits, glance: true})
 	if err == nil {
 		defer func() { _ = s.Close() }()
 	} else if !isVerdict(err) {

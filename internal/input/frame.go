@@ -1,9 +1,11 @@
 package input
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"io"
+	"math/bits"
 
 	"github.com/klauspost/compress/zstd"
 )
@@ -42,10 +44,10 @@ func (r *blockReader) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// optional returns the size of a field that may be absent.
-func optional(present bool, size int64) int64 {
+// optional returns n, a field's size or flag, if the field is present.
+func optional(present bool, n int64) int64 {
 	if present {
-		return size
+		return n
 	}
 	return 0
 }
@@ -62,6 +64,24 @@ func zstdFrame(in *layer, h zstd.Header) io.Reader {
 		return size + optional(last && h.HasCheckSum, 4), last
 	}
 	return &blockReader{in: in, left: int64(h.HeaderSize), prefixSize: 3, measure: measure}
+}
+
+// narrowWindow gives a frame a header with a window just wide enough for size
+// bytes. The decoder allocates the whole window, whatever the frame holds.
+func narrowWindow(frame io.Reader, h zstd.Header, size int64) io.Reader {
+	const (
+		hasChecksum  = 1 << 2
+		hasSize      = 3 << 6
+		minWindowLog = 10
+	)
+	_, _ = io.CopyN(io.Discard, frame, int64(h.HeaderSize)) // it has been peeked at
+	header := append([]byte(zstdMagic),
+		byte(optional(h.HasCheckSum, hasChecksum)|optional(h.HasFCS, hasSize)),
+		byte(bits.Len64(uint64(size-1))-minWindowLog)<<3)
+	if h.HasFCS {
+		header = binary.LittleEndian.AppendUint64(header, h.FrameContentSize)
+	}
+	return io.MultiReader(bytes.NewReader(header), frame)
 }
 
 func lz4Frame(in *layer) (io.Reader, error) {

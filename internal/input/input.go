@@ -16,6 +16,8 @@ type Options struct {
 	// Tee sees every raw byte of the file once, in order. It may be called
 	// from another goroutine, but not after Drain or Close has returned.
 	Tee io.Writer
+
+	glance bool // only the first bytes will be read
 }
 
 // A Stream is the bytes inside all the wrappers of a file or an archive member.
@@ -77,8 +79,15 @@ func openFile(path string, opts Options) (*Stream, error) {
 	}
 	s := &Stream{
 		Size: src.size, RawSize: src.size, Info: src.info,
-		data: newLayer(src, peekSize), source: src, budget: newBudget(opts.Limits),
+		data: newLayer(src, peekSize), source: src,
 	}
+	known := src.size
+	if opts.glance {
+		known = 0
+	} else if known < 0 && len(s.Peek(peekSize)) < peekSize {
+		known = src.count
+	}
+	s.budget = newBudget(opts.Limits, known)
 	if src.info != nil {
 		s.Files = []os.FileInfo{src.info}
 	}

@@ -2,6 +2,7 @@ package input
 
 import (
 	"io"
+	"math"
 	"sync/atomic"
 )
 
@@ -25,16 +26,22 @@ const ratioFloor = 32 << 20
 type budget struct {
 	Limits
 	packed, unpacked atomic.Int64
+	// ceiling is the most output there can be, if the file's size tells.
+	ceiling int64
 }
 
-func newBudget(limits Limits) *budget {
+func newBudget(limits Limits, rawSize int64) *budget {
 	if limits.MaxRatio <= 0 {
 		limits.MaxRatio = DefaultLimits.MaxRatio
 	}
 	if limits.MaxNesting <= 0 {
 		limits.MaxNesting = DefaultLimits.MaxNesting
 	}
-	return &budget{Limits: limits}
+	b := &budget{Limits: limits, ceiling: math.MaxInt64}
+	if 0 <= rawSize && rawSize < math.MaxInt64/limits.MaxRatio {
+		b.ceiling = max(ratioFloor, (rawSize+1)*limits.MaxRatio)
+	}
+	return b
 }
 
 // A meter charges a decoder's output to a budget.

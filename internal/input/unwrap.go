@@ -67,7 +67,7 @@ func (s *Stream) decode(c *codec) error {
 	if err := s.enter(c.name); err != nil {
 		return err
 	}
-	d := &decoder{codec: c, in: s.data, next: c.frames(s.data), keepTail: keepTail}
+	d := &decoder{codec: c, in: s.data, next: c.frames(s.data, s.budget.ceiling), keepTail: keepTail}
 	s.data = newLayer(s.metered(d), peekSize)
 	s.Size, s.decoded, s.costly = -1, true, true
 	return nil

@@ -53,7 +53,7 @@ type View struct {
 const (
 	bytesPerLine = 12
 	bytesShown   = 3 * bytesPerLine
-	around       = 6 // fields before the one of interest
+	around       = 4 // fields before the one of interest
 )
 
 // newView keeps the fields in a window. Unless it is aimed, the window moves to

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/zltool/zltool/internal/filemap"
 	"github.com/zltool/zltool/internal/finding"
@@ -127,7 +128,7 @@ func (s *survey) histograms() Histograms {
 	add(&h.ElementSize, s.integers, "integer")
 	add(&h.ElementSize, s.sizes[0], "empty")
 	for length := 1; length < sizeBuckets-1; length++ {
-		add(&h.ElementSize, s.sizes[length], "under "+text.Size(int64(1)<<length))
+		add(&h.ElementSize, s.sizes[length], "under "+strings.Replace(text.Size(int64(1)<<length), ".0", "", 1))
 	}
 	for e, n := range s.ziplistEncodings {
 		add(&h.EntryEncoding, n, "ziplist "+ziplist.Encoding(e).String())

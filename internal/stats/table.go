@@ -43,7 +43,7 @@ func (r *Report) summary() []string {
 		lines = append(lines, fmt.Sprintf("LZF stores %s in %s (%s).", text.Size(b.LZFPacked), text.Size(b.LZFStored), text.Ratio(b.LZFPacked, b.LZFStored)))
 	}
 	return append(lines,
-		fmt.Sprintf("As linked lists this would take about %s, as one ziplist each %s, as quicklists %s.",
+		fmt.Sprintf("In memory: about %s as linked lists, %s as ziplists, %s as quicklists.",
 			text.Size(r.Layouts.LinkedList), text.Size(r.Layouts.Ziplist), text.Size(r.Layouts.Quicklist)),
 		fmt.Sprintf("%s Fill is %d, depth %d.", r.model.Caveat(), r.Fill, r.Depth))
 }

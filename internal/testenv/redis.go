@@ -20,7 +20,7 @@ import (
 type Redis struct {
 	*redis.Client
 	Socket string
-	Dump   string // the path of its snapshot
+	File   string // the path of its snapshot
 	stop   func()
 }
 
@@ -51,9 +51,9 @@ func Load(tb testing.TB, snapshot []byte, args ...string) (*Redis, error) {
 		return nil, err
 	}
 	tb.Cleanup(func() { _ = os.RemoveAll(dir) })
-	r := &Redis{Socket: filepath.Join(dir, "s"), Dump: filepath.Join(dir, "dump.rdb")}
+	r := &Redis{Socket: filepath.Join(dir, "s"), File: filepath.Join(dir, "dump.rdb")}
 	if snapshot != nil {
-		if err := os.WriteFile(r.Dump, snapshot, 0o600); err != nil {
+		if err := os.WriteFile(r.File, snapshot, 0o600); err != nil {
 			return nil, err
 		}
 	}

@@ -24,7 +24,7 @@ const (
 // if the input has ended. n is at most 16.
 func (s *Scanner) take(n int) []byte {
 	if n > len(s.buf)-s.pos && !s.fill(n) {
-		s.fail(endOfInput, s.base+int64(len(s.buf)), 0)
+		s.fail(endOfInput, s.buffered(), 0)
 		return zeros[:n]
 	}
 	s.pos += n
@@ -44,7 +44,7 @@ func (s *Scanner) skip(n uint64) {
 	for n > 0 && s.more() {
 		step := min(n, readBytes)
 		if !s.fill(int(step)) {
-			s.fail(endOfInput, s.base+int64(len(s.buf)), 0)
+			s.fail(endOfInput, s.buffered(), 0)
 			return
 		}
 		s.pos += int(step)
@@ -194,7 +194,10 @@ func (s *Scanner) body(it Item, stored, size uint64) {
 	it.Stored, it.Size = int(min(stored, math.MaxInt/4)), int(min(size, math.MaxInt/4))
 	switch {
 	case s.search.probing && stored > uint64(s.mark-min(s.pos, s.mark)):
-		s.fail(probedEnough, it.Offset, stored)
+		if s.mayHold(min(stored, lookahead)) {
+			s.fail(probedEnough, it.Offset, stored)
+		}
+		s.fail(claimPastEnd, it.Offset, stored)
 	case stored > holdString && it.Role.IsBlob() && s.sizeDisagrees(it, size):
 		s.fail(claimDisagrees, it.Offset, size)
 	case held > uint64(s.maxString) && s.mayHold(stored):

@@ -152,12 +152,15 @@ func (s *Scanner) payload() {
 
 func (s *Scanner) offset() int64 { return s.base + int64(s.pos) }
 
+// buffered returns the offset up to which the input has been read.
+func (s *Scanner) buffered() int64 { return s.base + int64(len(s.buf)) }
+
 func (s *Scanner) seek(offset int64) { s.pos = int(offset - s.base) }
 
 func (s *Scanner) last() *Record { return &s.records[len(s.records)-1] }
 
 // span returns the buffered bytes between two offsets, as many as there are.
 func (s *Scanner) span(from, to int64) []byte {
-	end := s.base + int64(len(s.buf))
+	end := s.buffered()
 	return s.buf[min(max(from, s.base), end)-s.base : min(max(to, from, s.base), end)-s.base]
 }

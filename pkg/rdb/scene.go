@@ -54,7 +54,7 @@ func (s *Scanner) examine(f fault) *scene {
 	r := &s.records[sc.anchor]
 	sc.outOfReach = sc.anchor == 0 && r.First && s.base > 0 && !s.credible(0)
 	sc.binaryKeys = sc.binaryKeys || !s.credible(sc.anchor)
-	sc.from = max(r.Offset+1, r.ValueOffset)
+	sc.from = min(max(r.Offset+1, r.ValueOffset), s.buffered())
 	if r.ValueOffset == 0 {
 		return sc
 	}
@@ -188,7 +188,7 @@ func (s *Scanner) tear(sc *scene, r *Record, items []Item, next int64) {
 		if isTorn = !ok || it.End() > limit; !isTorn {
 			continue
 		}
-		if !ok && it.End() <= s.base+int64(len(s.buf)) && (it.Offset != sc.offset || !sc.ranOut()) {
+		if !ok && it.End() <= s.buffered() && (it.Offset != sc.offset || !sc.ranOut()) {
 			sc.torn = faultOf(it, s.span(it.Offset, it.End()), s.text(it))
 		}
 		if it.state = torn; it.End() > limit && (sc.cut || sc.zeros.size() > 0) {

@@ -136,7 +136,7 @@ func (s *Scanner) score(t Type) {
 		return
 	}
 	if !s.fill(n) {
-		s.fail(endOfInput, s.base+int64(len(s.buf)), 0)
+		s.fail(endOfInput, s.buffered(), 0)
 		return
 	}
 	s.pos += n

@@ -48,7 +48,7 @@ func (s *Scanner) fill(n int) bool {
 	}
 	want := max(missing, readBytes)
 	if s.size > 0 {
-		left := s.size - s.base - int64(len(s.buf))
+		left := s.size - s.buffered()
 		if int64(missing) > max(left, readBytes) {
 			return false
 		}

@@ -41,7 +41,7 @@ func AppendString(dst, s []byte, compress bool) []byte {
 	if compress && len(s) >= shortestCompressed {
 		// The block is made past the end of dst, and moves up behind its lengths.
 		dst = slices.Grow(dst, longestHead+len(s))
-		room := dst[len(dst)+longestHead:][:len(s)-leastSaving]
+		room := dst[len(dst)+longestHead : len(dst)+longestHead+len(s)-leastSaving]
 		if n := lzf.Compress(room, s); n > 0 {
 			return appendLZF(dst, room[:n], len(s))
 		}

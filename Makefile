@@ -1,0 +1,47 @@
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+FUZZTIME ?= 5m
+LINT_VERSION = v2.15.0
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+LDFLAGS = -X github.com/zltool/zltool/internal/cli.version=$(VERSION)
+
+.PHONY: build install test lint bench fuzz dist clean
+
+build:
+	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/zltool ./cmd/zltool
+
+install:
+	CGO_ENABLED=0 go install -trimpath -ldflags '$(LDFLAGS)' ./cmd/zltool
+
+test:
+	go test $(TESTFLAGS) ./...
+
+lint: bin/golangci-lint-$(LINT_VERSION)
+	@test -z "$$(gofmt -l cmd internal pkg | tee /dev/stderr)"
+	go mod tidy -diff
+	go vet ./...
+	go vet -tags purego ./pkg/...
+	GOARCH=386 go vet ./...
+	GOOS=windows go vet ./...
+	$< run
+
+bin/golangci-lint-$(LINT_VERSION):
+	GOBIN='$(CURDIR)/bin' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	mv bin/golangci-lint $@
+
+bench: build
+	go run ./internal/bench $(BENCHFLAGS)
+
+# Go fuzzes one target at a time.
+fuzz:
+	@set -e; for package in $$(go list ./...); do \
+	  for target in $$(go test -list '^Fuzz' $$package | grep '^Fuzz' || true); do \
+	    echo "$$package $$target"; \
+	    go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) $$package; \
+	  done; \
+	done
+
+dist:
+	go run ./internal/dist -version '$(VERSION)' -o dist $(PLATFORMS)
+
+clean:
+	rm -rf bin dist
