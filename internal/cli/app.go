@@ -7,13 +7,13 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"strings"
 	"syscall"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/heap"
 	"github.com/zltool/zltool/internal/output"
 	"github.com/zltool/zltool/internal/text"
 )
@@ -29,11 +29,7 @@ const signalBase = 128
 
 // Main runs the program and returns its exit code.
 func Main() int {
-	// The heap is mostly the table of keys, which has no pointers to trace, so
-	// collecting early costs little and keeps the peak near the live size.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(40)
-	}
+	heap.Tune()
 	interrupts := make(chan os.Signal, 1)
 	for _, sig := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
 		if !signal.Ignored(sig) { // as nohup leaves it

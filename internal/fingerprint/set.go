@@ -9,6 +9,8 @@ import (
 	"math/rand/v2"
 
 	"github.com/zeebo/xxh3"
+
+	"github.com/zltool/zltool/internal/heap"
 )
 
 const (
@@ -42,7 +44,7 @@ type Set struct {
 
 type shard struct {
 	slots []uint64
-	free  int // inserts left before it grows
+	free  int // inserts left before the set grows
 }
 
 // Expect says how many more prints are likely to come.
@@ -67,7 +69,7 @@ func (s *Set) AddAll(dst []int, prints []Print) []int {
 		for i, p := range some {
 			sh := &s.shards[p.shard%shardCount]
 			if sh.free == 0 {
-				sh.grow(s.expected / shardCount)
+				s.grow()
 			}
 			if insert(sh.slots, p.hash) {
 				sh.free--
@@ -99,19 +101,34 @@ func insert(slots []uint64, hash uint64) (added bool) {
 	}
 }
 
-func (sh *shard) grow(expected uint64) {
-	old := sh.slots
-	size := max(firstSlots, len(old)*3/2)
+// grow moves every shard, a slab of them at a time, so that the old slabs can
+// be collected as it goes.
+func (s *Set) grow() {
+	const slabSlots = 1 << 19
+	old := len(s.shards[0].slots)
 	// Steps are counted down from the expected size, so that the last is the longest.
-	goal := 2 * expected
-	for goal > uint64(longestStep*max(len(old), firstSlots)) {
+	goal := 2 * (s.expected / shardCount)
+	for goal > uint64(longestStep*max(old, firstSlots)) {
 		goal /= longestStep
 	}
-	size = max(size, int(goal))
-	sh.slots, sh.free = make([]uint64, size), size*4/5
+	size := max(firstSlots, old*3/2, int(goal))
+	var slab []uint64
+	for i := range s.shards {
+		if len(slab) == 0 {
+			slab = heap.Table(size * min(shardCount-i, slabSlots/size+1))
+		}
+		s.shards[i].moveTo(slab[:size:size])
+		slab = slab[size:]
+	}
+}
+
+func (sh *shard) moveTo(slots []uint64) {
+	old := sh.slots
+	sh.slots, sh.free = slots, len(slots)*4/5
+	clear(slots) // a page that is read before it is written faults twice
 	for _, hash := range old {
 		if hash != 0 {
-			insert(sh.slots, hash)
+			insert(slots, hash)
 			sh.free--
 		}
 	}

@@ -14,6 +14,8 @@ type Batch struct {
 	// caller who bounds memory should not hold other batches with it.
 	Huge bool
 
+	buf     []byte   // Data, and the start of the next batch
+	records []Record // the same of Records
 	items   []Item
 	key     []byte // of a record that began in an earlier batch
 	decoded []byte

@@ -85,7 +85,7 @@ func (b *Batch) decompress() {
 	}
 	b.blocks = blocks
 	b.decoded = slices.Grow(reusable(b.decoded), end)[:end]
-	lzf.DecompressBlocks(b.decoded, b.Data, blocks)
+	lzf.DecompressBlocks(b.decoded, b.buf, blocks)
 }
 
 func (b *Batch) keepGoodStart(it *Item) {

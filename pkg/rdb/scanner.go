@@ -106,6 +106,7 @@ func (s *Scanner) Summary() Summary { return s.summary }
 
 func (s *Scanner) run(yield func(struct{}) bool) {
 	s.yield = yield
+	s.buf, s.items, s.records = reusable(s.out.buf), s.out.items[:0], s.out.records[:0]
 	s.refuel()
 	if s.bare {
 		s.payload()

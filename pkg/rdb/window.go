@@ -13,6 +13,7 @@ const (
 	batchFuel  = 16 << 10
 	fuelBytes  = 64
 	readBytes  = 128 << 10
+	readPast   = 16 << 10
 
 	// Damage shows some way after its cause, so the end of each batch is held
 	// back for the next, where it can still be judged again.
@@ -46,7 +47,8 @@ func (s *Scanner) fill(n int) bool {
 	if missing <= 0 {
 		return true
 	}
-	want := max(missing, readBytes)
+	// Reading little past the batch's end leaves little to carry into the next.
+	want := max(missing, min(max(s.mark-len(s.buf), 0), batchBytes)+readPast)
 	if s.size > 0 {
 		left := s.size - s.buffered()
 		if int64(missing) > max(left, readBytes) {
@@ -146,9 +148,9 @@ func (s *Scanner) outsideSpans(at int64) int64 {
 }
 
 // emit hands all before the offset to the caller of Scan, and starts the next
-// batch with the rest. Buffers are swapped, so only the rest is copied.
+// batch with the rest. A batch is built in its own buffers, so that a caller who
+// keeps each batch on one core keeps its bytes in that core's cache.
 func (s *Scanner) emit(at int64, final bool) {
-	b := s.out
 	n := int(at - s.base)
 	nItems, nRecords := len(s.items), len(s.records)
 	for !final && nItems > 0 && s.items[nItems-1].Offset >= at {
@@ -157,67 +159,72 @@ func (s *Scanner) emit(at int64, final bool) {
 	for !final && nRecords > 0 && s.records[nRecords-1].Offset >= at {
 		nRecords--
 	}
-	records, key := b.Records[:0], b.key[:0]
-	if !final {
-		records, key = s.carry(records, key, nRecords, nItems, at)
+	b, records, items := s.out, s.records[nRecords:], s.items[nItems:]
+	b.key, b.gaps, s.gaps = append(b.key[:0], s.key...), s.gaps, nil
+	var room [1]Record
+	split := room[:0]
+	if !final && nRecords > 0 {
+		split = s.split(split, &s.records[nRecords-1], nItems, at)
 	}
-	items := append(b.items[:0], s.items[nItems:]...)
-	keep := min(len(s.buf), s.pos+2*readBytes)
-	s.src.unread(s.buf[keep:])
-	buf := append(reusable(b.Data), s.buf[n:keep]...)
-	s.sum.add(s.buf[:n], s.base)
+	s.renumber(split, nItems, b.gaps)
+	s.renumber(records, nItems, b.gaps)
 
-	b.Huge, s.huge = s.huge || n > 4*holdString, false
-	b.Header, b.Offset, b.Data = s.summary.Header, s.base, s.buf[:n]
-	b.Records, b.items, b.key, b.gaps = s.records[:nRecords], s.items[:nItems], s.key, s.gaps
-	s.records, s.items, s.key, s.buf, s.gaps = records, items, key, buf, nil
-	for i := range records {
-		if r := &records[i]; r.Kind == KindGap && r.Last {
-			s.gaps = append(s.gaps, b.gaps[r.lo])
-			r.lo = int32(len(s.gaps) - 1)
-		}
+	keep := min(len(s.buf), s.pos+2*batchBytes)
+	s.src.unread(s.buf[keep:])
+	rest := s.buf[n:keep]
+	if reusable(s.buf) == nil {
+		rest = slices.Clone(rest)
 	}
+	s.sum.add(s.buf[:n], s.base)
+	b.Huge, s.huge = s.huge || n > 4*holdString, false
+	b.Header, b.Offset, b.Data = s.summary.Header, s.base, s.buf[:n:n]
+	b.Records, b.items = s.records[:nRecords:nRecords], s.items[:nItems]
+	b.buf, b.records, s.buf = s.buf, s.records, nil
 	s.base, s.pos = at, s.pos-n
+
 	if !s.yield(struct{}{}) {
-		s.stopped = true
+		s.stopped, s.out = true, new(Batch)
 		s.fail(endOfInput, at, 0)
 	}
+	s.buf = append(reusable(s.out.buf), rest...)
+	s.items = append(s.out.items[:0], items...)
+	s.records = append(append(s.out.records[:0], split...), records...)
 }
 
-// carry copies the records of the next batch to dst, splitting the one that
-// spans the cut, and returns the key that its later parts need.
-func (s *Scanner) carry(dst []Record, key []byte, nRecords, nItems int, at int64) ([]Record, []byte) {
-	shift := int32(nItems)
-	if nRecords > 0 {
-		if r := &s.records[nRecords-1]; r.End == 0 || r.End > at {
-			rest := *r
-			rest.Offset, rest.First = at, false
-			rest.Index += int64(shift - r.value)
-			rest.value = shift
-			if r.Kind != KindGap {
-				rest.lo = shift
-			}
-			r.End, r.hi, r.Last = at, shift, false
-			dst = append(dst, rest)
-		}
+// split ends a record at the cut if it goes on past it, and appends its next part.
+func (s *Scanner) split(dst []Record, r *Record, nItems int, at int64) []Record {
+	if r.End != 0 && r.End <= at {
+		return dst
 	}
-	dst = append(dst, s.records[nRecords:]...)
-	for i := range dst {
-		r := &dst[i]
-		switch {
-		case r.key >= shift:
+	shift, rest := int32(nItems), *r
+	rest.Offset, rest.First = at, false
+	rest.Index += int64(shift - r.value)
+	if rest.value = shift; r.Kind != KindGap {
+		rest.lo = shift
+	}
+	r.End, r.hi, r.Last = at, shift, false
+	return append(dst, rest)
+}
+
+// renumber readies records for the next batch, and keeps the key and the causes
+// that they need from this one.
+func (s *Scanner) renumber(records []Record, nItems int, gaps []*CorruptError) {
+	shift := int32(nItems)
+	for i := range records {
+		r := &records[i]
+		if r.key >= shift {
 			r.key -= shift
-		case r.key == keyInBatch:
-			key = append(key[:0], s.key...)
-		case r.key != noKey:
-			key, r.key = append(key[:0], s.text(&s.items[r.key])...), keyInBatch
+		} else if r.key >= 0 {
+			s.key, r.key = append(reusable(s.key), s.text(&s.items[r.key])...), keyInBatch
 		}
 		if r.Kind != KindGap {
 			r.lo -= shift
+		} else if r.Last {
+			s.gaps = append(s.gaps, gaps[r.lo])
+			r.lo = int32(len(s.gaps) - 1)
 		}
 		r.value, r.hi = r.value-shift, max(r.hi, r.value)-shift
 	}
-	return dst, key
 }
 
 // reusable empties a buffer, and lets go of one that a huge string blew up.

@@ -1,0 +1,36 @@
+// Package heap fits Go's memory management to a walk over a large file: a few
+// buffers that are reused, and one large table that has no pointers.
+package heap
+
+import (
+	"os"
+	"runtime"
+	"runtime/debug"
+)
+
+// Tune sets the collector's pace for the whole process, unless the environment
+// does. Nothing is collected while the buffers are first filled. After that,
+// collecting early costs little and keeps the peak near the live size.
+func Tune() {
+	const firstAt, percent = 28 << 20, 40
+	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
+		return
+	}
+	debug.SetGCPercent(-1)
+	unlimited := debug.SetMemoryLimit(firstAt)
+	runtime.AddCleanup(new(*byte), func(limit int64) {
+		debug.SetGCPercent(percent)
+		debug.SetMemoryLimit(limit)
+	}, unlimited)
+}
+
+// Table returns n zero words that are going to be used at random. Where the
+// system allows they lie in huge pages, which spares most faults and TLB misses.
+func Table(n int) []uint64 {
+	const worthIt = 1 << 20 / 8
+	words := make([]uint64, n)
+	if n >= worthIt {
+		preferHugePages(words)
+	}
+	return words
+}
