@@ -184,7 +184,11 @@ func (p *pusher) push(v packed.Value) {
 		p.room = min(p.left, resp.MaxPush)
 		p.buf = resp.AppendPush(p.buf, p.key, int(p.room))
 	}
-	p.buf = resp.AppendValue(p.buf, v)
+	if v.IsInt {
+		p.buf = resp.AppendInt(p.buf, v.Int)
+	} else {
+		p.buf = resp.AppendBulk(p.buf, v.Str)
+	}
 	p.left, p.room = p.left-1, p.room-1
 	if p.room == 0 && p.err == nil {
 		_, p.err = p.w.Write(p.buf)

@@ -52,10 +52,10 @@ func (textStyle) begin(dst []byte, l *list, _ int, first bool) []byte {
 
 func (textStyle) elements(out *sink, l *list, b *rdb.Batch, items []rdb.Item, _ bool) {
 	for index, v := range numbered(l, b, items) {
-		out.buf = append(text.AppendInt(out.buf, index), ") "...)
+		out.buf = append(packed.AppendInt(out.buf, index), ") "...)
 		switch {
 		case v.IsInt:
-			out.buf = text.AppendInt(out.buf, v.Int)
+			out.buf = packed.AppendInt(out.buf, v.Int)
 		case text.IsPlain(v.Str):
 			out.write(v.Str)
 		default:
@@ -90,12 +90,12 @@ func (csvStyle) begin(dst []byte, _ *list, _ int, first bool) []byte {
 
 func (csvStyle) elements(out *sink, l *list, b *rdb.Batch, items []rdb.Item, _ bool) {
 	var room [128]byte
-	prefix := append(text.AppendCSV(append(text.AppendInt(room[:0], int64(l.db)), ','), l.key), ',')
+	prefix := append(text.AppendCSV(append(packed.AppendInt(room[:0], int64(l.db)), ','), l.key), ',')
 	for index, v := range numbered(l, b, items) {
-		out.buf = append(text.AppendInt(append(out.buf, prefix...), index), ',')
+		out.buf = append(packed.AppendInt(append(out.buf, prefix...), index), ',')
 		switch {
 		case v.IsInt:
-			out.buf = text.AppendInt(out.buf, v.Int)
+			out.buf = packed.AppendInt(out.buf, v.Int)
 		case len(v.Str) <= piece:
 			out.buf = text.AppendCSV(out.buf, v.Str)
 		default:

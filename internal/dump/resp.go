@@ -2,10 +2,8 @@ package dump
 
 import (
 	"github.com/zltool/zltool/internal/resp"
-	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
-	"github.com/zltool/zltool/pkg/ziplist"
 )
 
 type respStyle struct{ replace bool }
@@ -23,50 +21,31 @@ func (s respStyle) begin(dst []byte, l *list, lastDB int, first bool) []byte {
 	return dst
 }
 
-// A pusher writes elements as RPUSH commands, whose counts come first.
-type pusher struct {
-	out        *sink
-	key        []byte
-	left, room int // in all, and in the command begun
-}
-
-func (p *pusher) push(v packed.Value) {
-	if p.room == 0 {
-		p.room = min(p.left, resp.MaxPush)
-		p.left -= p.room
-		p.out.buf = resp.AppendPush(p.out.buf, p.key, p.room)
-	}
-	p.room--
-	if len(v.Str) <= piece {
-		p.out.buf = resp.AppendValue(p.out.buf, v)
-		p.out.spill()
-		return
-	}
-	p.out.buf = resp.AppendLength(p.out.buf, len(v.Str))
-	p.out.write(v.Str)
-	p.out.buf = append(p.out.buf, '\r', '\n')
-}
-
+// elements writes RPUSH commands, whose counts come first.
 func (respStyle) elements(out *sink, l *list, b *rdb.Batch, items []rdb.Item, _ bool) {
-	p := pusher{out: out, key: l.key}
+	var left, room int // in all, and in the command begun
 	for i := range items {
-		p.left += int(items[i].Count)
+		left += int(items[i].Count)
 	}
-	for i := range items {
-		switch it := &items[i]; {
-		case !it.Sound():
-		case it.Role == rdb.RoleListpack:
-			for v := range listpack.Values(b.Bytes(it)) {
-				p.push(v)
-			}
-		case it.Role == rdb.RoleZiplist:
-			for v := range ziplist.Values(b.Bytes(it)) {
-				p.push(v)
-			}
-		default:
-			p.push(packed.Value{Str: b.Bytes(it)})
+	each(b, items, func(v packed.Value) bool {
+		if room == 0 {
+			room = min(left, resp.MaxPush)
+			left -= room
+			out.buf = resp.AppendPush(out.buf, l.key, room)
 		}
-	}
+		switch room--; {
+		case v.IsInt:
+			out.buf = resp.AppendInt(out.buf, v.Int)
+		case len(v.Str) <= piece:
+			out.buf = resp.AppendBulk(out.buf, v.Str)
+		default:
+			out.buf = resp.AppendLength(out.buf, len(v.Str))
+			out.write(v.Str)
+			out.buf = append(out.buf, '\r', '\n')
+		}
+		out.spill()
+		return true
+	})
 }
 
 func (respStyle) end(dst []byte, l *list) []byte {

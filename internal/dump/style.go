@@ -1,6 +1,7 @@
 package dump
 
 import (
+	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -51,3 +52,13 @@ type inOrder struct{}
 
 func (inOrder) standsAlone() bool { return false }
 func (inOrder) separator() string { return "" }
+
+// each passes every element of the sound items to use. It calls the iterators
+// itself, since a range loop would copy each value once more.
+func each(b *rdb.Batch, items []rdb.Item, use func(packed.Value) bool) {
+	for i := range items {
+		if it := &items[i]; it.Sound() {
+			b.Values(it)(use)
+		}
+	}
+}

@@ -39,7 +39,7 @@ func Of(name []byte, scope uint64) Print {
 type Set struct {
 	shards   *[shardCount]shard
 	expected uint64
-	touched  uint64
+	touched  uint64 // keeps the compiler from dropping a prefetch
 }
 
 type shard struct {
@@ -52,32 +52,33 @@ func (s *Set) Expect(n uint64) { s.expected += n }
 
 // AddAll adds prints, and appends to dst the indexes of those already there.
 func (s *Set) AddAll(dst []int, prints []Print) []int {
-	const group = 64
+	const ahead = 24
 	if s.shards == nil && len(prints) > 0 {
 		s.shards = new([shardCount]shard)
+		s.grow()
 	}
-	for start := 0; start < len(prints); start += group {
-		some := prints[start:min(start+group, len(prints))]
-		// Loads that depend on nothing overlap their cache misses.
-		touched := s.touched
-		for _, p := range some {
-			if slots := s.shards[p.shard%shardCount].slots; len(slots) > 0 {
-				touched += slots[home(p.hash, len(slots))]
-			}
+	var touched uint64
+	for i := -ahead; i < len(prints); i++ {
+		if i+ahead < len(prints) {
+			p := prints[i+ahead]
+			slots := s.shards[p.shard%shardCount].slots
+			touched += prefetch(&slots[home(p.hash, len(slots))])
 		}
-		s.touched = touched
-		for i, p := range some {
-			sh := &s.shards[p.shard%shardCount]
-			if sh.free == 0 {
-				s.grow()
-			}
-			if insert(sh.slots, p.hash) {
-				sh.free--
-			} else {
-				dst = append(dst, start+i)
-			}
+		if i < 0 {
+			continue
+		}
+		p := prints[i]
+		sh := &s.shards[p.shard%shardCount]
+		if sh.free == 0 {
+			s.grow()
+		}
+		if insert(sh.slots, p.hash) {
+			sh.free--
+		} else {
+			dst = append(dst, i)
 		}
 	}
+	s.touched = touched
 	return dst
 }
 
@@ -125,7 +126,6 @@ func (s *Set) grow() {
 func (sh *shard) moveTo(slots []uint64) {
 	old := sh.slots
 	sh.slots, sh.free = slots, len(slots)*4/5
-	clear(slots) // a page that is read before it is written faults twice
 	for _, hash := range old {
 		if hash != 0 {
 			insert(slots, hash)

@@ -27,10 +27,13 @@ func Tune() {
 // Table returns n zero words that are going to be used at random. Where the
 // system allows they lie in huge pages, which spares most faults and TLB misses.
 func Table(n int) []uint64 {
-	const worthIt = 1 << 20 / 8
+	const worthIt, page = 1 << 20 / 8, 4 << 10 / 8
 	words := make([]uint64, n)
 	if n >= worthIt {
 		preferHugePages(words)
+	}
+	for i := 0; i < n; i += page {
+		words[i] = 0 // a page that is read before it is written faults twice
 	}
 	return words
 }

@@ -2,6 +2,7 @@ package memory
 
 import (
 	"github.com/zltool/zltool/pkg/listpack"
+	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/quicklist"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -84,7 +85,7 @@ func (m *Meter) Finish(keyLength int) (nodes, bytes int64) {
 func Push(p *quicklist.Packer, b *rdb.Batch, it *rdb.Item, scratch *[]byte) {
 	for v := range b.Values(it) {
 		if v.IsInt {
-			*scratch = v.AppendText((*scratch)[:0])
+			*scratch = packed.AppendInt((*scratch)[:0], v.Int)
 			v.Str = *scratch
 		}
 		p.Push(v.Str)

@@ -1,12 +1,7 @@
 // Package resp writes the commands that rebuild a list, for redis-cli --pipe.
 package resp
 
-import (
-	"strconv"
-
-	"github.com/zltool/zltool/internal/text"
-	"github.com/zltool/zltool/pkg/packed"
-)
+import "github.com/zltool/zltool/pkg/packed"
 
 // MaxPush is the most elements in one RPUSH, far below any server's limit.
 const MaxPush = 4096
@@ -19,7 +14,7 @@ func AppendLength(dst []byte, n int) []byte {
 	case n < 100:
 		return append(dst, '$', '0'+byte(n/10), '0'+byte(n%10), '\r', '\n')
 	}
-	return append(text.AppendInt(append(dst, '$'), int64(n)), '\r', '\n')
+	return append(packed.AppendInt(append(dst, '$'), int64(n)), '\r', '\n')
 }
 
 // AppendBulk appends one argument.
@@ -27,23 +22,35 @@ func AppendBulk(dst, p []byte) []byte {
 	return append(append(AppendLength(dst, len(p)), p...), '\r', '\n')
 }
 
-// AppendValue appends an element as an argument.
-func AppendValue(dst []byte, v packed.Value) []byte {
-	if !v.IsInt {
-		return AppendBulk(dst, v.Str)
+// AppendInt appends a number as an argument. The digits are made first, and
+// their count is filled in afterwards.
+func AppendInt(dst []byte, n int64) []byte {
+	const leastOfNine, mostOfNine = -99_999_999, 999_999_999
+	if n >= leastOfNine && n <= mostOfNine {
+		start := len(dst) + 4
+		dst = packed.AppendInt(append(dst, "$0\r\n"...), n)
+		dst[start-3] += byte(len(dst) - start)
+		return append(dst, '\r', '\n')
 	}
-	return append(text.AppendInt(AppendLength(dst, text.IntWidth(v.Int)), v.Int), '\r', '\n')
+	start := len(dst) + 5
+	dst = packed.AppendInt(append(dst, "$10\r\n"...), n)
+	if width := len(dst) - start; width < 20 {
+		dst[start-3] += byte(width - 10)
+	} else {
+		dst[start-4] = '2'
+	}
+	return append(dst, '\r', '\n')
 }
 
 // AppendPush starts an RPUSH of n elements.
 func AppendPush(dst, key []byte, n int) []byte {
-	dst = text.AppendInt(append(dst, '*'), int64(n+2))
+	dst = packed.AppendInt(append(dst, '*'), int64(n+2))
 	return AppendBulk(append(dst, "\r\n$5\r\nRPUSH\r\n"...), key)
 }
 
 // AppendSelect appends a SELECT.
 func AppendSelect(dst []byte, db int) []byte {
-	return AppendBulk(append(dst, "*2\r\n$6\r\nSELECT\r\n"...), []byte(strconv.Itoa(db)))
+	return AppendInt(append(dst, "*2\r\n$6\r\nSELECT\r\n"...), int64(db))
 }
 
 // AppendDelete appends a DEL.
@@ -54,5 +61,5 @@ func AppendDelete(dst, key []byte) []byte {
 // AppendExpire appends a PEXPIREAT.
 func AppendExpire(dst, key []byte, ms int64) []byte {
 	dst = AppendBulk(append(dst, "*3\r\n$9\r\nPEXPIREAT\r\n"...), key)
-	return AppendValue(dst, packed.Value{Int: ms, IsInt: true})
+	return AppendInt(dst, ms)
 }

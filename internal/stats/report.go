@@ -16,6 +16,7 @@ import (
 	"github.com/zltool/zltool/internal/text"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/listpack"
+	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/ziplist"
 )
 
@@ -186,10 +187,10 @@ func (r *Report) CSV(w io.Writer) error {
 	_, _ = out.WriteString("db,key,length,nodes,stored_bytes,packed_bytes,memory_bytes\n")
 	var row []byte
 	for l := range r.top.lists() {
-		row = text.AppendCSV(append(text.AppendInt(row[:0], l.DB), ','), l.Key)
+		row = text.AppendCSV(append(packed.AppendInt(row[:0], l.DB), ','), l.Key)
 		numbers := l.numbers()
 		for _, n := range numbers[1:] {
-			row = text.AppendInt(append(row, ','), *n)
+			row = packed.AppendInt(append(row, ','), *n)
 		}
 		_, _ = out.Write(append(row, '\n'))
 	}

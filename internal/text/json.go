@@ -58,7 +58,12 @@ func appendEscapedRune(dst []byte, r rune) []byte {
 
 // AppendJSON appends p as [Bytes] marshals.
 func AppendJSON(dst, p []byte) []byte {
-	if out, ascii := appendJSONBytes(append(dst, '"'), p); ascii {
+	out, done := appendPrintable(append(dst, '"'), p)
+	ascii := true
+	if done < len(p) {
+		out, ascii = appendJSONBytes(out, p[done:])
+	}
+	if ascii {
 		return append(out, '"')
 	}
 	if utf8.Valid(p) {

@@ -102,7 +102,8 @@ func (b *Batch) auditTuples(record int, shape tuple) {
 	}
 	b.small.Reset(int(it.Count) / shape.size)
 	entry, place, previous := -1, 0, math.Inf(-1)
-	for v := range b.Values(it) {
+	// A range loop would copy each value once more.
+	b.Values(it)(func(v packed.Value) bool {
 		entry++
 		place++
 		var code finding.Code
@@ -111,7 +112,7 @@ func (b *Batch) auditTuples(record int, shape tuple) {
 		case place == 1:
 			name := v.Str
 			if v.IsInt {
-				b.scratch = v.AppendText(b.scratch[:0])
+				b.scratch = packed.AppendInt(b.scratch[:0], v.Int)
 				name = b.scratch
 			}
 			if !b.small.Add(name) {
@@ -119,21 +120,21 @@ func (b *Batch) auditTuples(record int, shape tuple) {
 			}
 		case place < shape.size:
 		case shape.score:
-			previous, code, problem = nextScore(v, previous)
+			previous, code, problem = nextScore(&v, previous)
 		case shape.expiry:
-			previous, code, problem = nextExpiry(v, previous)
+			previous, code, problem = nextExpiry(&v, previous)
 		}
 		if code != "" {
 			b.reportItem(record, 0, b.inEntry(it, entry, finding.New(finding.Error, code, fmt.Sprintf("entry %d: %s", entry, problem))))
-			return
 		}
 		if place == shape.size {
 			place = 0
 		}
-	}
+		return code == ""
+	})
 }
 
-func nextScore(v packed.Value, previous float64) (float64, finding.Code, string) {
+func nextScore(v *packed.Value, previous float64) (float64, finding.Code, string) {
 	score := float64(v.Int)
 	if !v.IsInt {
 		var err error
@@ -148,7 +149,7 @@ func nextScore(v packed.Value, previous float64) (float64, finding.Code, string)
 }
 
 // nextExpiry checks that expiry times rise, with 0 for none coming last.
-func nextExpiry(v packed.Value, previous float64) (float64, finding.Code, string) {
+func nextExpiry(v *packed.Value, previous float64) (float64, finding.Code, string) {
 	at := float64(v.Int)
 	if v.Int == 0 {
 		at = math.Inf(1)

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/lzf"
@@ -13,7 +12,10 @@ import (
 	"github.com/zltool/zltool/pkg/ziplist"
 )
 
-const maxIntText = len("-2147483648")
+const (
+	maxIntText = len("-2147483648")
+	intRoom    = 32 // with which packed.AppendInt works in place
+)
 
 // Decode decompresses every string of the batch and validates every blob, and
 // reports whether all were sound. Call it once each time the batch is filled.
@@ -79,12 +81,14 @@ func (b *Batch) decompress() {
 					continue
 				}
 			}
-			blocks = append(blocks, lzf.Block{Src: int(it.DataOffset() - b.Offset), SrcLen: it.Stored, Dst: end, DstLen: it.Size})
+			blocks = append(blocks, lzf.Block{})
+			block := &blocks[len(blocks)-1]
+			block.Src, block.SrcLen, block.Dst, block.DstLen = int(it.DataOffset()-b.Offset), it.Stored, end, it.Size
 			end += it.Size + lzf.Slack
 		}
 	}
 	b.blocks = blocks
-	b.decoded = slices.Grow(reusable(b.decoded), end)[:end]
+	b.decoded = slices.Grow(reusable(b.decoded), end+intRoom)[:end]
 	lzf.DecompressBlocks(b.decoded, b.buf, blocks)
 }
 
@@ -107,7 +111,7 @@ func appendInt(dst, stored []byte) []byte {
 	default:
 		return dst
 	}
-	return strconv.AppendInt(dst, n, 10)
+	return packed.AppendInt(dst, n)
 }
 
 func validate(role Role, blob []byte) (count int, err error) {

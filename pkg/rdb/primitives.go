@@ -33,7 +33,13 @@ func (s *Scanner) take(n int) []byte {
 
 var zeros [64]byte
 
-func (s *Scanner) byte() byte { return s.take(1)[0] }
+func (s *Scanner) byte() byte {
+	if p := s.pos; p < len(s.buf) {
+		s.pos++
+		return s.buf[p]
+	}
+	return s.take(1)[0]
+}
 
 func (s *Scanner) uint32() uint32 { return binary.LittleEndian.Uint32(s.take(4)) }
 
@@ -105,7 +111,7 @@ func (s *Scanner) upTo(limit uint64) uint64 {
 	return n
 }
 
-// str frames a string and lists it as an item. The three forms that nearly all
+// str frames a string and lists it as an item. The forms that nearly all
 // strings have take no call and one bounds check.
 func (s *Scanner) str(role Role) {
 	p := s.pos
@@ -131,6 +137,8 @@ func (s *Scanner) str(role Role) {
 		size, width = shortLength(next, b[(2+head)&7])
 		head, form = 1+head+width, formLZF
 		s.fuel -= size / fuelBytes
+	case c >= encInt8 && c < encLZF:
+		head, stored, form = 1, 1<<(c&3), formInt
 	default:
 		s.anyString(role)
 		return
@@ -141,7 +149,10 @@ func (s *Scanner) str(role Role) {
 	}
 	s.pos = p + head + stored
 	if role != RoleOther || form == formLZF {
-		s.items = append(s.items, Item{Offset: s.base + int64(p), Stored: stored, Size: size, Role: role, head: uint8(head), form: form})
+		// Filled in place: copying a struct of narrow fields stalls on their stores.
+		s.items = append(s.items, Item{})
+		it := &s.items[len(s.items)-1]
+		it.Offset, it.Stored, it.Size, it.Role, it.head, it.form = s.base+int64(p), stored, size, role, uint8(head), form
 	}
 }
 
