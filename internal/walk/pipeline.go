@@ -3,6 +3,8 @@ package walk
 import (
 	"runtime"
 	"sync"
+	"sync/atomic"
+	"time"
 
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -26,9 +28,10 @@ type pipeline struct {
 	ledger     *ledger
 	newVisitor func() Visitor
 
-	framing sync.Mutex
-	framed  int
-	ended   bool
+	spinning atomic.Bool
+	framing  sync.Mutex
+	framed   int
+	ended    bool
 
 	mu         sync.Mutex
 	progressed sync.Cond
@@ -60,7 +63,7 @@ func run(scanner *rdb.Scanner, l *ledger, jobs int, newVisitor func() Visitor) e
 func (p *pipeline) work(own []*slot, commits bool) {
 	for {
 		sl := p.freeSlot(own)
-		p.framing.Lock()
+		p.takeTurn()
 		number := p.framed
 		if p.ended = p.ended || sl == nil || !p.scanner.Scan(&sl.batch.Batch); p.ended {
 			p.framing.Unlock()
@@ -147,4 +150,20 @@ func (p *pipeline) commitNext() bool {
 	p.committed++
 	p.progressed.Broadcast()
 	return true
+}
+
+// takeTurn locks framing. A turn is short and waking can take longer, so one
+// worker at a time waits without sleeping.
+func (p *pipeline) takeTurn() {
+	const patience = 300 * time.Microsecond
+	if p.spinning.CompareAndSwap(false, true) {
+		locked := p.framing.TryLock()
+		for start := time.Now(); !locked && time.Since(start) < patience; {
+			locked = p.framing.TryLock()
+		}
+		if p.spinning.Store(false); locked {
+			return
+		}
+	}
+	p.framing.Lock()
 }

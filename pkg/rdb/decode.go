@@ -88,7 +88,7 @@ func (b *Batch) decompress() {
 		}
 	}
 	b.blocks = blocks
-	b.decoded = slices.Grow(reusable(b.decoded), end+intRoom)[:end]
+	b.decoded = withRoom(reusable(b.decoded), end+intRoom)[:end]
 	lzf.DecompressBlocks(b.decoded, b.buf, blocks)
 }
 

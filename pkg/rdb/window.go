@@ -186,9 +186,12 @@ func (s *Scanner) emit(at int64, final bool) {
 		s.stopped, s.out = true, new(Batch)
 		s.fail(endOfInput, at, 0)
 	}
-	s.buf = append(reusable(s.out.buf), rest...)
-	s.items = append(s.out.items[:0], items...)
-	s.records = append(append(s.out.records[:0], split...), records...)
+	if final {
+		return
+	}
+	s.buf = append(withRoom(reusable(s.out.buf), min(n, batchBytes)+len(rest)), rest...)
+	s.items = append(withRoom(s.out.items, nItems+len(items)), items...)
+	s.records = append(append(withRoom(s.out.records, nRecords+len(records)), split...), records...)
 }
 
 // split ends a record at the cut if it goes on past it, and appends its next part.
@@ -231,6 +234,15 @@ func (s *Scanner) renumber(records []Record, nItems int, gaps []*CorruptError) {
 func reusable(buf []byte) []byte {
 	if cap(buf) > 4*holdString {
 		return nil
+	}
+	return buf[:0]
+}
+
+// withRoom empties a buffer, or replaces one that cannot hold n. Growing by
+// steps would touch several times the memory, and unused room is never touched.
+func withRoom[T byte | Item | Record](buf []T, n int) []T {
+	if cap(buf) < n {
+		return make([]T, 0, n+min(n/2, holdString))
 	}
 	return buf[:0]
 }
