@@ -99,7 +99,7 @@ func New(data []byte, kind Kind) Blob {
 
 // withoutNewline drops the line end that redis-cli prints after a DUMP payload.
 func withoutNewline(data []byte) []byte {
-	for _, end := range []string{"", "\n", "\r\n"} {
+	for _, end := range []string{"\r\n", "\n", ""} {
 		if cut, ok := bytes.CutSuffix(data, []byte(end)); ok && checksumExplained(cut) {
 			return cut
 		}

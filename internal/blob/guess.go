@@ -12,7 +12,10 @@ import (
 	"github.com/zltool/zltool/pkg/ziplist"
 )
 
-const endByte = 0xFF
+const (
+	endByte       = 0xFF
+	widestBackLen = 5
+)
 
 // guess goes from the strongest evidence to the weakest, so that a damaged
 // blob of one kind does not pass as a sound one of another.
@@ -51,9 +54,16 @@ func lzfStart(data []byte) []byte {
 	return out
 }
 
+// checksumExplained reports whether data is a DUMP payload, but for one byte at
+// most. The sum alone is not enough: a snapshot ends with the same one, and any
+// byte after a good sum reads as one changed byte. So the version must fit too.
 func checksumExplained(data []byte) bool {
 	footer, _ := rdb.ParseDumpFooter(data)
-	return footer.Checksum == rdb.ChecksumOK || footer.Flip != nil
+	versionHigh, at := byte(footer.Header.Version>>8), int64(len(data)-rdb.DumpFooterSize+1)
+	if flip := footer.Flip; flip != nil && flip.Offset == at {
+		versionHigh ^= flip.XOR
+	}
+	return versionHigh == 0 && (footer.Checksum == rdb.ChecksumOK || footer.Flip != nil)
 }
 
 // HasFooter reports whether data starts with a type and ends with a version and
@@ -74,7 +84,7 @@ func startsListPayload(data []byte) bool {
 	}
 	for start := 2; start < min(len(data), longestHead); start++ {
 		rest := data[start:min(len(data), start+1<<10)]
-		if packedKind(rest) != Unknown || packedKind(lzfStart(rest)) != Unknown {
+		if inner := lzfStart(rest); packedKind(rest) != Unknown || packedKind(inner) != Unknown || startsLongListpack(rest) || startsLongListpack(inner) {
 			return true
 		}
 	}
@@ -163,9 +173,8 @@ func Linked(e listpack.Entry) bool { return e.BackLen == int64(e.HeaderSize+e.Da
 
 // LastListpackEntry reads, by its back-length, the entry that ends at an offset.
 func LastListpackEntry(data []byte, end int) (listpack.Entry, bool) {
-	const widest = 5
 	size := int64(0)
-	for width := 1; width <= widest && end-width > listpack.HeaderSize; width++ {
+	for width := 1; width <= widestBackLen && end-width > listpack.HeaderSize; width++ {
 		c := data[end-width]
 		size |= int64(c&0x7F) << (7 * (width - 1))
 		if c >= 0x80 {
@@ -186,7 +195,7 @@ func LastListpackEntry(data []byte, end int) (listpack.Entry, bool) {
 func Is(in *input.Stream) bool {
 	const peek = 64 << 10
 	head := in.Peek(peek)
-	if _, ok := rdb.ParseHeader(head); ok || len(head) == 0 || bytes.Contains(head, []byte("\xFA\x09redis-ver")) && !startsPacked(head) {
+	if _, ok := rdb.ParseHeader(head); ok || len(head) == 0 || bytes.Contains(head, []byte("\xFA\x0Aredis-bits")) && !startsPacked(head) {
 		return false
 	}
 	whole := len(head) < peek
@@ -200,7 +209,8 @@ func Is(in *input.Stream) bool {
 	if whole {
 		return err == nil && guess(withoutNewline(head)) != Unknown
 	}
-	return startsPacked(head) || packedKind(lzfStart(head)) != Unknown || startsListPayload(head) || head[0] == byte(rdb.TypeList) && head[1] >= 0x40
+	inner := lzfStart(head)
+	return startsPacked(head) || packedKind(inner) != Unknown || startsPacked(inner) || startsListPayload(head) || head[0] == byte(rdb.TypeList) && head[1] >= 0x40
 }
 
 // startsPacked reports whether a long input starts as a ziplist or a listpack does.
@@ -210,5 +220,23 @@ func startsPacked(head []byte) bool {
 	}
 	size, tail := binary.LittleEndian.Uint32(head), binary.LittleEndian.Uint32(head[4:])
 	return head[ziplist.HeaderSize] == 0 && tail >= ziplist.HeaderSize && tail < size && (size < 1<<24 || ziplistLikeness(head) > 1) ||
-		listpackLikeness(head) >= 4 || ziplistLikeness(head) >= entriesCompared
+		listpackLikeness(head) >= 4 || ziplistLikeness(head) >= entriesCompared || startsLongListpack(head)
+}
+
+// startsLongListpack spots a listpack with an entry that outruns head, and so
+// has no back-length there to vouch for it.
+func startsLongListpack(head []byte) bool {
+	const largest = 1 << 30 // that a server makes
+	for at := listpack.HeaderSize; ; {
+		e, err := listpack.ReadEntry(head, at)
+		if err != nil || !Linked(e) {
+			end := int64(at) + int64(e.HeaderSize) + int64(e.DataSize)
+			if e.Encoding != listpack.Str32 || end < int64(len(head))-widestBackLen {
+				return false
+			}
+			size := int64(binary.LittleEndian.Uint32(head))
+			return end < size && size <= largest
+		}
+		at += e.Size()
+	}
 }

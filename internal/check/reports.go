@@ -151,14 +151,17 @@ func (r *Report) GitHub(p *report.Page) {
 	// The runner needs less, but this way no "::" of a user's is in the log at all.
 	data := strings.NewReplacer("%", "%25", "::", `:\x3a`)
 	property := strings.NewReplacer("%", "%25", ":", "%3A", ",", "%2C")
+	annotate := func(level, properties, message string) {
+		_, _ = fmt.Fprintf(p, "::%s %s::%s\n", level, properties, data.Replace(message)) // p keeps the error
+	}
 	for _, f := range r.Files {
 		for _, found := range f.Findings {
-			p.Line("::", levels[found.Severity], " file=", property.Replace(f.Path.String()), ",title=", property.Replace(string(found.Code)),
-				"::", data.Replace("In "+f.Path.String()+": "+found.Detail()))
+			annotate(levels[found.Severity], "file="+property.Replace(f.Path.String())+",title="+property.Replace(string(found.Code)),
+				"In "+f.Path.String()+": "+found.Detail())
 		}
 	}
 	if len(r.Files) == 0 {
-		p.Line("::error title=zltool check::", NothingFound)
+		annotate("error", "title=zltool check", NothingFound)
 	}
 	for _, s := range r.Skipped {
 		p.Line(data.Replace("Passed over " + s.Path.String() + ": " + s.Reason))

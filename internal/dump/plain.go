@@ -129,7 +129,7 @@ type tableStyle struct {
 
 const (
 	previewWidth = 48
-	keyWidth     = 36
+	keyWidth     = 28
 )
 
 func (s *tableStyle) begin(dst []byte, _ *list, _ int, _ bool) []byte {

@@ -95,7 +95,7 @@ func (l List) write(p *report.Page) {
 	if l.Damaged {
 		line += p.Paint(report.Bad, ", damaged")
 	}
-	p.Line(line)
+	p.Paragraph(line)
 	var rows [][]string
 	for _, n := range l.Nodes {
 		entries, ratio := text.Int(n.Entries), "raw"

@@ -7,6 +7,7 @@ import (
 
 	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/pkg/quicklist"
+	"github.com/zltool/zltool/pkg/rdb"
 )
 
 const (
@@ -96,13 +97,15 @@ func (t *Tally) Add(m *Model, plain bool, count, size, lzfSize int) {
 	t.lastPlain, t.lastCount, t.lastSize = plain, count, size
 }
 
-// Total returns what the list costs under a key of the given length.
-func (t *Tally) Total(m *Model, keyLength int) int64 {
+// Total returns what the list costs under a key of the given length, once it is
+// loaded from the given type.
+func (t *Tally) Total(m *Model, keyLength int, from rdb.Type) int64 {
 	if t.Nodes == 0 {
 		return 0
 	}
-	// From 7.2, one node within the fill is kept as a bare listpack.
-	if t.Nodes == 1 && m.Rules >= quicklist.Redis72 && !t.lastPlain {
+	// From 7.2, one node within the fill is kept as a bare listpack. Loading an
+	// old ziplist is the one way that leaves that step out.
+	if t.Nodes == 1 && m.Rules >= quicklist.Redis72 && !t.lastPlain && from != rdb.TypeListZiplist {
 		if size, count := quicklist.NodeLimit(m.Fill); m.Fill < 0 && t.lastSize <= size || m.Fill >= 0 && t.lastCount <= count {
 			return Key(keyLength) + Class(t.lastSize)
 		}

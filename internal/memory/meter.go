@@ -72,11 +72,11 @@ func (m *Meter) keep(b *rdb.Batch, it *rdb.Item, inner bool) {
 }
 
 // Finish returns the list's nodes and bytes once loaded, and starts the next.
-func (m *Meter) Finish(keyLength int) (nodes, bytes int64) {
+func (m *Meter) Finish(keyLength int, from rdb.Type) (nodes, bytes int64) {
 	if m.packing {
 		m.packer.Flush()
 	}
-	nodes, bytes = m.tally.Nodes, m.tally.Total(&m.model, keyLength)
+	nodes, bytes = m.tally.Nodes, m.tally.Total(&m.model, keyLength, from)
 	m.tally, m.packing = Tally{}, false
 	return nodes, bytes
 }

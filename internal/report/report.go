@@ -39,8 +39,15 @@ func (p *Page) Write(b []byte) (n int, err error) {
 	return n, p.err
 }
 
-// Line writes one line. Users' bytes in it must already be quoted.
-func (p *Page) Line(parts ...string) { _, _ = io.WriteString(p, strings.Join(parts, "")+"\n") }
+// Line writes one line. Users' bytes in it must already be quoted. It never
+// starts with "::", which a CI runner obeys.
+func (p *Page) Line(parts ...string) {
+	line := strings.Join(parts, "")
+	if strings.HasPrefix(strings.TrimSpace(line), "::") {
+		line = strings.Replace(line, ":", `\x3a`, 1)
+	}
+	_, _ = io.WriteString(p, line+"\n")
+}
 
 // Table writes a table. A heading that starts with ">" is of a column of
 // figures. Cells must already be quoted, and are shown whole.
@@ -74,7 +81,7 @@ const Width = 100
 
 // FitLast cuts the cells of the last column to the room that the others leave.
 func FitLast(headings []string, rows [][]string) {
-	const narrowest, padding = 16, 3
+	const narrowest, padding = 12, 3
 	last := len(headings) - 1
 	room := Width - 1 - padding*len(headings)
 	for column, heading := range headings[:last] {
@@ -143,12 +150,12 @@ func (p *Page) Paragraph(words string) {
 	}
 }
 
-// Wrap breaks words at spaces. No line starts with "::", which a CI runner obeys.
+// Wrap breaks words at spaces.
 func Wrap(words string, width int) []string {
 	var lines []string
 	for i, word := range strings.Split(words, " ") {
 		last := len(lines) - 1
-		if i == 0 || len(lines[last])+1+len(word) > width && word != "" && !strings.HasPrefix(word, "::") {
+		if i == 0 || len(lines[last])+1+len(word) > width && word != "" {
 			lines = append(lines, word)
 		} else {
 			lines[last] += " " + word

@@ -148,7 +148,7 @@ func (w *worker) Work(b *walk.Batch) {
 		key := b.Key(r)
 		w.survey.addPart(&b.Batch, r, limits)
 		w.meter.Add(&b.Batch, r)
-		_, m.MemoryBytes = w.meter.Finish(len(key))
+		_, m.MemoryBytes = w.meter.Finish(len(key), r.Type)
 		w.totals.add(&m.Totals)
 		w.keyBytes += memory.Key(len(key))
 		w.prefixes.add(prefixOf(key, opts), &m.Totals)
@@ -194,7 +194,7 @@ func (c *collector) addPart(b *rdb.Batch, r *rdb.Record, s *survey) {
 		return
 	}
 	key := b.Key(r)
-	if _, c.open.MemoryBytes = c.meter.Finish(len(key)); c.opts.Selector.LongEnough(c.open.Elements) {
+	if _, c.open.MemoryBytes = c.meter.Finish(len(key), r.Type); c.opts.Selector.LongEnough(c.open.Elements) {
 		c.totals.add(&c.open.Totals)
 		c.keyBytes += memory.Key(len(key))
 		c.survey.merge(&c.openSurvey)

@@ -81,6 +81,15 @@ func Load(tb testing.TB, snapshot []byte, args ...string) (*Redis, error) {
 // Stop ends the server before the test does.
 func (r *Redis) Stop() { r.stop() }
 
+// Send runs a command that the client has no method for.
+func (r *Redis) Send(words ...string) *redis.Cmd {
+	args := make([]any, len(words)) // the client's own type
+	for i, word := range words {
+		args[i] = word
+	}
+	return r.Do(context.Background(), args...)
+}
+
 // DB returns a client of another database.
 func (r *Redis) DB(tb testing.TB, db int) *redis.Client {
 	client := r.connect(db)

@@ -97,7 +97,7 @@ func (t *trial) add(b *rdb.Batch, parts []part) {
 		for i := range t.settings {
 			if p.counts {
 				t.settings[i].Nodes += t.tally.Nodes
-				t.settings[i].MemoryBytes += t.tally.Total(&t.model, len(b.Key(p.Record))) - t.saved[i]
+				t.settings[i].MemoryBytes += t.tally.Total(&t.model, len(b.Key(p.Record)), p.Type) - t.saved[i]
 			}
 		}
 		t.tally = memory.Tally{}
@@ -159,7 +159,7 @@ func (t *Tuner) measure(b *rdb.Batch, r *rdb.Record) bool {
 	if t.meter.Add(b, r); !r.Last {
 		return false
 	}
-	nodes, bytes := t.meter.Finish(len(b.Key(r)))
+	nodes, bytes := t.meter.Finish(len(b.Key(r)), r.Type)
 	counts := t.opts.Selector.LongEnough(t.length)
 	if counts {
 		t.report.Lists++
