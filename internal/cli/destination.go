@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 
@@ -25,31 +26,44 @@ func (e *env) toStdout() bool { return e.output == "" || e.output == "-" }
 
 func (e *env) outputOptions() output.Options { return output.Options{Force: e.force, Inputs: e.inputs} }
 
-// checkOutput refuses a bad -o before any long work. It also catches an input
+// guardInputs notes the files that are never to be written to, and catches one
 // that the shell has put in the place of standard output.
-func (e *env) checkOutput(c *cli.Context) error {
+func (e *env) guardInputs(c *cli.Context) error {
 	for _, path := range c.Args().Slice() {
-		if info, err := os.Stat(path); err == nil {
+		info, err := os.Stat(path)
+		if stdin, ok := e.In.(*os.File); ok && path == "-" {
+			info, err = stdin.Stat()
+		}
+		if err == nil {
 			e.inputs = append(e.inputs, info)
 		}
 	}
-	if f, ok := e.Out.(*os.File); ok {
-		out, err := f.Stat()
-		for _, in := range e.inputs {
-			if err == nil && out.Mode().IsRegular() && os.SameFile(in, out) {
-				return errors.New("standard output is the input, which is never written to")
-			}
-		}
-	}
-	if e.toStdout() {
+	return e.guardStdout()
+}
+
+func (e *env) guardStdout() error {
+	f, ok := e.Out.(*os.File)
+	if !ok {
 		return nil
+	}
+	out, err := f.Stat()
+	if err == nil && out.Mode().IsRegular() && slices.ContainsFunc(e.inputs, func(in os.FileInfo) bool { return os.SameFile(in, out) }) {
+		return errors.New("standard output is an input, which is never written to")
+	}
+	return nil
+}
+
+// checkOutput refuses a bad -o before any long work.
+func (e *env) checkOutput(c *cli.Context) error {
+	if err := e.guardInputs(c); err != nil || e.toStdout() {
+		return err
 	}
 	return output.Check(e.output, e.outputOptions())
 }
 
 func (e *env) create() (*destination, error) {
 	if e.toStdout() {
-		return &destination{w: e.Out}, nil
+		return &destination{w: e.Out}, e.guardStdout()
 	}
 	file, err := output.Create(e.output, e.outputOptions())
 	return &destination{w: file, file: file}, err

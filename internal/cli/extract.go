@@ -35,6 +35,7 @@ Examples:
 				&opts.As, oneOf(extract.Blobs, extract.Stored, extract.Dump)), "blobs"),
 			option("node", "write only node `N`, from 0", &opts.Node, anyCount),
 		}, e.outputFlags("write into the folder `DIR`, or with - a single file to standard output"), keys.flags(), e.limitFlags()),
+		Before: e.guardInputs,
 		Action: func(c *cli.Context) error {
 			if opts.As == extract.Dump && opts.Node >= 0 {
 				return usageError(c, "a DUMP payload is the whole key, so it takes no --node")

@@ -116,10 +116,6 @@ func (e *env) rereadable(path string, held *spool.Spool) (func() (*input.Stream,
 		}
 		defer func() { _ = f.Close() }()
 		once = f
-	} else if f, ok := once.(*os.File); ok {
-		if info, err := f.Stat(); err == nil {
-			e.inputs = append(e.inputs, info)
-		}
 	}
 	_, err := io.Copy(held, once)
 	return func() (*input.Stream, error) {

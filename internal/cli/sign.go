@@ -50,6 +50,7 @@ Example:
 			toggle("strict", "do not sign a backup that has warnings", &opts.Policy.Strict),
 			toggle("force", "sign a backup even if it does not pass", &e.force),
 		}, e.limitFlags()),
+		Before: e.guardInputs,
 		Action: func(c *cli.Context) error {
 			if keyPath == "" || c.NArg() == 0 || slices.Contains(c.Args().Slice(), "-") {
 				return usageError(c, "sign takes --secret-key, and files or folders to put signatures beside")

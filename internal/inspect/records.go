@@ -99,8 +99,13 @@ func nameOf(r *rdb.Record, it *rdb.Item) string {
 
 func (a *annotator) item(b *rdb.Batch, it *rdb.Item, name string) {
 	length, value := text.Count(it.Stored, "byte"), ""
-	if it.Compressed() {
-		length = fmt.Sprintf("LZF, %d bytes for %d", it.Stored, it.Size)
+	switch {
+	case it.Torn():
+		length = fmt.Sprintf("the damage leaves %s of it", length)
+	case it.Compressed() && it.Sound():
+		length = fmt.Sprintf("LZF, %s for %d", length, it.Size)
+	case it.Compressed():
+		length = "LZF, " + length
 	}
 	switch {
 	case it.Role.IsBlob() && it.Sound():
