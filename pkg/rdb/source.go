@@ -1,10 +1,8 @@
 package rdb
 
-import (
-	"io"
-)
+import "io"
 
-const prefetchPiece = 1 << 20
+const largestPrefetch = 1 << 20
 
 // A source is the input, with room to look far ahead and to take bytes back.
 type source struct {
@@ -44,7 +42,7 @@ func (s *source) readInput(p []byte) int {
 		}
 		if err != nil {
 			s.done = true
-			if err != io.EOF { //nolint:errorlint // a wrapped EOF is a failure
+			if err != io.EOF { // a wrapped EOF is a failure
 				s.err = err
 			}
 		}
@@ -56,7 +54,7 @@ func (s *source) readInput(p []byte) int {
 // claim, so memory grows as the bytes arrive.
 func (s *source) has(n int64) bool {
 	for s.queued < n && !s.done {
-		piece := make([]byte, prefetchPiece)
+		piece := make([]byte, min(s.queued+readPast, largestPrefetch))
 		if m := s.readInput(piece); m > 0 {
 			s.ahead = append(s.ahead, piece[:m])
 			s.queued += int64(m)

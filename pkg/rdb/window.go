@@ -47,8 +47,9 @@ func (s *Scanner) fill(n int) bool {
 	if missing <= 0 {
 		return true
 	}
-	// Reading little past the batch's end leaves little to carry into the next.
-	want := max(missing, min(max(s.mark-len(s.buf), 0), batchBytes)+readPast)
+	// Reading little past the batch's end leaves little to carry into the next,
+	// and starting small keeps a small input cheap.
+	want := max(missing, min(max(s.mark-len(s.buf), 0), int(min(4*s.buffered(), batchBytes)))+readPast)
 	if s.size > 0 {
 		left := s.size - s.buffered()
 		if int64(missing) > max(left, readBytes) {

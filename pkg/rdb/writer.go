@@ -123,8 +123,9 @@ func (s *summer) Write(p []byte) (int, error) {
 
 // NewWriter returns a Writer of a snapshot with the given header.
 func NewWriter(w io.Writer, h Header) *Writer {
+	const writeBytes = 64 << 10
 	wr := &Writer{sum: summer{w: w}, header: h, db: -1}
-	wr.out = bufio.NewWriterSize(&wr.sum, batchBytes)
+	wr.out = bufio.NewWriterSize(&wr.sum, writeBytes)
 	_, _ = wr.out.WriteString(h.String())
 	return wr
 }
