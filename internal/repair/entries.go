@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"iter"
 	"math"
+	"slices"
 
 	"github.com/zltool/zltool/internal/blob"
 	"github.com/zltool/zltool/pkg/listpack"
@@ -72,7 +73,7 @@ func (w wreck) salvage() remains {
 	}
 	// The decoders want an end byte after the last entry.
 	if short := w.cut || claimedSize > int64(size) && w.data[size-1] != endByte; short {
-		r.data = append(w.data[:size:size], endByte)
+		r.data = slices.Concat(w.data, []byte{endByte})
 		if !w.cut && claimedSize == int64(size)+1 && r.rebuild(claimedSize, claimedCount) {
 			return r
 		}
@@ -126,7 +127,7 @@ func (r *remains) readFront(size int, short bool) {
 	at, previous := r.headerSize(), 0
 	for at < size {
 		e, ok := r.read(at, previous)
-		if !ok || !e.linked && (at > r.headerSize() || !r.ziplist) {
+		if !ok || at+e.size > size || !e.linked && (at > r.headerSize() || !r.ziplist) {
 			break
 		}
 		if r.ziplist {
