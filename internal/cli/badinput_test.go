@@ -37,7 +37,7 @@ func TestAFileCutAnywhere(t *testing.T) {
 	whole := Read(t, "rdb/redis-7.2/edges.rdb")
 	lists := listsIn(t, whole)
 	for size := 1; size < len(whole); size += 1 + len(whole)/rounds(200) {
-		if v := judge(t, "check", whole[:size]); len(v.codes("error")) != 1 || v.codes("error")[0] != "rdb.truncated" {
+		if v := judge(t, "check", whole[:size]); len(v.errors()) != 1 || v.errors()[0] != "rdb.truncated" {
 			t.Fatalf("cut to %d: %+v", size, v.Findings)
 		}
 		for _, l := range decode[[]list](t, pipe(whole[:size], "dump", "-", "-f", "json").exits(t, 1).out) {

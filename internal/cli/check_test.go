@@ -13,7 +13,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/zltool/zltool/internal/finding"
 	. "github.com/zltool/zltool/internal/testenv"
 )
 
@@ -110,7 +109,7 @@ func TestFaultsOfOtherTypes(t *testing.T) {
 		{"rdb.duplicate-key", "\x00" + Str("12", "v") + "\x00\xC0\x0C" + Str("v")},
 	} {
 		v := judge(t, "check", Snapshot("REDIS0010", c.record, List("after", Listpack("x"))))
-		if !slices.Equal(v.codes(finding.Error), []string{c.code}) || v.KeysByType["list"] != 1 || v.Findings[0].Key == nil {
+		if !slices.Equal(v.errors(), []string{c.code}) || v.KeysByType["list"] != 1 || v.Findings[0].Key == nil {
 			t.Errorf("%.40q: want %s, got %+v", c.record, c.code, v)
 		}
 	}
@@ -223,7 +222,7 @@ func TestPolicies(t *testing.T) {
 		{Read(t, "cases/no-checksum.rdb"), "--strict", "policy.strict"},
 	} {
 		v := judge(t, "check", c.file, strings.Fields(c.flags)...)
-		if got := strings.Join(v.codes(finding.Error), " "); got != c.code || (v.Status == "failed") != (c.code != "") {
+		if got := strings.Join(v.errors(), " "); got != c.code || (v.Status == "failed") != (c.code != "") {
 			t.Errorf("%s on %.9s gives %s with %q, want %q", c.flags, c.file, v.Status, got, c.code)
 		}
 	}

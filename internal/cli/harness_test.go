@@ -15,7 +15,6 @@ import (
 	"testing"
 
 	"github.com/zltool/zltool/internal/cli"
-	"github.com/zltool/zltool/internal/finding"
 	. "github.com/zltool/zltool/internal/testenv"
 	"github.com/zltool/zltool/internal/text"
 )
@@ -81,9 +80,9 @@ type verdict struct {
 	Findings                      []found
 }
 
-func (v verdict) codes(severity finding.Severity) (codes []string) {
+func (v verdict) errors() (codes []string) {
 	for _, f := range v.Findings {
-		if f.Severity == string(severity) {
+		if f.Severity == "error" {
 			codes = append(codes, f.Code)
 		}
 	}

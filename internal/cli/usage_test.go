@@ -21,8 +21,8 @@ func TestEveryCommandHasHelpWithAnExample(t *testing.T) {
 	manual := run("man").exits(t, 0).out
 	for _, command := range commands {
 		run("--help").exits(t, 0, command)
-		if o := run(command, "file", "--help").exits(t, 0, "Example"); !strings.Contains(o.out[strings.Index(o.out, "Example"):], "zltool "+command) {
-			t.Errorf("no example in %s", o)
+		if _, example, _ := strings.Cut(run(command, "file", "--help").exits(t, 0).out, "Example"); !strings.Contains(example, "zltool "+command) {
+			t.Errorf("%s has no example", command)
 		}
 		for _, shell := range []string{"bash", "zsh", "fish"} {
 			run("completion", shell).exits(t, 0, command)

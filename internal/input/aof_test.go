@@ -113,7 +113,7 @@ func FuzzManifest(f *testing.F) {
 			return
 		}
 		for _, p := range m.parts {
-			if filepath.Dir(filepath.Join("dir", p.name)) != "dir" || p.seq == 0 || !strings.Contains("bih", string(p.kind)) {
+			if filepath.Dir(filepath.Join("dir", p.name)) != "dir" || p.seq == 0 || !slices.Contains([]string{"b", "i", "h"}, string(p.kind)) {
 				t.Errorf("accepted %+v", p)
 			}
 		}

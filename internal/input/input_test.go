@@ -115,7 +115,7 @@ func TestRealCaptures(t *testing.T) {
 	for _, name := range []string{"sized.capture", "marked.capture"} {
 		raw := wrapped(t, name)
 		got, wrappers, err := unwrapAll(bytes.NewReader(raw), Limits{})
-		if err != nil || wrappers != "replication" || !bytes.Equal(got, raw[bytes.Index(raw, []byte("REDIS")):]) {
+		if err != nil || wrappers != "replication" || !bytes.Equal(got, raw[max(bytes.Index(raw, []byte("REDIS")), 0):]) {
 			t.Errorf("%s: %.20q in %q, %v", name, got, wrappers, err)
 		}
 	}

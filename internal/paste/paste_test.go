@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os/exec"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf16"
@@ -207,7 +208,7 @@ func TestAgainstDumpTools(t *testing.T) {
 	} {
 		args := strings.Fields(command)
 		program := testenv.Program(t, args[0])
-		mayRefuse := strings.Contains("xxd -e -g8, xxd -b, hexdump, od -x,", command+",") || command == "xxd -e"
+		mayRefuse := slices.Contains([]string{"xxd -e", "xxd -e -g8", "xxd -b", "hexdump", "od -x"}, command)
 		for range 20 {
 			blob := []byte("ab\x00")
 			for range random.IntN(50) {

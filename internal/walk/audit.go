@@ -55,14 +55,15 @@ func (b *Batch) audit(sound bool) {
 		if r.TypeOffset > r.Offset && b.newAttribute(r) || r.Broken || r.BeforeGap || r.Type == rdb.TypeModule2 || r.Type == rdb.TypeHashTmplLPRef {
 			b.note(i)
 		}
-		if !r.First || !r.Last {
+		switch {
+		case !r.First || !r.Last:
 			b.addPart(i, entries, unsound)
-		} else if b.closeValue(i, entries, unsound) {
+		case b.closeValue(i, entries, unsound):
 			t := &b.whole[byte(r.Type)]
 			if t.keys++; t.keys == 1 {
 				t.typ, t.first = r.Type, i
 			}
-		} else if !unsound && !r.Broken {
+		case !unsound && !r.Broken:
 			continue // a server drops an empty key before it looks for a duplicate
 		}
 		if r.First {

@@ -2,6 +2,7 @@ package rdb_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"log"
@@ -30,7 +31,7 @@ func Example() {
 	defer r.Close()
 	for {
 		key, err := r.Next()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			fmt.Println(err)

@@ -34,11 +34,12 @@ func scanAll(t testing.TB, s *rdb.Scanner, file []byte) (log []string) {
 			}
 			covered = r.End
 			state := &open
-			if r.Kind == rdb.KindGap {
+			switch {
+			case r.Kind == rdb.KindGap:
 				state = &gap
-			} else if gap || !r.First && key != string(b.Key(r)) {
+			case gap || !r.First && key != string(b.Key(r)):
 				t.Fatalf("record %+v is within a gap, or has changed its key", *r)
-			} else {
+			default:
 				key = string(b.Key(r))
 			}
 			if r.First == *state {
