@@ -1,0 +1,39 @@
+package repair
+
+import (
+	"fmt"
+
+	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+const lostAndFound = "lost+found:"
+
+func (s *salvager) nameID() string { return fmt.Sprint(s.record.DB, ":", string(s.record.key)) }
+
+// rename applies the rule for names: the first copy of a key that can be kept
+// has the name, and any other goes under lost+found, as do nodes with no key.
+func (s *salvager) rename() {
+	rec := &s.record
+	if rec.duplicate && s.freed[s.nameID()] {
+		delete(s.freed, s.nameID())
+		rec.duplicate = false
+	}
+	if !rec.duplicate && !rec.nameless {
+		return
+	}
+	name := fmt.Appendf(nil, "%s%d", lostAndFound, rec.Offset)
+	if !rec.nameless {
+		name = fmt.Appendf(name, ":%s", rec.key)
+	}
+	for s.taken[string(name)] {
+		name = append(name, '+')
+	}
+	if !rec.nameless {
+		s.change(Change{Action: Suspect, Message: "the key appears twice; the first copy keeps the name, and the second is " + text.Quote(name)})
+		rec.doubt("it is a second copy of " + text.Quote(rec.key))
+	} else if rec.Kind == rdb.KindKey {
+		rec.doubt("its name is damaged")
+	}
+	rec.key, rec.name = name, rdb.AppendString(rec.name[:0], name, false)
+}
