@@ -174,6 +174,9 @@ func everyType(t *testing.T) []byte {
 			t.Fatal(err)
 		}
 	}
+	if err := r.FunctionLoad(ctx, "#!lua name=a\nredis.register_function('f', function() end)").Err(); err != nil {
+		t.Fatal(err)
+	}
 	r.Save(ctx)
 	return ReadFile(t, r.File)
 }

@@ -2,7 +2,9 @@ package cli_test
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -282,4 +284,51 @@ func FuzzRepair(f *testing.F) {
 			t.Fatalf("the output does not pass %s: %s", command, o)
 		}
 	})
+}
+
+// mangle does one of the things that disks, networks and people do to a file.
+func mangle(rng *rand.Rand, file []byte) []byte {
+	at := rng.IntN(len(file))
+	end := min(at+1+rng.IntN(1<<rng.IntN(18)), len(file))
+	switch other := rng.IntN(len(file)); rng.IntN(7) {
+	case 0:
+		return Changed(file, at, make([]byte, end-at)...)
+	case 1:
+		return Changed(file, at, noise(rng, end-at)...)
+	case 2:
+		return Changed(file, at, bytes.Repeat(noise(rng, 1), end-at)...)
+	case 3:
+		return Changed(file, other, file[at:end]...)
+	case 4:
+		return slices.Concat(file[:at+1], file[end:])
+	case 5:
+		return slices.Concat(file[:other], file[at:end], file[other:])
+	}
+	return flip(rng, file, at)
+}
+
+// Files of several batches reach what the fuzzer's small ones cannot.
+func TestAnyDamageGivesAnOutputThatLoads(t *testing.T) {
+	for i, name := range []string{"bench/all-types.rdb", "bench/queues-ziplist.rdb", "rdb/redis-7.0/all-types.rdb", "rdb/redis-2.8/all-types.rdb", "rdb/redis-2.8/queues.rdb"} {
+		whole := Read(t, name)
+		for round := range rounds(10) {
+			t.Run(fmt.Sprint(name, "/", round), func(t *testing.T) {
+				file, rng := whole, seeded(uint64(100+i+round*10))
+				for range 1 + rng.IntN(4) {
+					file = mangle(rng, file)
+				}
+				if bytes.HasPrefix(file, whole) {
+					return // what follows a snapshot is no damage
+				}
+				if r := repair(t, file); len(r.output) > 0 {
+					MustLoad(t, r.output, "--databases", "1000")
+				}
+				for _, command := range []string{"dump", "stats", "inspect", "extract"} {
+					if o := pipe(file, command, "-", "-f", "json"); o.exit != 1 || !json.Valid([]byte(o.out)) && o.out != "" {
+						t.Error(o)
+					}
+				}
+			})
+		}
+	}
 }

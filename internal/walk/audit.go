@@ -226,10 +226,6 @@ func (b *Batch) auditOther(record int, unsound bool) {
 	switch {
 	case r.Kind == rdb.KindOrphan:
 		b.auditList(record)
-	case r.Opcode == rdb.OpFunction2 && !unsound && len(b.Items(r)) > 0:
-		if code := b.Bytes(&b.Items(r)[0]); len(code) < 2 || string(code[:2]) != "#!" {
-			b.report(record, finding.New(finding.Error, finding.CodeFunction, "a function library does not start with #!").At(r.ValueOffset))
-		}
 	case r.Opcode == rdb.OpHashTemplate && !unsound && r.First && r.Last:
 		b.auditMembers(record)
 	}

@@ -2,6 +2,7 @@ package walk
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/fingerprint"
+	"github.com/zltool/zltool/internal/library"
 	"github.com/zltool/zltool/internal/text"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -28,6 +30,7 @@ type ledger struct {
 	hintAt     int64
 	templates  map[uint64]uint64
 	modules    map[string]bool
+	libraries  library.Set
 
 	// The record that spans batches.
 	open struct {
@@ -213,10 +216,26 @@ func (l *ledger) enterOpcode(b *Batch, record int) {
 		l.result.MaxDB = max(l.result.MaxDB, int(r.DB))
 	case rdb.OpModuleAux:
 		l.needModule(b, record)
+	case rdb.OpFunction2:
+		l.enterLibrary(b, record)
 	case rdb.OpAux:
 		if items := b.Items(r); len(items) > 0 {
 			l.enterAux(string(b.Key(r)), b.Bytes(&items[0]))
 		}
+	}
+}
+
+func (l *ledger) enterLibrary(b *Batch, record int) {
+	r := &b.Records[record]
+	items := b.Items(r)
+	if len(items) == 0 || !items[0].Sound() {
+		return
+	}
+	err := l.libraries.Add(b.Bytes(&items[0]))
+	if _, foreign := errors.AsType[*library.EngineError](err); foreign {
+		b.report(record, finding.New(finding.Warning, finding.CodeModule, err.Error()).At(r.ValueOffset))
+	} else if err != nil {
+		b.report(record, finding.New(finding.Error, finding.CodeFunction, err.Error()).At(r.ValueOffset))
 	}
 }
 
