@@ -2,6 +2,7 @@ package packed_test
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"strconv"
 	"testing"
@@ -21,6 +22,22 @@ func TestOnlyCanonicalNumbersAreIntegers(t *testing.T) {
 		v := packed.ValueOf([]byte(text))
 		if v.IsInt != (err == nil && strconv.FormatInt(n, 10) == text) || v.String() != text || !v.Equal([]byte(text)) || v.Equal([]byte("0"+text)) {
 			t.Errorf("ValueOf(%q) = %#v", text, v)
+		}
+	}
+}
+
+func TestAppendInt(t *testing.T) {
+	numbers := []int64{math.MinInt64, math.MaxInt64}
+	for n := int64(1); n > 0 && n <= 1e18; n *= 10 {
+		numbers = append(numbers, n, n-1, -n, 1-n)
+	}
+	rng := rand.New(rand.NewPCG(2, 2))
+	for range 10000 {
+		numbers = append(numbers, int64(rng.Uint64())>>rng.IntN(64))
+	}
+	for _, n := range numbers {
+		if got := string(packed.AppendInt([]byte("x"), n)); got != "x"+strconv.FormatInt(n, 10) {
+			t.Errorf("%d gives %s", n, got)
 		}
 	}
 }
