@@ -70,11 +70,21 @@ func Read(in *input.Stream, kind Kind, limit int64) (Blob, error) {
 	}
 	decoded, form, err := paste.Decode(data)
 	if err != nil {
-		return Blob{}, refuse(finding.CodePasted, fmt.Sprintf("this is text, but not a blob as hex, a hex dump, a C array, a quoted string or base64: %v", err))
+		return Blob{}, refuseText(data, err)
 	}
 	b := New(decoded, kind)
 	b.Form = form
 	return b, nil
+}
+
+func refuseText(data []byte, err error) error {
+	if f, ok := walk.NamedText(data); ok {
+		return &Refusal{f}
+	}
+	if reply := string(bytes.TrimSpace(data)); reply == "" || reply == "(nil)" {
+		return refuse(finding.CodePasted, "there is no blob here; redis-cli prints this for a key that does not exist")
+	}
+	return refuse(finding.CodePasted, fmt.Sprintf("this text does not spell a blob: %v", err))
 }
 
 func readAll(r io.Reader, size int64) ([]byte, error) {

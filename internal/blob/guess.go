@@ -3,9 +3,11 @@ package blob
 import (
 	"bytes"
 	"encoding/binary"
+	"regexp"
 
 	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/paste"
+	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/lzf"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -190,6 +192,9 @@ func LastListpackEntry(data []byte, end int) (listpack.Entry, bool) {
 	return listpack.Entry{}, false
 }
 
+// An opcode is not valid UTF-8, so it matches as the replacement character.
+var snapshotStart = regexp.MustCompile(`(REDIS\d|VALKEY)\d{3}\x{FFFD}`)
+
 // Is reports whether an input is to be read as a blob and not as a snapshot.
 // What looks like neither is a snapshot that lost its start.
 func Is(in *input.Stream) bool {
@@ -204,7 +209,8 @@ func Is(in *input.Stream) bool {
 	}
 	data, form, err := paste.Decode(head)
 	if form != paste.Binary && (err != nil || len(data) > 0) {
-		return true
+		// Much text can stand before a header.
+		return whole || !snapshotStart.Match(in.Peek(walk.LongestPreface))
 	}
 	if whole {
 		return err == nil && guess(withoutNewline(head)) != Unknown

@@ -77,9 +77,11 @@ type Target struct {
 // A Report is the verdict on all that was asked for.
 type Report struct {
 	Files   []File                 `json:"files"`
-	Skipped []Skipped              `json:"skipped"`
+	Skipped []Skipped              `json:"passed_over"`
 	Summary map[finding.Status]int `json:"summary"`
 	Targets []Target               `json:"-"`
+
+	otherShares int // files
 }
 
 // Exit returns the exit code. Finding nothing to check is never a pass.
@@ -95,10 +97,10 @@ func (r *Report) Exit() (exit finding.Exit) {
 
 // Run checks every snapshot under the paths.
 func Run(paths []string, opts Options) *Report {
-	found, skipped := input.Discover(paths, opts.Input)
-	found = opts.Shard.pick(found)
+	all, skipped := input.Discover(paths, opts.Input)
+	found := opts.Shard.pick(all)
 	r := &Report{Files: []File{}, Skipped: []Skipped{}, Summary: map[finding.Status]int{}, Targets: checkAll(found, opts)}
-	if opts.PublicKey != nil {
+	if r.otherShares = len(all) - len(found); opts.PublicKey != nil {
 		verify(r.Targets, opts.PublicKey)
 	}
 	for _, s := range skipped {

@@ -104,7 +104,12 @@ type junitProblem struct {
 }
 
 // NothingFound is the complaint when there was no file to judge.
-const NothingFound = "found no snapshot to check"
+func (r *Report) NothingFound() string {
+	if r.otherShares > 0 {
+		return "found no snapshot to check in this share, as --shard has more shares than the " + text.Count(r.otherShares, "file")
+	}
+	return "found no snapshot to check"
+}
 
 // JUnit writes the report as JUnit XML: a test case for each file.
 func (r *Report) JUnit(w io.Writer) error {
@@ -131,7 +136,7 @@ func (r *Report) JUnit(w io.Writer) error {
 		suite.Cases = append(suite.Cases, c)
 	}
 	if len(r.Files) == 0 {
-		suite.Cases = []junitCase{{Name: "backups", ClassName: name, Error: &junitProblem{Type: string(finding.Unreadable), Message: NothingFound}}}
+		suite.Cases = []junitCase{{Name: "backups", ClassName: name, Error: &junitProblem{Type: string(finding.Unreadable), Message: r.NothingFound()}}}
 		suite.Errors++
 	}
 	for _, s := range r.Skipped {
@@ -161,7 +166,7 @@ func (r *Report) GitHub(p *report.Page) {
 		}
 	}
 	if len(r.Files) == 0 {
-		annotate("error", "title=zltool check", NothingFound)
+		annotate("error", "title=zltool check", r.NothingFound())
 	}
 	for _, s := range r.Skipped {
 		p.Line(data.Replace("Passed over " + s.Path.String() + ": " + s.Reason))

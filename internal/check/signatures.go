@@ -61,6 +61,9 @@ func (t *Target) digest(in *input.Stream, d *digester, opts Options) {
 	if t.Digest = d.Sum(nil); opts.PublicKey == nil {
 		return
 	}
+	if info, err := os.Stat(t.Signed + SignatureSuffix); err == nil {
+		t.Inputs = append(t.Inputs, info)
+	}
 	signature, err := readSignature(t.Signed)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):

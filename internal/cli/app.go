@@ -126,6 +126,11 @@ Exit codes:
    1  damage found, a policy or signature failed, or repair could not keep everything
    2  could not run
    3  could not judge: a newer format, a vendor's extension, input past a limit
+   128 + signal  interrupted, or the output pipe was closed
+
+Environment:
+   NO_COLOR         turns colour off
+   ` + passwordVariable + `  is the secret key's password
 
 Example:
    zltool check /var/backups/redis`

@@ -37,7 +37,7 @@ Examples:
 				option("max-age", "fail a snapshot made more than `AGE` ago, such as 26h or 7d", &opts.Policy.MaxAge, parseAge),
 				option("min-keys", "fail a snapshot with fewer than `N` keys", &opts.Policy.MinKeys, anyCount),
 				serverFlag(&opts.Policy.Server, "fail a snapshot that the server `VERSION` would not load"),
-				option("public-key", "fail a file that the minisign key in `FILE` did not sign", &opts.PublicKey, readPublicKey),
+				option("public-key", "fail a file that the minisign key in `FILE` did not sign", &opts.PublicKey, e.readPublicKey),
 			),
 			e.limitFlags()),
 		Before: e.checkOutput,
@@ -48,7 +48,7 @@ Examples:
 			}
 			e.settle(report.Exit())
 			if err = e.printWith(func(w io.Writer) error { return e.renderCheck(w, report) }); err == nil && len(report.Files) == 0 {
-				err = errors.New(check.NothingFound)
+				err = errors.New(report.NothingFound())
 			}
 			return err
 		},
@@ -91,19 +91,22 @@ func parseShard(s string) (shard check.Shard, err error) {
 }
 
 // readKeyFile reads a small file, whatever it is pointed at.
-func readKeyFile(path string) ([]byte, error) {
+func (e *env) readKeyFile(path string) ([]byte, error) {
 	const largest = 64 << 10
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = f.Close() }()
+	if info, err := f.Stat(); err == nil {
+		e.inputs = append(e.inputs, info)
+	}
 	return io.ReadAll(io.LimitReader(f, largest))
 }
 
 // readPublicKey takes a file, or the key's own base64 line.
-func readPublicKey(path string) (*sign.PublicKey, error) {
-	data, err := readKeyFile(path)
+func (e *env) readPublicKey(path string) (*sign.PublicKey, error) {
+	data, err := e.readKeyFile(path)
 	if errors.Is(err, fs.ErrNotExist) && strings.HasPrefix(path, "RW") {
 		data, err = []byte(path), nil
 	}

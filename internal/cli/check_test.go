@@ -100,6 +100,9 @@ func TestFaultsOfOtherTypes(t *testing.T) {
 		{"zset.score", "\x03" + k + "\x01" + Str("m") + "\xFD"},
 		{"zset.score", "\x11" + k + Str(Listpack("m", "nan"))},
 		{"zset.order", "\x11" + k + Str(Listpack("m", "\x02", "n", "\x01"))},
+		{"zset.order", "\x11" + k + Str(Listpack("\x09", "\x01", "10", "\x01"))},
+		{"zset.score", "\x11" + k + Str(Listpack("m", "0x1_0p0"))},
+		{"zipmap.length", "\x09" + k + Str("\x01\xFE\x01\x00\x00\x00f\x01\x00v\xFF")},
 		{"intset.member", "\x0B" + k + Str("\x02\x00\x00\x00\x02\x00\x00\x00\x05\x00\x05\x00")},
 		{"intset.length", "\x0B" + k + Str("\x02\x00\x00\x00\x03\x00\x00\x00\x05\x00\x06\x00")},
 		{"zipmap.length", "\x09" + k + Str("\x01\x01f\x09\x00v\xFF")},
@@ -115,6 +118,33 @@ func TestFaultsOfOtherTypes(t *testing.T) {
 	}
 	if v := judge(t, "check", Snapshot("REDIS0010", "\x00"+k+k, "\xFE\x01", "\x00"+k+k)); v.Status != "ok" {
 		t.Errorf("one name in two databases gives %+v", v)
+	}
+}
+
+func TestStreamsThatLoadButMislead(t *testing.T) {
+	// Three entries with one shared field, at the given times after 1-0.
+	stream := func(live, deleted, second, last string) []byte {
+		node := []string{live, deleted, "\x01", "f", "\x00"}
+		for _, ms := range []string{"\x00", second, "\x04"} {
+			node = append(node, "\x02", ms, "\x00", "v", "\x04")
+		}
+		id := string(Changed(make([]byte, 16), 7, 1))
+		return Snapshot("REDIS0009", "\x0F"+Str("k")+"\x01"+Str(id, Listpack(node...))+"\x03"+last+"\x00\x00")
+	}
+	for _, c := range []struct {
+		file []byte
+		code string
+	}{
+		{stream("\x03", "\x00", "\x02", "\x05"), ""},
+		{stream("\x01", "\x02", "\x02", "\x05"), "stream.length"},
+		{stream("\x03", "\x00", "\x08", "\x09"), "stream.order"},
+		{stream("\x03", "\x00", "\x02", "\x04"), "stream.order"},
+		{Snapshot("REDIS0009", "\xFB\x01"+Len(uint64(1)<<39), "\x00"+Str("k", "v")), "rdb.size-hint"},
+	} {
+		v := judge(t, "check", c.file)
+		if v.Status != "ok" || len(v.Findings) != min(len(c.code), 1) || c.code != "" && v.Findings[0].Code != c.code {
+			t.Errorf("want %q, got %+v", c.code, v)
+		}
 	}
 }
 
@@ -139,6 +169,29 @@ func TestCausesInPlainWords(t *testing.T) {
 	} {
 		if v := judge(t, "check", []byte(file)); len(v.Findings) != 1 || v.Findings[0].Code != code {
 			t.Errorf("want %s, got %+v", code, v.Findings)
+		}
+	}
+}
+
+func TestNoKeyIsFoundInWhatIsNoSnapshot(t *testing.T) {
+	for code, files := range map[string][]string{
+		"input.error-page": {"<?xml version=\"1.0\"?>\n<Error><Code>AccessDenied</Code>" + strings.Repeat("<Id>0123456789</Id>\n", 30), "{\n  \"error\": 403\n}\n"},
+		"input.text":       {string(ReadFile(t, filepath.Join(Root(), "README.md"))), strings.Repeat("a line of some log file, one of many\n", 40000)},
+		"rdb.header":       {string(Read(t, "convert/jobs.ziplist")), string(Payload(9, "\x00"+Str("v"))) + "\n"},
+	} {
+		for _, file := range files {
+			if v := judge(t, "check", []byte(file)); len(v.Findings) != 1 || v.Findings[0].Code != code || v.Keys != 0 || len(listsIn(t, []byte(file))) != 0 {
+				t.Errorf("%.30q: want %s, got %+v", file, code, v)
+			}
+		}
+	}
+	page := []byte("<html>\n<title>502 Bad Gateway</title>\n")
+	pipe(page, "repair", "-", "-f", "json").exits(t, 1, `"input.error-page"`, `"recovered": false`)
+	pipe([]byte("\n"), "validate", "-").exits(t, 1, "a key that does not exist")
+	base := Read(t, "cases/base.rdb")
+	for _, before := range [][]byte{bytes.Repeat([]byte("some log\n"), 50000), make([]byte, 512)} {
+		if r := repair(t, slices.Concat(before, base)); !bytes.Equal(r.output, base) {
+			t.Errorf("behind %.9q: %q", before, r.Notes)
 		}
 	}
 }
@@ -280,5 +333,5 @@ func TestShardsSplitTheFiles(t *testing.T) {
 	if slices.Sort(paths); !slices.Equal(paths, Glob(t, "rdb/*/*.rdb")) {
 		t.Errorf("the shards hold %d files", len(paths))
 	}
-	run("check", Path("cases/base.rdb"), "--shard", "2/2").exits(t, 2, "found no snapshot")
+	run("check", Path("cases/base.rdb"), "--shard", "2/2").exits(t, 2, "more shares than the 1 file")
 }

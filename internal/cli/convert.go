@@ -2,7 +2,6 @@ package cli
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"path/filepath"
 	"slices"
@@ -14,7 +13,6 @@ import (
 	"github.com/zltool/zltool/internal/convert"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
-	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/text"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -24,6 +22,7 @@ type convertOptions struct {
 	kind       blob.Kind
 	keys       keyFlags
 	noCompress bool
+	named      bool
 }
 
 func convertCommand(e *env) *cli.Command {
@@ -41,7 +40,7 @@ Examples:
 		Flags: slices.Concat(
 			[]cli.Flag{
 				formatFlag(&e.format, formatTable, formatJSON),
-				withDefault(serverFlag(&o.Server, "build for the server `VERSION`, such as 6.2 or valkey-9.0"), "6.2 for a blob, a snapshot's writer"),
+				withDefault(quicklistServerFlag(&o.Server, "build for the server `VERSION`, such as 6.2 or valkey-9.0"), "6.2 for a blob, a snapshot's writer"),
 			},
 			layoutFlags(&o.Fill, &o.Depth),
 			[]cli.Flag{
@@ -54,12 +53,10 @@ Examples:
 			e.outputFlags("write the result to `FILE`"), o.keys.flags(), e.limitFlags()),
 		Before: e.checkOutput,
 		Action: func(c *cli.Context) error {
-			if v := o.Server; !v.IsZero() && !v.Valkey && !v.AtLeast(server.FirstQuicklist) {
-				return usageError(c, fmt.Sprintf("%s has no quicklists; they came with %s", v, server.FirstQuicklist))
-			}
 			if o.As == "" {
 				o.As = formFor(e.output)
 			}
+			o.named = c.IsSet("name")
 			o.Compress, o.Selector, o.Walk = !o.noCompress, o.keys.selector(), e.walk
 			return e.withInput(c, func(path string, in *input.Stream) error { return e.convert(path, in, o) })
 		},
@@ -86,7 +83,7 @@ func (e *env) convert(path string, in *input.Stream, o convertOptions) error {
 	e.settle(report.Exit())
 	done := report.Exit() == finding.ExitOK
 	if done {
-		if err := o.Selector.Missing(); err != nil {
+		if err := o.Selector.Missing(false); err != nil {
 			return err
 		}
 		if err := d.commit(); err != nil {
@@ -114,6 +111,8 @@ func (e *env) convertTo(w io.Writer, path string, in *input.Stream, o convertOpt
 		return nil, errors.New("a blob has no key to select; --name names its list")
 	case isBlob:
 		return convert.Blob(w, b, o.Options)
+	case o.named:
+		return nil, errors.New("--name names a blob's list; a snapshot's keys keep their names")
 	}
 	if _, ok := rdb.ParseHeader(in.Peek(rdb.HeaderSize)); ok && o.As != convert.RDB {
 		return nil, errors.New("a snapshot converts only to a snapshot; zltool dump -f resp and zltool extract --as dump give the other forms")

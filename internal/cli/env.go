@@ -72,7 +72,11 @@ func (e *env) openWith(path string, opts input.Options) (*input.Stream, error) {
 	opts.Tee = e.startProgress(size)
 	in, err := input.Open(path, opts)
 	if err != nil {
-		return nil, &verdictError{path, walk.InputFinding(err)}
+		f := walk.InputFinding(err)
+		if f.Code == finding.CodeManifest || f.Code == finding.CodeMissingFile {
+			f.Message += "; to read the snapshot part alone, name the base file itself"
+		}
+		return nil, &verdictError{path, f}
 	}
 	e.inputs = append(e.inputs, in.Files...)
 	if in.IsTar() {
@@ -124,7 +128,7 @@ func (e *env) conclude(path string, findings []finding.Finding, picked *selector
 	if picked == nil || status != finding.OK && status != finding.Corrupt {
 		return nil
 	}
-	return picked.Missing()
+	return picked.Missing(status == finding.Corrupt)
 }
 
 func (e *env) page(w io.Writer) *report.Page {

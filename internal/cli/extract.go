@@ -57,7 +57,7 @@ func (e *env) extract(path string, in *input.Stream, opts extract.Options) error
 		files := 0
 		opts.Save = func(_ string, write func(io.Writer) error) error {
 			if files++; files > 1 && e.output == "-" {
-				return errors.New("standard output takes one file; choose it with --key and --node, or use --as dump")
+				return errors.New("standard output takes one file; choose it with --key, --db and --node, or take a whole key with --as dump")
 			}
 			return write(d)
 		}
@@ -75,7 +75,7 @@ func (e *env) extract(path string, in *input.Stream, opts extract.Options) error
 	}
 	missing := e.conclude(path, report.Findings, opts.Selector)
 	switch {
-	case len(report.Files) == 0 && missing == nil && finding.StatusOf(report.Findings) == finding.OK:
+	case len(report.Files) == 0 && missing == nil && report.Status == finding.OK:
 		return errors.New("no list or node is selected, so there is nothing to extract")
 	case len(report.Files) > 0 && e.output == "":
 		e.say("nothing was written; -o DIR writes these files")

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"math"
 	"regexp"
 	"time"
@@ -92,6 +93,16 @@ func (k *keyFlags) selector() *selector.Selector {
 
 func serverFlag(to *server.Version, usage string) *cli.GenericFlag {
 	return option("redis", usage, to, server.Parse)
+}
+
+func quicklistServerFlag(to *server.Version, usage string) *cli.GenericFlag {
+	return option("redis", usage, to, func(name string) (server.Version, error) {
+		v, err := server.Parse(name)
+		if err == nil && !v.Valkey && !v.AtLeast(server.FirstQuicklist) {
+			err = fmt.Errorf("%s has no quicklists; they came with %s", v, server.FirstQuicklist)
+		}
+		return v, err
+	})
 }
 
 const (

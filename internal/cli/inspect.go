@@ -79,7 +79,7 @@ func (e *env) inspectBlob(path string, b blob.Blob, opts inspect.Options) error 
 
 func (e *env) showInspection(path string, report *inspect.Report, notThere error, opts inspect.Options) error {
 	var err error
-	if notThere == nil && (len(report.Lists) > 0 || opts.Selector.Missing() == nil || len(report.Views) > 0) {
+	if notThere == nil && (len(report.Lists) > 0 || opts.Selector.Missing(false) == nil || len(report.Views) > 0) {
 		err = e.print(report)
 	}
 	return cmp.Or(e.conclude(path, report.Findings, opts.Selector), err, notThere)

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/urfave/cli/v2"
+
+	"github.com/zltool/zltool/internal/report"
 )
 
 func manCommand(e *env) *cli.Command {
@@ -40,6 +42,19 @@ func describe(flag cli.Flag) (names []string, value, usage string) {
 		usage += " (default: " + f.DefaultText + ")"
 	}
 	return names, value, usage
+}
+
+func init() { cli.FlagStringer = flagHelp }
+
+// flagHelp keeps a flag's help within a terminal, where the library's puts all
+// its names and its whole usage on one line.
+func flagHelp(flag cli.Flag) string {
+	const usageWidth = 68
+	names, value, usage := describe(flag)
+	if len(names) > 1 && strings.HasPrefix(names[1], "--") {
+		names, usage = names[:1], usage+"; also "+strings.Join(names[1:], ", ")
+	}
+	return strings.TrimSpace(strings.Join(names, ", ")+" "+value) + "\t" + strings.Join(report.Wrap(usage, usageWidth), "\n\t")
 }
 
 // manPage writes roff itself, since the library's page garbles examples.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -45,7 +46,11 @@ Examples:
 				return err
 			}
 			opts.Walk = e.walk
-			return e.repair(path, kind, opts)
+			err = e.repair(path, kind, opts)
+			if refused, ok := errors.AsType[*verdictError](err); ok && exitFor(err) == finding.ExitDamage {
+				return e.showRepair(repair.Hopeless(refused.Finding))
+			}
+			return err
 		},
 	}
 }
@@ -82,6 +87,10 @@ func (e *env) repair(path string, kind blob.Kind, opts repair.Options) error {
 	if err != nil {
 		return err
 	}
+	return e.showRepair(report)
+}
+
+func (e *env) showRepair(report *repair.Report) (err error) {
 	e.settle(report.Exit())
 	var w io.Writer
 	w, report.Output = e.dataReport(report.Recovered)

@@ -34,7 +34,7 @@ func TestUsersBytesStayText(t *testing.T) {
 	path := WriteFile(t, "a\x1b[1m\n::error::b<i>.rdb", hostileFile())
 	commandLine := regexp.MustCompile(`(?m)^\s*::|##\[`)
 	for _, command := range []string{
-		"dump", "dump -f text", "dump -f csv", "check", "check -f json", "check -f junit", "stats --top 0", "stats -f csv", "stats -f html", "stats -f json",
+		"dump", "dump -f json", "dump -f text", "dump -f csv", "check", "check -f json", "check -f junit", "stats --top 0", "stats -f csv", "stats -f html", "stats -f json",
 		"inspect", "inspect --match *", "inspect --offset 60", "extract", "repair", "repair -f json", "convert", "tune", "validate", "dump --key " + hostile[0],
 	} {
 		o := run(append(strings.Fields(command), path)...)

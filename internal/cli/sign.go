@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"time"
@@ -39,7 +38,7 @@ func signCommand(e *env) *cli.Command {
 		Name:      "sign",
 		Usage:     "check backups, and sign those that pass",
 		ArgsUsage: "PATH...",
-		Description: `It writes PATH.minisig, in place of any older one. zltool check --public-key and minisign -V verify it.
+		Description: `It writes PATH.minisig, in place of any older one. zltool check and minisign -V verify it.
 The password comes from the terminal, from a line of standard input, or from ` + passwordVariable + `.
 
 Example:
@@ -69,12 +68,9 @@ Example:
 }
 
 func (e *env) readSecretKey(path string) (*sign.SecretKey, error) {
-	data, err := readKeyFile(path)
+	data, err := e.readKeyFile(path)
 	if err != nil {
 		return nil, err
-	}
-	if info, err := os.Stat(path); err == nil {
-		e.inputs = append(e.inputs, info)
 	}
 	key, err := sign.ParseSecretKey(data, func() ([]byte, error) { return e.password(false) })
 	if err != nil {
@@ -107,7 +103,7 @@ func (e *env) signAll(key *sign.SecretKey, checked *check.Report) error {
 		}
 	}
 	if len(checked.Files) == 0 {
-		errs = append(errs, errors.New(check.NothingFound))
+		errs = append(errs, errors.New(checked.NothingFound()))
 	}
 	return errors.Join(append(errs, e.render(e.Out, r))...)
 }

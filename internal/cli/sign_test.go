@@ -38,6 +38,10 @@ func TestEachCulpritIsNamed(t *testing.T) {
 	run("check", ".", "--public-key", public).exits(t, 0)
 	run("check", "good.rdb", "--public-key", otherPublic).exits(t, 1, "signature.invalid")
 
+	for _, read := range []string{public, "good.rdb.minisig"} {
+		run("check", "good.rdb", "--public-key", public, "-o", read, "--force").exits(t, 2, "input")
+	}
+
 	signature := ReadFile(t, "comment.rdb.minisig")
 	if !bytes.Contains(signature, []byte("file:comment.rdb")) || !bytes.Contains(signature, []byte("keys:1")) || !bytes.Contains(signature, []byte("timestamp:")) {
 		t.Errorf("the signature is %s", signature)

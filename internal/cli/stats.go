@@ -30,7 +30,7 @@ Examples:
 			withDefault(option("top", "list the `N` largest lists and prefixes; 0 lists every key, in file order", &opts.Top, anyIndex), "10"),
 			withDefault(option("separator", "end a key's prefix at `TEXT`", &opts.Separator, anyText), ":"),
 			withDefault(option("prefix-depth", "take `N` parts of a key as its prefix", &opts.PrefixDepth, positive), "1"),
-			withDefault(serverFlag(&opts.Server, "measure memory on the server `VERSION`"), "the file's writer"),
+			withDefault(quicklistServerFlag(&opts.Server, "measure memory on the server `VERSION`"), "the file's writer"),
 		}, layoutFlags(&opts.Fill, &opts.Depth), keys.flags(), e.limitFlags()),
 		Before: e.checkOutput,
 		Action: func(c *cli.Context) error {

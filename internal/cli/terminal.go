@@ -55,6 +55,9 @@ func (p *progress) draw(w io.Writer, total int64) {
 			return
 		case <-time.After(wait):
 		}
+		if p.read.Load() == 0 {
+			continue // someone may be typing
+		}
 		if bar == nil {
 			bar = progressbar.NewOptions64(total, progressbar.OptionSetWriter(w), progressbar.OptionShowBytes(true),
 				progressbar.OptionShowCount(), progressbar.OptionUseIECUnits(true), progressbar.OptionSetWidth(30),

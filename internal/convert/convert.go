@@ -112,7 +112,7 @@ func Blob(w io.Writer, b blob.Blob, opts Options) (*Report, error) {
 	}
 	verdict := b.Judge(opts.Walk)
 	report := newReport(string(b.Kind), target, opts)
-	switch report.Findings = verdict.Findings; {
+	switch report.Status, report.Findings = verdict.Status, verdict.Findings; {
 	case verdict.Status != finding.OK:
 		return report, nil
 	case b.Kind == blob.Dump && verdict.Holds != "list":

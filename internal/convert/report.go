@@ -57,15 +57,17 @@ type Unsupported struct {
 
 // A Report says what a conversion did.
 type Report struct {
-	Input  string      `json:"input"` // a blob's kind, or a snapshot's magic
-	Redis  string      `json:"redis"`
-	Magic  string      `json:"magic"`
-	Fill   int         `json:"fill"`
-	Depth  int         `json:"depth"`
-	Output *text.Bytes `json:"output,omitempty"`
-	Before Layout      `json:"before"`
-	After  Layout      `json:"after"`
-	Nodes  []Node      `json:"nodes,omitempty"` // of a blob
+	Status finding.Status `json:"status"` // of the input
+	Input  string         `json:"from"`   // a blob's kind, or a snapshot's magic
+	Redis  string         `json:"redis"`
+	Magic  string         `json:"magic"`
+	Fill   int            `json:"fill"`
+	Depth  int            `json:"depth"`
+	As     Form           `json:"as"`
+	Output *text.Bytes    `json:"output,omitempty"`
+	Before Layout         `json:"before"`
+	After  Layout         `json:"after"`
+	Nodes  []Node         `json:"nodes,omitempty"` // of a blob
 
 	// Keys counts those written from a snapshot, and Retyped those among them,
 	// other than lists, that took a type which the target knows.
@@ -86,14 +88,14 @@ type Report struct {
 
 func newReport(input string, target server.Version, opts Options) *Report {
 	return &Report{
-		Input: input, Redis: target.Flag(), Magic: target.Header().String(), Fill: opts.Fill, Depth: opts.Depth,
+		Input: input, Redis: target.Flag(), Magic: target.Header().String(), Fill: opts.Fill, Depth: opts.Depth, As: opts.As,
 		Omitted: map[string]int64{}, Findings: []finding.Finding{}, target: target,
 	}
 }
 
 // Exit returns the exit code. Only with 0 is the output of use.
 func (r *Report) Exit() finding.Exit {
-	exit := finding.StatusOf(r.Findings).Exit()
+	exit := r.Status.Exit()
 	if exit == finding.ExitOK && r.UnsupportedCount > 0 && !r.Dropped {
 		return finding.ExitCannotRun
 	}
@@ -104,7 +106,7 @@ const rowsShown = 20
 
 // Table writes the report for people.
 func (r *Report) Table(p *report.Page) {
-	if finding.StatusOf(r.Findings) != finding.OK {
+	if r.Status != finding.OK {
 		p.Line("The input cannot be converted:")
 		p.Findings(r.Findings)
 		return
@@ -130,6 +132,9 @@ func (r *Report) Table(p *report.Page) {
 	}
 	r.unsupportedTable(p)
 	p.Findings(r.Findings)
+	if r.Output != nil {
+		p.Line("Wrote ", r.Output.String(), " as ", string(r.As), ".")
+	}
 }
 
 func (r *Report) nodeTable(p *report.Page) {
@@ -184,7 +189,7 @@ func (r *Report) Refusal() string {
 		if f.Severity != finding.Error {
 			continue
 		}
-		if finding.StatusOf(r.Findings) == finding.Corrupt && r.Input != "" {
+		if r.Status == finding.Corrupt && r.Input != "" {
 			return f.Detail() + "; zltool repair comes first"
 		}
 		return f.Detail()

@@ -63,6 +63,7 @@ func Snapshot(w io.Writer, in *input.Stream, opts Options) (*Report, error) {
 	if c.report == nil {
 		c.start(result)
 	}
+	c.report.Status = result.Status()
 	c.report.Findings, c.report.Dropped = result.Findings, opts.DropUnsupported && c.report.UnsupportedCount > 0
 	if result.Tail == rdb.TailCommands || result.Tail == rdb.TailSnapshot {
 		c.report.Findings = append(c.report.Findings, finding.New(finding.Warning, finding.CodeTrailingBytes, "what follows the snapshot is not in the output"))

@@ -48,12 +48,15 @@ func (s *sink) divert(w io.Writer) io.Writer {
 }
 
 // escape adds p a piece at a time, so that a huge element is never held in its
-// escaped form. Pieces end between runes if p is text, and otherwise on a
-// multiple of three, which base64 needs.
+// escaped form. Pieces of text end between runes and keep a ## together; others
+// end on a multiple of three, which base64 needs.
 func (s *sink) escape(p []byte, isText bool, escape func(dst, p []byte) []byte) {
 	for len(p) > 0 {
 		n := min(len(p), piece/3*3)
 		for isText && n < len(p) && !utf8.RuneStart(p[n]) {
+			n++
+		}
+		if isText && n < len(p) && p[n] == '#' {
 			n++
 		}
 		s.buf, p = escape(s.buf, p[:n]), p[n:]

@@ -56,6 +56,7 @@ type File struct {
 
 // A Report lists the files.
 type Report struct {
+	Status   finding.Status    `json:"status"` // of the input
 	Files    []File            `json:"files"`
 	Findings []finding.Finding `json:"findings"`
 }
@@ -81,7 +82,7 @@ func Run(in *input.Stream, opts Options) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	x.report.Findings = result.Findings
+	x.report.Status, x.report.Findings = result.Status(), result.Findings
 	return &x.report, nil
 }
 

@@ -129,7 +129,7 @@ func (m *Map) Size() int64 { return m.size }
 type Region struct {
 	Use    Use    `json:"use"`
 	Offset *int64 `json:"offset,omitempty"`
-	Bytes  int64  `json:"bytes"`
+	Bytes  int64  `json:"size"`
 }
 
 // Totals returns the bytes of each use that there is, largest first.

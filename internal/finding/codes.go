@@ -50,6 +50,7 @@ const (
 	CodeDuplicateMember Code = "value.duplicate-member"
 	CodeOrder           Code = "zset.order"
 	CodeOldZipmap       Code = "zipmap.old-count"
+	CodeStreamOrder     Code = "stream.order"
 	CodeStreamLength    Code = "stream.length"
 
 	CodeBlobUnknown  Code = "blob.unknown"

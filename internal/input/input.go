@@ -114,12 +114,15 @@ func (s *Stream) Read(p []byte) (int, error) {
 	return s.data.Read(p)
 }
 
-// Peek returns the next n bytes, up to 64 KiB, without consuming them. It
+// Peek returns the next n bytes without consuming them. It
 // returns fewer at the end or before a fault, which Read will report. The
 // slice is good until the next call on s.
 func (s *Stream) Peek(n int) []byte {
 	if s.closed {
 		return nil
+	}
+	if n > s.data.Size() && len(s.data.head(n)) == s.data.Size() {
+		s.data = newLayer(s.data, n)
 	}
 	return s.data.head(n)
 }

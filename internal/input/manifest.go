@@ -63,6 +63,8 @@ func parseManifest(path string, r io.Reader) (*manifest, error) {
 		case len(line) == 0:
 			return m, nil
 		case line[0] == '#':
+		case number == 1 && (line[0] == 0xEF || line[0] >= 0xFE):
+			fault = errors.New("an editor added a byte-order mark, which a server refuses; save it as plain ASCII")
 		case err != nil:
 			fault = errors.New("the last line has no newline")
 		default:

@@ -45,7 +45,7 @@ type Aux struct {
 type Database struct {
 	DB       int   `json:"db"`
 	Offset   int64 `json:"offset"`
-	Bytes    int64 `json:"bytes"`
+	Bytes    int64 `json:"size"`
 	Keys     int64 `json:"keys"`
 	Lists    int64 `json:"lists"`
 	Expiring int64 `json:"expiring"`

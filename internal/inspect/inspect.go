@@ -31,7 +31,7 @@ type Report struct {
 	Status   finding.Status    `json:"status"`
 	File     *File             `json:"file,omitempty"`
 	Lists    []List            `json:"lists,omitempty"`
-	Nodes    *Paging           `json:"nodes,omitempty"` // of all the lists
+	Nodes    *Paging           `json:"paging,omitempty"` // over the nodes of all the lists
 	At       *Place            `json:"at,omitempty"`
 	Views    []View            `json:"views,omitempty"`
 	Findings []finding.Finding `json:"findings"`

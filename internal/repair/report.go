@@ -2,6 +2,7 @@ package repair
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/report"
@@ -39,6 +40,8 @@ type Span struct {
 
 // A Report says what a repair did, or would do.
 type Report struct {
+	// Status is the verdict on the input.
+	Status finding.Status `json:"status"`
 	// Exact says that the output matches the checksum that the input carried.
 	Exact bool `json:"exact"`
 	// Recovered says that there is an output.
@@ -61,7 +64,7 @@ type Report struct {
 const maxListed = 100_000
 
 func newReport(findings []finding.Finding) *Report {
-	return &Report{Changes: []Change{}, Skipped: []Span{}, Notes: []string{}, Findings: findings}
+	return &Report{Status: finding.StatusOf(findings), Changes: []Change{}, Skipped: []Span{}, Notes: []string{}, Findings: findings}
 }
 
 func (r *Report) add(c Change) {
@@ -101,17 +104,23 @@ func (r *Report) skippedTo() int64 {
 
 func (r *Report) note(message string) { r.Notes = append(r.Notes, text.Clean(message)) }
 
+// Hopeless returns the report on an input that gave no bytes to work on.
+func Hopeless(cause finding.Finding) *Report {
+	return newReport([]finding.Finding{cause}).giveUp("the input cannot be opened as it is")
+}
+
 // giveUp says why there is no output.
 func (r *Report) giveUp(why string) *Report {
-	r.Recovered, r.loss = false, true
+	r.Recovered, r.loss, r.Notes = false, true, nil
+	r.Changes = slices.DeleteFunc(r.Changes, func(c Change) bool { return c.Action != Dropped })
 	r.note("Nothing can be recovered: " + why + ".")
 	return r
 }
 
 // Exit is 0 only when nothing was lost and nothing is in doubt.
 func (r *Report) Exit() finding.Exit {
-	if status := finding.StatusOf(r.Findings); !r.Recovered && status != finding.OK {
-		return status.Exit()
+	if !r.Recovered && r.Status != finding.OK {
+		return r.Status.Exit()
 	}
 	if r.loss {
 		return finding.ExitDamage
@@ -142,7 +151,7 @@ func (r *Report) Table(p *report.Page) {
 	}
 	switch kept := text.Count(r.KeysKept, "key") + " kept"; {
 	case !r.Recovered:
-	case r.Exact:
+	case r.Exact && !r.loss:
 		p.Line(p.Paint(report.Good, "Exact: "), kept, ", and the result matches the checksum that the input carried.")
 	case r.loss:
 		p.Line(p.Paint(report.Caution, "Salvaged: "), kept, ", but something is lost or in doubt.")

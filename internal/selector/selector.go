@@ -111,12 +111,16 @@ func (s *Selector) All() bool {
 func (s *Selector) LongEnough(length int64) bool { return length >= s.opts.MinLength }
 
 // Missing explains, after the walk, each named key that is not a list there.
-func (s *Selector) Missing() error {
+func (s *Selector) Missing(damaged bool) error {
 	var errs []error
+	where := "the file"
+	if damaged {
+		where = "the intact part of the file"
+	}
 	for _, key := range s.opts.Keys {
 		switch seen, name := s.named[string(key)], text.Quote(key); seen.rank {
 		case unseen:
-			errs = append(errs, fmt.Errorf("key %s is not in the file", name))
+			errs = append(errs, fmt.Errorf("key %s is not in %s", name, where))
 		case inOtherDB:
 			errs = append(errs, fmt.Errorf("key %s is not in the selected database, but database %d has it", name, seen.db))
 		case notAList:

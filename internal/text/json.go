@@ -15,9 +15,7 @@ import (
 type Bytes []byte
 
 // MarshalJSON implements [json.Marshaler].
-func (b Bytes) MarshalJSON() ([]byte, error) {
-	return bytes.ReplaceAll(AppendJSON(nil, b), []byte("##"), []byte(`#\u0023`)), nil
-}
+func (b Bytes) MarshalJSON() ([]byte, error) { return AppendJSON(nil, b), nil }
 
 // UnmarshalJSON implements [json.Unmarshaler].
 func (b *Bytes) UnmarshalJSON(data []byte) error {
@@ -59,11 +57,11 @@ func appendEscapedRune(dst []byte, r rune) []byte {
 // AppendJSON appends p as [Bytes] marshals.
 func AppendJSON(dst, p []byte) []byte {
 	out, done := appendPrintable(append(dst, '"'), p)
-	ascii := true
+	simple := true
 	if done < len(p) {
-		out, ascii = appendJSONBytes(out, p[done:])
+		out, simple = appendJSONBytes(out, p[done:])
 	}
-	if ascii {
+	if simple {
 		return append(out, '"')
 	}
 	if utf8.Valid(p) {
@@ -74,14 +72,15 @@ func AppendJSON(dst, p []byte) []byte {
 }
 
 // AppendJSONText appends valid UTF-8 as what stands between a string's quotes.
-// Beyond what JSON demands, it escapes the controls that a terminal obeys.
+// Beyond what JSON demands, it escapes the controls that a terminal obeys, and
+// the ## that starts a command to a CI runner.
 func AppendJSONText(dst, p []byte) []byte {
 	start := 0
 	for i, c := range p {
-		if c != 0xC2 && c != 0xE2 && c != 0xD8 {
+		if c != 0xC2 && c != 0xE2 && c != 0xD8 && (c != '#' || i == 0 || p[i-1] != '#') {
 			continue
 		}
-		if r, size := utf8.DecodeRune(p[i:]); unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) {
+		if r, size := utf8.DecodeRune(p[i:]); r == '#' || unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) {
 			dst, _ = appendJSONBytes(dst, p[start:i])
 			dst, start = appendEscapedRune(dst, r), i+size
 		}
@@ -90,10 +89,12 @@ func AppendJSONText(dst, p []byte) []byte {
 	return dst
 }
 
-// appendJSONBytes escapes p byte by byte, and reports whether it was all ASCII.
-func appendJSONBytes(dst, p []byte) (out []byte, ascii bool) {
+// appendJSONBytes escapes p byte by byte, and reports whether that is all it
+// needs: it is ASCII, with no #.
+func appendJSONBytes(dst, p []byte) (out []byte, simple bool) {
 	const (
 		group = 8
+		each  = 0x0101010101010101
 		room  = 128 // a group's longest output, rounded up for masking, and a store's overrun
 	)
 	var seen uint64
@@ -103,7 +104,8 @@ func appendJSONBytes(dst, p []byte) (out []byte, ascii bool) {
 			dst = slices.Grow(dst[:n], room+len(p))
 		}
 		w := (*[room]byte)(dst[n : n+room])
-		seen |= binary.LittleEndian.Uint64(p)
+		word := binary.LittleEndian.Uint64(p)
+		seen |= word | (word ^ '#'*each - each) // a # becomes zero, and borrows
 		at := spell(w, 0, p[0])
 		at = spell(w, at, p[1])
 		at = spell(w, at, p[2])
@@ -118,10 +120,10 @@ func appendJSONBytes(dst, p []byte) (out []byte, ascii bool) {
 	}
 	w, at := (*[room]byte)(dst[n:n+room]), uint64(0)
 	for _, c := range p {
-		seen |= uint64(c)
+		seen |= uint64(c | (c ^ '#' - 1))
 		at = spell(w, at, c)
 	}
-	return dst[:n+int(at)], seen&0x8080808080808080 == 0
+	return dst[:n+int(at)], seen&(0x80*each) == 0
 }
 
 func spell(w *[128]byte, at uint64, c byte) uint64 {

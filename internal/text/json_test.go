@@ -35,7 +35,7 @@ func TestJSONReadsBack(t *testing.T) {
 		var s string
 		var object struct{ Base64 []byte }
 		switch {
-		case !kept || bytes.ContainsFunc(out, obeyed):
+		case !kept || bytes.ContainsFunc(out, obeyed) || bytes.Contains(out, []byte("##")):
 		case utf8.Valid(p) && json.Unmarshal(out, &s) == nil && s == string(p):
 			continue
 		case !utf8.Valid(p) && json.Unmarshal(out, &object) == nil && bytes.Equal(object.Base64, p):
@@ -52,8 +52,8 @@ func TestVectorEscapingMatchesItsTwin(t *testing.T) {
 		room := 2*len(p) + 64
 		memory := bytes.Repeat([]byte{0xAA}, room+64)
 		got, done := appendPrintable(memory[:0:room], p)
-		want, ascii := appendJSONBytes(nil, p[:done])
-		if !bytes.Equal(got, want) || !ascii || strings.Count(string(memory[room:]), "\xAA") != 64 {
+		want, simple := appendJSONBytes(nil, p[:done])
+		if !bytes.Equal(got, want) || !simple || strings.Count(string(memory[room:]), "\xAA") != 64 {
 			t.Fatalf("%d bytes of %q give %q, want %q", done, p, got, want)
 		}
 	}

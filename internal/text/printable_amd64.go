@@ -10,8 +10,8 @@ import (
 
 var hasCompress = cpu.X86.HasAVX512BW && cpu.X86.HasAVX512VL && cpu.X86.HasAVX512VBMI2 && cpu.X86.HasBMI2
 
-// appendPrintable is appendJSONBytes for a start of p that is printable ASCII,
-// and returns how long that start is. It may stop early.
+// appendPrintable is appendJSONBytes for a start of p that is printable ASCII
+// with no #, and returns how long that start is. It may stop early.
 func appendPrintable(dst, p []byte) (out []byte, done int) {
 	const store = 64
 	if !hasCompress {

@@ -20,6 +20,8 @@ TEXT ·escapePrintable(SB), NOSPLIT, $0-64
 	VPBROADCASTB AX, Y19                  // the first printable byte
 	MOVL         $0x5F, AX
 	VPBROADCASTB AX, Y20                  // how many there are
+	MOVL         $0x23, AX
+	VPBROADCASTB AX, Y23                  // the hash sign
 	MOVQ         $0x5555555555555555, R8  // the backslash of each pair
 	MOVQ         $0xAAAAAAAAAAAAAAAA, R9  // the byte of each pair
 	MOVQ         $-1, R10
@@ -34,7 +36,8 @@ next:
 	VMOVDQU8.Z (SI), K1, Y21              // a masked load cannot fault past src
 	VPSUBB     Y19, Y21, Y22
 	VPCMPUB    $5, Y20, Y22, K1, K2       // not below: not printable
-	KORTESTD   K2, K2
+	VPCMPEQB   Y23, Y21, K3
+	KORTESTD   K2, K3
 	JNZ        done
 
 	VPCMPEQB      Y16, Y21, K2

@@ -3,11 +3,9 @@ package walk
 import (
 	"bytes"
 	"fmt"
-	"regexp"
 	"unicode/utf8"
 
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/text"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/rdb"
 	"github.com/zltool/zltool/pkg/ziplist"
@@ -19,11 +17,7 @@ const (
 	ZeroedSector = 512
 )
 
-var (
-	errorPage = regexp.MustCompile(`(?i)^\s*(<(!doctype|html|head|body|h1|\?xml|error)|\{\s*"|HTTP/\d)`)
-	commands  = regexp.MustCompile(`^(#[ -~]*\r\n)*\*\d+\r\n\$\d+\r\n`)
-	utf8BOM   = []byte("\xEF\xBB\xBF")
-)
+var utf8BOM = []byte("\xEF\xBB\xBF")
 
 func causeAtStart(code finding.Code, message string) (finding.Finding, bool) {
 	return finding.New(finding.Error, code, message).At(0), true
@@ -67,36 +61,13 @@ func wholeRunes(head []byte) []byte {
 
 // mangled looks for one cause behind all the faults of a file.
 func mangled(head []byte, r *Result) (finding.Finding, bool) {
-	if r.Header.Version != 0 {
-		if r.Checksum == rdb.ChecksumOK || r.Flip != nil {
-			return finding.Finding{}, false
-		}
-		return convertedLineEnds(head, int(min(r.Start, int64(len(head)))))
-	}
-	body := bytes.TrimPrefix(head, utf8BOM)
-	line, _, _ := bytes.Cut(body, []byte("\n"))
-	starts := ", which starts " + text.Short(bytes.TrimSpace(line), 60)
 	switch {
-	case len(body) == 0 || r.Keys > 0 || r.Has(rdb.CodeTruncated):
-	case bytes.HasPrefix(body, []byte("version https://git-lfs")):
-		return causeAtStart(finding.CodeLFSPointer, "this is a Git LFS pointer, not the file; run git lfs pull")
-	case errorPage.Match(body):
-		return causeAtStart(finding.CodeErrorPage, "this is not a snapshot but a web page or an error reply"+starts)
-	case commands.Match(body):
-		return causeAtStart(finding.CodeUnsupported, "this is an append-only file of commands alone, with no snapshot part to judge")
-	case isBlob(head):
-		return causeAtStart(rdb.CodeHeader, "this is not a snapshot but a single blob or DUMP payload, which zltool validate judges")
-	case !bytes.ContainsFunc(wholeRunes(body), func(c rune) bool { return c == utf8.RuneError || c < '\t' }):
-		return causeAtStart(finding.CodeText, "this is not a snapshot but text"+starts)
+	case r.Header.Version == 0 && r.Keys == 0:
+		return NamedText(head)
+	case r.Header.Version == 0 || r.Checksum == rdb.ChecksumOK || r.Flip != nil:
+		return finding.Finding{}, false
 	}
-	return finding.Finding{}, false
-}
-
-func isBlob(p []byte) bool {
-	_, notZiplist := ziplist.Validate(p)
-	_, notListpack := listpack.Validate(p)
-	footer, _ := rdb.ParseDumpFooter(p)
-	return notZiplist == nil || notListpack == nil || footer.Checksum == rdb.ChecksumOK
+	return convertedLineEnds(head, int(min(r.Start, int64(len(head)))))
 }
 
 // convertedLineEnds goes by the bytes 0A that every snapshot has as lengths.

@@ -204,8 +204,8 @@ func (l *ledger) enterOpcode(b *Batch, record int) {
 	switch r := &b.Records[record]; r.Opcode {
 	case rdb.OpResizeDB:
 		l.keys.Expect(r.Len)
-		if r.Len > l.hinted {
-			l.hinted, l.hintAt = r.Len, r.Offset
+		if expiring := lengthsIn(b.Span(max(r.ValueOffset, r.Offset), r.End))[1]; max(r.Len, expiring) > l.hinted {
+			l.hinted, l.hintAt = max(r.Len, expiring), r.Offset
 		}
 		l.result.ExpectedKeys += int64(r.Len)
 	case rdb.OpSelectDB:

@@ -73,7 +73,11 @@ func Failed(err error) *Result {
 // all that is wrong with the input is in the findings.
 func Snapshot(in *input.Stream, opts Options, newVisitor func() Visitor) (*Result, error) {
 	head := slices.Clone(in.Peek(headSize))
-	if cause, ok := ruined(head); ok {
+	cause, ok := ruined(head)
+	if !ok {
+		cause, ok = impostor(in)
+	}
+	if ok {
 		r := newLedger(opts).result
 		r.Header, _ = rdb.ParseHeader(head)
 		r.Findings = append(r.Findings, cause)

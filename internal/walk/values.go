@@ -1,8 +1,10 @@
 package walk
 
 import (
+	"bytes"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/zltool/zltool/internal/finding"
@@ -102,6 +104,7 @@ func (b *Batch) auditTuples(record int, shape tuple) {
 	}
 	b.small.Reset(int(it.Count) / shape.size)
 	entry, place, previous := -1, 0, math.Inf(-1)
+	var member, memberBefore packed.Value
 	// A range loop would copy each value once more.
 	b.Values(it)(func(v packed.Value) bool {
 		entry++
@@ -110,6 +113,7 @@ func (b *Batch) auditTuples(record int, shape tuple) {
 		var problem string
 		switch {
 		case place == 1:
+			member, memberBefore = v, member
 			name := v.Str
 			if v.IsInt {
 				b.scratch = packed.AppendInt(b.scratch[:0], v.Int)
@@ -120,7 +124,10 @@ func (b *Batch) auditTuples(record int, shape tuple) {
 			}
 		case place < shape.size:
 		case shape.score:
-			previous, code, problem = nextScore(&v, previous)
+			before := previous
+			if previous, code, problem = nextScore(&v, previous); code == "" && previous == before && entry > 1 && b.sortsBefore(member, memberBefore) {
+				code, problem = finding.CodeOrder, "members of one score are not in the order of their bytes"
+			}
 		case shape.expiry:
 			previous, code, problem = nextExpiry(&v, previous)
 		}
@@ -134,11 +141,18 @@ func (b *Batch) auditTuples(record int, shape tuple) {
 	})
 }
 
+func (b *Batch) sortsBefore(x, y packed.Value) bool {
+	b.scratch = x.AppendText(b.scratch[:0])
+	n := len(b.scratch)
+	b.scratch = y.AppendText(b.scratch)
+	return bytes.Compare(b.scratch[:n], b.scratch[n:]) < 0
+}
+
 func nextScore(v *packed.Value, previous float64) (float64, finding.Code, string) {
 	score := float64(v.Int)
 	if !v.IsInt {
 		var err error
-		if score, err = strconv.ParseFloat(string(v.Str), 64); math.IsNaN(score) || err != nil && !math.IsInf(score, 0) {
+		if score, err = strconv.ParseFloat(string(v.Str), 64); math.IsNaN(score) || err != nil && !math.IsInf(score, 0) || slices.Contains(v.Str, '_') {
 			return 0, rdb.CodeScore, "the score " + text.Short(v.Str, memberWidth) + " is not a number"
 		}
 	}

@@ -175,8 +175,8 @@ func (it *Item) FileOffset(blobOffset int) int64 {
 
 func lzfFault(it *Item, stored []byte) *CorruptError {
 	// Decode shortens a bad item, so the claim is read again.
-	_, width := parseLength(stored[1:])
-	claim, _ := parseLength(stored[1+width:])
+	_, width := ParseLength(stored[1:])
+	claim, _ := ParseLength(stored[1+width:])
 	size, err := lzf.DecodedLen(stored[it.head:])
 	if tokenFault, ok := errors.AsType[*lzf.CorruptError](err); ok {
 		return &CorruptError{
@@ -190,8 +190,8 @@ func lzfFault(it *Item, stored []byte) *CorruptError {
 	return nil
 }
 
-// parseLength reads a length at the start of p. The width is 0 if none is there.
-func parseLength(p []byte) (n uint64, width int) {
+// ParseLength reads a length at the start of p. The width is 0 if none is there.
+func ParseLength(p []byte) (n uint64, width int) {
 	switch {
 	case len(p) >= 1 && p[0] < len14Bits:
 		return uint64(p[0]), 1

@@ -163,7 +163,7 @@ func (s *Scanner) noteForeign(f fault, next int64) {
 	case f.reason == unknownType:
 		// A wrong length lands in some value's text, where no key follows.
 		after := s.span(f.offset+1, next)
-		n, width := parseLength(after)
+		n, width := ParseLength(after)
 		keyFollows := width > 0 && n < uint64(len(after)-width) && isText(after[width:width+int(n)])
 		if name := foreignName(c, s.dragonfly); name != "" || keyFollows || s.bare || c < ' ' || c > '~' {
 			s.foreign = &foreign{f, name}

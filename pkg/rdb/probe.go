@@ -95,18 +95,18 @@ func startsBlob(p []byte) bool {
 	}
 	size, at, known := uint64(0), 0, 4
 	if p[0] == encLZF {
-		_, storedWidth := parseLength(p[1:])
+		_, storedWidth := ParseLength(p[1:])
 		if storedWidth == 0 {
 			return false
 		}
 		var width int
-		size, width = parseLength(p[1+storedWidth:])
+		size, width = ParseLength(p[1+storedWidth:])
 		if at = 2 + storedWidth + width; at >= len(p) || p[at-1] >= 32 {
 			return false
 		}
 		known = min(known, int(p[at-1])+1) // the first token's literals
 	} else {
-		size, at = parseLength(p)
+		size, at = ParseLength(p)
 	}
 	if at+known > len(p) || p[at] != byte(size) || size < smallest {
 		return false

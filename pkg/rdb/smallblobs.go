@@ -109,7 +109,9 @@ func walkZipmap(blob []byte, yield func(packed.Value) bool) (count int, err erro
 		at++
 		if size == zipmapLong && at+4 <= last {
 			size = uint64(binary.LittleEndian.Uint32(blob[at:]))
-			at += 4
+			if at += 4; size < zipmapLong {
+				return count, blobFault("zipmap", "length", start, count, strconv.FormatUint(size, 10)+" in five bytes", "below 254 it takes one")
+			}
 		}
 		if count%2 == 1 && at < last {
 			spare = uint64(blob[at])

@@ -2,6 +2,7 @@ package rdb
 
 import (
 	"math"
+	"slices"
 	"strconv"
 )
 
@@ -141,7 +142,7 @@ func (s *Scanner) score(t Type) {
 	}
 	s.pos += n
 	score, err := strconv.ParseFloat(string(s.buf[s.pos-n:s.pos]), 64)
-	if err != nil && !math.IsInf(score, 0) {
+	if err != nil && !math.IsInf(score, 0) || slices.Contains(s.buf[s.pos-n:s.pos], '_') { // which only Go reads past
 		s.flaw(unreadableScore, at)
 	} else if math.IsNaN(score) {
 		s.flaw(nanScore, at)
