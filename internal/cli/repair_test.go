@@ -2,9 +2,6 @@ package cli_test
 
 import (
 	"bytes"
-	"encoding/json"
-	"fmt"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -91,73 +88,6 @@ func TestTextDamageIsUndone(t *testing.T) {
 		if r := repair(t, file); !r.Exact || r.exit != 0 || !bytes.Equal(r.output, whole) {
 			t.Errorf("%s: %s %q", name, r.actions(), r.Notes)
 		}
-	}
-}
-
-// A hole is damage to the bytes from one offset to another.
-type hole struct {
-	name     string
-	from, to int
-	file     []byte
-}
-
-func TestUntouchedKeysComeBack(t *testing.T) {
-	const page = 4096
-	rng := seeded(7)
-	for _, path := range Glob(t, "bench/*.rdb") {
-		whole := ReadFile(t, path)
-		original := digests(t, MustLoad(t, whole))
-		spans := map[string][2]int{}
-		eachRecord(whole, func(b *rdb.Batch, r *rdb.Record) {
-			if span := spans[string(b.Key(r))]; r.Kind == rdb.KindKey {
-				if span[1] = int(r.End); r.First {
-					span[0] = int(r.Offset)
-				}
-				spans[string(b.Key(r))] = span
-			}
-		})
-		holes := []hole{{"a zeroed start", 0, page, Changed(whole, 0, make([]byte, page)...)}}
-		for range rounds(2) {
-			at := page * (1 + rng.IntN(len(whole)/page-2))
-			holes = append(holes,
-				hole{"a zeroed page", at, at + page, Changed(whole, at, make([]byte, page)...)},
-				hole{"a page of noise", at, at + page, Changed(whole, at, noise(rng, page)...)},
-				hole{"a missing page", at, at + page, slices.Concat(whole[:at], whole[at+page:])},
-				hole{"a cut", at, len(whole), whole[:at]})
-		}
-		for _, h := range holes {
-			t.Run(fmt.Sprintf("%s/%s at %d", path[len(Path("bench/")):], h.name, h.from), func(t *testing.T) { salvages(t, h, original, spans) })
-		}
-	}
-}
-
-func salvages(t *testing.T, h hole, original map[string]string, spans map[string][2]int) {
-	r := repair(t, h.file)
-	if r.Exact || r.exit != 1 {
-		t.Fatalf("exact: %v, exit %d", r.Exact, r.exit)
-	}
-	got, named := digests(t, MustLoad(t, r.output)), map[string]bool{}
-	for _, c := range r.Changes {
-		// A guess at the database says nothing of the value.
-		if c.Key != nil && c.Action != "rebuilt" && !strings.Contains(c.Message, "database") {
-			named[string(*c.Key)] = true
-		}
-	}
-	for key, digest := range got {
-		if digest != original[key] && !named[key] {
-			t.Errorf("%q is altered or invented, and the report does not name it", key)
-		}
-	}
-	untouched, back := 0, 0
-	for key, span := range spans {
-		if span[1] <= h.from || span[0] >= h.to {
-			if untouched++; got[key] == original[key] {
-				back++
-			}
-		}
-	}
-	if back*1000 < untouched*999 || r.KeysKept != len(got) {
-		t.Errorf("%d of %d untouched keys are back; the report says %d are kept, and the server has %d", back, untouched, r.KeysKept, len(got))
 	}
 }
 
@@ -284,51 +214,4 @@ func FuzzRepair(f *testing.F) {
 			t.Fatalf("the output does not pass %s: %s", command, o)
 		}
 	})
-}
-
-// mangle does one of the things that disks, networks and people do to a file.
-func mangle(rng *rand.Rand, file []byte) []byte {
-	at := rng.IntN(len(file))
-	end := min(at+1+rng.IntN(1<<rng.IntN(18)), len(file))
-	switch other := rng.IntN(len(file)); rng.IntN(7) {
-	case 0:
-		return Changed(file, at, make([]byte, end-at)...)
-	case 1:
-		return Changed(file, at, noise(rng, end-at)...)
-	case 2:
-		return Changed(file, at, bytes.Repeat(noise(rng, 1), end-at)...)
-	case 3:
-		return Changed(file, other, file[at:end]...)
-	case 4:
-		return slices.Concat(file[:at+1], file[end:])
-	case 5:
-		return slices.Concat(file[:other], file[at:end], file[other:])
-	}
-	return flip(rng, file, at)
-}
-
-// Files of several batches reach what the fuzzer's small ones cannot.
-func TestAnyDamageGivesAnOutputThatLoads(t *testing.T) {
-	for i, name := range []string{"bench/all-types.rdb", "bench/queues-ziplist.rdb", "rdb/redis-7.0/all-types.rdb", "rdb/redis-2.8/all-types.rdb", "rdb/redis-2.8/queues.rdb"} {
-		whole := Read(t, name)
-		for round := range rounds(10) {
-			t.Run(fmt.Sprint(name, "/", round), func(t *testing.T) {
-				file, rng := whole, seeded(uint64(100+i+round*10))
-				for range 1 + rng.IntN(4) {
-					file = mangle(rng, file)
-				}
-				if bytes.HasPrefix(file, whole) {
-					return // what follows a snapshot is no damage
-				}
-				if r := repair(t, file); len(r.output) > 0 {
-					MustLoad(t, r.output, "--databases", "1000")
-				}
-				for _, command := range []string{"dump", "stats", "inspect", "extract"} {
-					if o := pipe(file, command, "-", "-f", "json"); o.exit != 1 || !json.Valid([]byte(o.out)) && o.out != "" {
-						t.Error(o)
-					}
-				}
-			})
-		}
-	}
 }

@@ -12,14 +12,17 @@ const lostAndFound = "lost+found:"
 func (s *salvager) nameID() string { return fmt.Sprint(s.record.DB, ":", string(s.record.key)) }
 
 // rename applies the rule for names: the first copy of a key that can be kept
-// has the name, and any other goes under lost+found, as do nodes with no key.
+// has the name, and any other goes under lost+found, as do nodes with no key
+// and the keys of an inner snapshot.
 func (s *salvager) rename() {
 	rec := &s.record
-	if rec.duplicate && s.freed[s.nameID()] {
+	if rec.inner && !rec.duplicate && len(s.freed) < maxListed {
+		s.freed[s.nameID()] = true
+	} else if !rec.inner && rec.duplicate && s.freed[s.nameID()] {
 		delete(s.freed, s.nameID())
 		rec.duplicate = false
 	}
-	if !rec.duplicate && !rec.nameless {
+	if !rec.duplicate && !rec.nameless && !rec.inner {
 		return
 	}
 	name := fmt.Appendf(nil, "%s%d", lostAndFound, rec.Offset)
@@ -29,7 +32,9 @@ func (s *salvager) rename() {
 	for s.taken[string(name)] {
 		name = append(name, '+')
 	}
-	if !rec.nameless {
+	if rec.inner {
+		rec.doubt("it seems to be from a snapshot that was stored as a value")
+	} else if !rec.nameless {
 		s.change(Change{Action: Suspect, Message: "the key appears twice; the first copy keeps the name, and the second is " + text.Quote(name)})
 		rec.doubt("it is a second copy of " + text.Quote(rec.key))
 	} else if rec.Kind == rdb.KindKey {

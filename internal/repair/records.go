@@ -18,6 +18,8 @@ type record struct {
 	name       []byte // the key as it is stored
 	nameless   bool
 	duplicate  bool
+	inner      bool // of a snapshot that was stored as a value
+	damaged    bool
 	problem    string   // why it cannot be kept
 	doubts     []string // why it may be wrong
 	mends      []string
@@ -26,12 +28,16 @@ type record struct {
 
 const (
 	beforeGap = "it ends where the damage starts, so its last bytes may be wrong"
-	afterGap  = "it is the first record after the damage, so it may have lost its expiry or be misread"
+	afterGap  = "it comes just after the damage, so it may have lost its expiry or be misread"
 )
 
 func (s *salvager) begin(b *rdb.Batch, r *rdb.Record) {
 	rec := &s.record
 	*rec = record{Record: *r, key: append(rec.key[:0], b.Key(r)...), attributes: rec.attributes[:0], name: rec.name[:0], nameless: r.Kind == rdb.KindOrphan}
+	s.inner.place(rec)
+	if s.afterDamage && r.Kind == rdb.KindKey {
+		rec.doubt(afterGap)
+	}
 	switch r.Kind {
 	case rdb.KindOpcode:
 		rec.attributes = append(rec.attributes, b.Span(r.Offset, r.ValueOffset)...)
@@ -53,9 +59,10 @@ var zeroedSector = make([]byte, walk.ZeroedSector)
 func (s *salvager) judge(b *rdb.Batch, r *rdb.Record, faults []walk.Fault) {
 	rec := &s.record
 	for _, f := range faults {
+		rec.damaged = rec.damaged || f.Severity == finding.Error && f.Code != finding.CodeDuplicateKey
 		switch {
 		case f.Code == finding.CodeDuplicateKey:
-			rec.duplicate = true
+			rec.duplicate = !s.inner.switched // it was compared within the wrong database
 		case f.Severity != finding.Error || r.Type.IsList() || rec.problem != "":
 		case *f.Offset >= r.ValueOffset:
 			rec.problem = f.Message
@@ -117,10 +124,14 @@ func (s *salvager) rebuildValue(b *rdb.Batch, r *rdb.Record, it *rdb.Item) {
 func (s *salvager) finish(last *rdb.Record) error {
 	defer s.body.Reset()
 	rec := &s.record
+	// A record that lost bytes can take the next one's expiry to make up for them.
+	s.afterDamage = rec.damaged && len(rec.mends) == 0 && s.survey.Checksum != rdb.ChecksumOK
 	if rec.Kind == rdb.KindOpcode {
 		return s.finishOpcode(last)
 	}
-	s.databases.count(rec, last.End)
+	if !rec.inner {
+		s.databases.count(rec, last.End)
+	}
 	var prefix []byte
 	change := Change{}
 	switch {
@@ -161,7 +172,7 @@ func (s *salvager) drop(last *rdb.Record) {
 	rec := &s.record
 	if rec.nameless {
 		rec.key = fmt.Appendf(nil, "%s%d", lostAndFound, rec.Offset)
-	} else if !rec.duplicate && len(s.freed) < maxListed {
+	} else if !rec.duplicate && (rec.damaged || last.Broken) && len(s.freed) < maxListed { // an empty value never held the name
 		s.freed[s.nameID()] = true
 	}
 	s.change(Change{Action: Dropped, Message: rec.Type.Kind() + " left out: " + rec.problem})
@@ -186,6 +197,10 @@ func (s *salvager) describe(partial Change) {
 
 func (s *salvager) finishOpcode(last *rdb.Record) error {
 	rec := &s.record
+	if rec.inner {
+		s.report.skip(rec.Offset, last.End)
+		return nil
+	}
 	doubtful := rec.problem != "" || len(rec.doubts) > 0
 	switch rec.Opcode {
 	case rdb.OpEOF:

@@ -33,6 +33,7 @@ type reading struct {
 	flip   *rdb.Flip
 	*walk.Result
 	taken map[string]bool // names that lost nodes must not take
+	inner innerSnapshots
 }
 
 // read passes the bytes of this reading to use.
@@ -54,9 +55,10 @@ func (r *reading) read(use func(in io.Reader, size int64) error) error {
 }
 
 func (r *reading) survey(opts walk.Options) error {
-	r.taken = map[string]bool{}
+	r.taken, r.inner = map[string]bool{}, innerSnapshots{}
 	visitor := walk.InOrder(func(b *walk.Batch) error {
 		for i := range b.Records {
+			r.inner.observe(&b.Batch, &b.Records[i])
 			if key := b.Key(&b.Records[i]); bytes.HasPrefix(key, []byte(lostAndFound)) && len(r.taken) < maxListed {
 				r.taken[string(key)] = true
 			}
@@ -92,7 +94,9 @@ func Snapshot(w io.Writer, source Source, opts Options) (*Report, error) {
 		return nil, err
 	}
 	report := newReport(first.Findings)
-	if first.Has(finding.CodeUnsupported) || first.Has(finding.CodeLimit) || first.Has(finding.CodeUnreadable) {
+	// With no checksum, a vendor's byte may as well be noise.
+	foreign := first.Has(finding.CodeUnsupported) && (first.Checksum != rdb.ChecksumDisabled || first.Unsupported == nil || first.Unsupported.Offset == first.Start)
+	if foreign || first.Has(finding.CodeLimit) || first.Has(finding.CodeUnreadable) {
 		report.note("The input cannot be judged as a whole, so it is left alone.")
 		return report, nil
 	}

@@ -27,6 +27,8 @@ type salvager struct {
 	freed        map[string]bool // names of keys that were dropped
 	badTemplates bool
 	databases    databases
+	inner        innerSnapshots
+	afterDamage  bool // the last record was damaged
 
 	record  record
 	lastKey []byte // that was kept
@@ -36,9 +38,16 @@ type salvager struct {
 }
 
 func salvageSnapshot(w io.Writer, r *reading, report *Report, opts Options) error {
+	if r.Checksum != rdb.ChecksumOK {
+		// Its batches are large, so they come one at a time.
+		opts.Walk.Damaged, opts.Walk.Jobs = true, 1
+		if err := r.survey(opts.Walk); err != nil {
+			return err
+		}
+	}
 	s := newSalvager(r.Result, report, opts)
 	defer s.body.Close()
-	s.out, s.taken = rdb.NewWriter(w, s.header), r.taken
+	s.out, s.taken, s.inner = rdb.NewWriter(w, s.header), r.taken, r.inner
 	if r.Header.Version == 0 {
 		report.note("The header was lost. The output is " + s.header.String() + ", the oldest format that holds what was found.")
 	}
@@ -158,4 +167,5 @@ func (s *salvager) gap(r *rdb.Record) {
 		s.report.add(Change{Action: Suspect, Message: beforeGap}.in(s.lastDB, s.lastKey))
 	}
 	s.databases.gap(r)
+	s.afterDamage = false // the scanner marks what follows a gap
 }

@@ -105,7 +105,7 @@ func Snapshot(in *input.Stream, opts Options, newVisitor func() Visitor) (*Resul
 
 // Reader is [Snapshot] for bytes that are already unwrapped. size may be unknown.
 func Reader(in io.Reader, size int64, opts Options, newVisitor func() Visitor) (*Result, error) {
-	scanner := rdb.NewScanner(in, rdb.Options{Size: size, MaxString: opts.MaxString})
+	scanner := rdb.NewScanner(in, rdb.Options{Size: size, MaxString: opts.MaxString, Damaged: opts.Damaged})
 	r, l, err := scan(scanner, opts, newVisitor)
 	if err != nil {
 		return nil, err

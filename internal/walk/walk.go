@@ -13,7 +13,8 @@ import (
 type Options struct {
 	Jobs        int
 	MaxString   int64
-	MaxFindings int // of one code
+	MaxFindings int  // of one code
+	Damaged     bool // as in rdb.Options
 }
 
 // A Visitor is a command's part in the walk. Each batch in flight has its own.

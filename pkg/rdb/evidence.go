@@ -2,6 +2,7 @@ package rdb
 
 import (
 	"math"
+	"slices"
 	"unicode/utf8"
 )
 
@@ -9,10 +10,12 @@ const (
 	// Evidence is in bits: roughly, how unlikely the bytes are by chance.
 	enoughEvidence = 64
 	someEvidence   = 20
+	keyEvidence    = 3 + strongKey*3/2
 	blobEvidence   = 100
 
 	maxProbedKey = 1 << 10
-	strongKey    = 6 // bytes of text
+	strongKey    = 6  // bytes of text
+	usualHead    = 32 // bytes of attributes
 	usualDBs     = 16
 )
 
@@ -20,6 +23,7 @@ const (
 type tally struct {
 	evidence     int
 	keys, binary int
+	empty        int // keys
 	firstBinary  bool
 }
 
@@ -42,17 +46,35 @@ func (s *Scanner) weigh(t *tally, c *candidate, first bool) bool {
 		if t.keys++; !text {
 			t.binary++
 		}
+		it := &s.items[r.key]
+		if it.Stored == 0 {
+			t.empty++
+		}
+		// Runs of small numbers read as the empty key, over and over.
+		if t.empty > 1 || it.Size > maxProbedKey && t.evidence < enoughEvidence && !isText(s.text(it)) {
+			return false
+		}
 	}
 	if !first {
 		return true
+	}
+	if r.End == 0 && slices.ContainsFunc(s.itemsOf(r), func(it Item) bool { return it.state != sound }) {
+		return false
 	}
 	if r.Kind != KindKey {
 		c.weakUntil = r.End
 		return evidence > 0
 	}
 	t.firstBinary = !text
-	keySize := s.items[r.key].Size
-	if !text || keySize < strongKey {
+	longHead := r.TypeOffset-r.Offset > usualHead
+	if r.HasExpiry && !longHead {
+		c.headEnd = r.TypeOffset + 1
+	}
+	spoilt := r.End != 0 && evidence < blobEvidence && r.End-r.Offset > smallestOverrun && !s.allSound(r)
+	if spoilt && text {
+		c.weakUntil = r.End
+	}
+	if !text || s.items[r.key].Size < strongKey || longHead {
 		c.weakUntil = r.End
 		if r.End == 0 {
 			c.weakUntil = math.MaxInt64
@@ -145,7 +167,7 @@ func (s *Scanner) believableEnd(evidence int, f fault) bool {
 		return false
 	case tail == TailUnknown, tail == TailZeros:
 		return evidence >= someEvidence && s.offset() > f.offset
-	case evidence > 0 && !f.ranOut() || evidence >= someEvidence:
+	case evidence > 0 && !f.ranOut() || evidence >= keyEvidence:
 		return true
 	case !f.ranOut():
 		return tail == TailNone && s.summary.Header.Version != 0 || tail == TailEndMark

@@ -26,6 +26,8 @@ const (
 	strayAttribute
 	unknownTemplate
 	lostHeader
+	badStreamID
+	overran
 	probedEnough
 
 	// These spoil a value, but leave its end known.
@@ -68,11 +70,13 @@ var reasons = [...]struct {
 	strayAttribute:      {CodeType, "byte 0x%02X follows a key's attributes, where its type should be", true},
 	unknownTemplate:     {CodeOperand, "a hash uses template %d, which the file does not define", true},
 	lostHeader:          {CodeHeader, "the data does not start with REDIS or VALKEY and a version", false},
+	badStreamID:         {CodeStream, "a node's id has %d bytes, not 16", true},
+	overran:             {CodeLength, "a record runs on over the records after it", false},
 	nanScore:            {CodeScore, "a score is NaN", false},
 	unreadableScore:     {CodeScore, "a score is not a number", false},
 	expiryRange:         {CodeExpiry, "a field's expiry time is out of range", false},
 	badArrayIndex:       {CodeOperand, "an array's index is invalid or does not rise", false},
-	streamNodeID:        {CodeStream, "a node's id is not 16 bytes, or not above the id before it", false},
+	streamNodeID:        {CodeStream, "a node's id is not above the id before it", false},
 	streamNoNodes:       {CodeStream, "the stream has a length but no nodes", false},
 	streamDuplicateName: {CodeStream, "a group or a consumer appears twice", false},
 	streamDuplicateID:   {CodeStream, "a pending id appears twice", false},

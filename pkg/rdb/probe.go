@@ -18,15 +18,19 @@ const (
 type search struct {
 	probing bool
 	credit  int64
-	doubt   int // how many more records to mark AfterGap
+	doubt   int  // how many more records to mark AfterGap
+	mimic   bool // strings may be the parts of the value that the gap broke
 	gaps    int
 }
 
 // A candidate is a place where real records, or real nodes, go on.
 type candidate struct {
 	offset int64
-	// weakUntil is the end of a first record that proves little by itself.
-	weakUntil int64
+	// weakUntil is the end of a first record that proves little by itself, and
+	// headEnd is past the attributes that are surely its own.
+	weakUntil, headEnd int64
+	// deadEnd is the last of some real records that stop short of the fault.
+	deadEnd int64
 
 	nodeType  Type // if it starts with nodes
 	nodes     int64
@@ -54,8 +58,12 @@ func (s *Scanner) find(from, until int64, f fault) (best candidate, found bool) 
 				p += min(6, end-p-1)
 				continue
 			}
+			if p < best.headEnd {
+				continue
+			}
 			c, ok := s.tryAt(p, ahead, f, !found)
 			if !ok {
+				p = max(p, min(c.deadEnd, until)-1) // each of those would fail alike
 				continue
 			}
 			best, found = c, true
@@ -143,22 +151,26 @@ func (s *Scanner) nodeAhead(t Type) bool {
 	return p[0] == containerPacked && startsBlob(p[1:])
 }
 
-// probe frames from p on trial, with the same grammar, and takes it all back.
 func (s *Scanner) probe(p int64, nodeType Type, f fault) (candidate, bool) {
+	c := candidate{offset: p, nodeType: nodeType}
+	ok := s.onTrial(p, func() bool { return (nodeType == 0 || s.probeNodes(&c)) && s.probeRecords(&c, f) })
+	return c, ok
+}
+
+// onTrial frames from p with the same grammar, and takes it all back.
+func (s *Scanner) onTrial(p int64, frame func() bool) bool {
 	nItems, nRecords, db, mark, fuel := len(s.items), len(s.records), s.db, s.mark, s.fuel
 	s.seek(p)
 	s.search.probing, s.mark, s.fuel = true, s.pos+lookahead, probeFuel
 	buffered := len(s.buf)
 
-	c := candidate{offset: p, nodeType: nodeType}
-	ok := nodeType == 0 || s.probeNodes(&c)
-	ok = ok && s.probeRecords(&c, f)
+	ok := frame()
 
 	s.search.credit -= int64(probeFuel-max(s.fuel, 0)) + int64(len(s.buf)-buffered)/fuelBytes
 	s.items, s.records, s.db, s.mark, s.fuel = s.items[:nItems], s.records[:nRecords], db, mark, fuel
 	s.search.probing, s.pinned, s.fault = false, false, fault{}
 	s.seek(p)
-	return c, ok
+	return ok
 }
 
 func (s *Scanner) probeNodes(c *candidate) bool {
@@ -196,7 +208,7 @@ func (s *Scanner) probeRecords(c *candidate, f fault) bool {
 		case passed && t.convincing(enoughEvidence, keysToCompare):
 			return true
 		case s.fault.reason == probedEnough:
-			return t.convincing(someEvidence, keysToCompare)
+			return t.convincing(keyEvidence, keysToCompare)
 		case s.fault.ranOut():
 			return passed && !f.ranOut() && t.convincing(someEvidence, keysToCompare)
 		case !s.ok() || s.bare:
@@ -206,6 +218,9 @@ func (s *Scanner) probeRecords(c *candidate, f fault) bool {
 		}
 		if !s.more() {
 			continue
+		}
+		if !passed && t.convincing(2*blobEvidence, keysToCompare) {
+			c.deadEnd = s.offset()
 		}
 		first := s.offset() == c.offset
 		if s.record() {

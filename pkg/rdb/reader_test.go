@@ -18,6 +18,7 @@ type contents struct {
 	kinds map[string]int64
 	lists map[string]string // database and key to digest
 	names []string
+	magic string
 }
 
 // readAll returns a nil error only for a clean end.
@@ -33,6 +34,7 @@ func readAll(in io.Reader, opts rdb.Options) (contents, error) {
 			return c, err
 		}
 		c.kinds[key.Type.Kind()]++
+		c.magic = r.Header().String()
 		c.names = append(c.names, string(key.Name))
 		var elements []string
 		for v, err := range r.Elements() {
@@ -52,6 +54,9 @@ func TestReaderGivesTheServersLists(t *testing.T) {
 		got, err := readAll(iotest.HalfReader(bytes.NewReader(ReadFile(t, want.Path))), rdb.Options{})
 		if err != nil || !maps.Equal(got.kinds, want.KeysByType) {
 			t.Fatalf("kinds %v, error %v; want %v", got.kinds, err, want.KeysByType)
+		}
+		if len(got.names) > 0 && got.magic != string(ReadFile(t, want.Path)[:9]) {
+			t.Errorf("the header is %s", got.magic)
 		}
 		for _, l := range want.Lists {
 			if got.lists[fmt.Sprint(l.DB, ":", string(l.Key))] != l.SHA256 {

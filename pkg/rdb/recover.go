@@ -42,6 +42,9 @@ func (s *Scanner) crossGap(f fault) bool {
 		until = f.offset + lookahead
 	}
 	c, found := s.find(sc.from, until, f)
+	if found && f.ranOut() && s.cutWithinSnapshot(sc.from, c.offset) {
+		found = false
+	}
 	next := c.offset
 	if !found {
 		s.seek(sc.from)
@@ -55,6 +58,7 @@ func (s *Scanner) crossGap(f fault) bool {
 	}
 	s.search.gaps++
 
+	doubt := s.doubtAfterGap()
 	rest, resumes := s.restOfList(c, found)
 	s.open(KindGap).BeforeGap = sc.outOfReach
 	s.seek(next)
@@ -82,9 +86,24 @@ func (s *Scanner) crossGap(f fault) bool {
 		r.Type, r.TypeOffset, r.ValueOffset = c.nodeType, r.Offset, r.Offset
 		s.nodeRun(c.nodeType)
 	default:
-		s.search.doubt = doubtfulRecords
+		s.search.doubt = doubt
 	}
 	return true
+}
+
+// cutWithinSnapshot reports whether the input ends in a value that is itself a
+// snapshot, whose records are not the file's.
+func (s *Scanner) cutWithinSnapshot(from, found int64) bool {
+	const lengthRoom = 32
+	before := s.span(from, min(found, from+lengthRoom+HeaderSize))
+	for i := range before {
+		if _, ok := ParseHeader(before[i:]); ok {
+			s.seek(from)
+			rest := s.peek(lookahead)
+			return len(rest) < lookahead && rest[len(rest)-1-checksumSize] != byte(OpEOF)
+		}
+	}
+	return false
 }
 
 func (s *Scanner) nodeRun(t Type) {
@@ -130,6 +149,27 @@ func (s *Scanner) restOfList(c candidate, found bool) (rest Record, ok bool) {
 	return rest, true
 }
 
+// doubtAfterGap returns how many weak keys to doubt. They may be the parts of
+// some value, unless the file's keys before the gap were weak too.
+func (s *Scanner) doubtAfterGap() int {
+	const many = 4 << 10
+	i := len(s.records) - 1
+	if i < 0 || s.records[i].Kind != KindKey || s.records[i].AfterGap {
+		return many
+	}
+	r := &s.records[i]
+	if s.search.mimic = r.Broken && mimicsStrings(r.Type); s.search.mimic || s.vouches(i) {
+		return many
+	}
+	return doubtfulRecords
+}
+
+// vouches reports whether a key is unlikely to be anything else.
+func (s *Scanner) vouches(i int) bool {
+	bits, _ := s.evidence(i)
+	return !s.records[i].First || bits >= keyEvidence
+}
+
 // distrust marks the records after a gap, up to one that vouches for itself.
 func (s *Scanner) distrust() {
 	i := len(s.records) - 1
@@ -138,9 +178,11 @@ func (s *Scanner) distrust() {
 	}
 	r := &s.records[i]
 	r.AfterGap = r.Kind == KindKey
-	s.search.doubt--
-	if bits, _ := s.evidence(i); r.Kind != KindKey || !r.First || bits >= 3+strongKey*3/2 {
-		s.search.doubt = 0
+	if s.search.mimic && r.AfterGap && r.Type == TypeString && r.TypeOffset == r.Offset {
+		return
+	}
+	if s.search.doubt--; s.ok() && (r.Kind != KindKey || s.vouches(i)) {
+		s.search.doubt, s.search.mimic = 0, false
 	}
 }
 

@@ -18,6 +18,10 @@ type Options struct {
 	// MaxString limits a single string, stored or uncompressed. A string is
 	// held whole, so this bounds memory.
 	MaxString int64
+	// Damaged says that the input is known to fail its checksum. A Scanner then
+	// doubts records that frame cleanly too, and so finds more of the real
+	// ones, at the cost of time and of batches of several megabytes.
+	Damaged bool
 }
 
 // A Scanner frames a snapshot into batches. Framing is sequential and cheap;
@@ -30,6 +34,7 @@ type Scanner struct {
 	src       source
 	size      int64 // of the input, or 0
 	maxString int64
+	damaged   bool
 	bare      bool // a DUMP payload's value: no header, key or end marker
 
 	// The batch being built. Offsets in items and records are the file's.
@@ -54,6 +59,7 @@ type Scanner struct {
 	templates map[uint64]uint64 // id to field count
 
 	search  search
+	held    hold
 	scratch []byte
 	sum     runningSum
 	summary Summary
@@ -71,7 +77,7 @@ type Scanner struct {
 
 // NewScanner returns a Scanner of the snapshot in r. Close it when done.
 func NewScanner(r io.Reader, opts Options) *Scanner {
-	s := &Scanner{src: source{r: r}, size: max(opts.Size, 0), maxString: opts.MaxString}
+	s := &Scanner{src: source{r: r}, size: max(opts.Size, 0), maxString: opts.MaxString, damaged: opts.Damaged}
 	if s.maxString <= 0 {
 		s.maxString = DefaultMaxString
 	}
@@ -123,6 +129,8 @@ func (s *Scanner) snapshot() {
 	for !ended && !s.stopped {
 		if s.more() && s.record() {
 			ended = s.endMarker()
+		} else if s.damaged && s.ok() {
+			s.doubtEnd()
 		}
 		if s.search.doubt > 0 {
 			s.distrust()

@@ -81,6 +81,32 @@ func scanFile(t testing.TB, file []byte, size int) []string {
 	return scanAll(t, rdb.NewScanner(bytes.NewReader(file), rdb.Options{Size: int64(size)}), file)
 }
 
+func scanDoubting(t testing.TB, file []byte) []string {
+	t.Helper()
+	return scanAll(t, rdb.NewScanner(bytes.NewReader(file), rdb.Options{Damaged: true}), file)
+}
+
+func hasGap(log []string) bool {
+	return slices.ContainsFunc(log, func(line string) bool { return line[0] == '0'+byte(rdb.KindGap) })
+}
+
+func TestDoubtFindsNoGapInASoundFile(t *testing.T) {
+	for _, path := range slices.Concat(Glob(t, "bench/*.rdb"), Glob(t, "rdb/*/*.rdb"), Glob(t, "recent/*.rdb")) {
+		if hasGap(scanDoubting(t, ReadFile(t, path))) {
+			t.Errorf("%s has a gap", path)
+		}
+	}
+}
+
+func TestAValueThatRunsOnIntoTheNextBatch(t *testing.T) {
+	whole := Read(t, "bench/all-types.rdb")
+	for _, at := range []int{180224, 454656, 749568} {
+		if file := slices.Concat(whole[:at], whole[at+4096:]); !hasGap(scanFile(t, file, len(file))) {
+			t.Errorf("the page at %d is not missed", at)
+		}
+	}
+}
+
 func noise(rng *rand.Rand, n int) []byte {
 	p := make([]byte, n)
 	for i := range p {
@@ -111,6 +137,7 @@ func TestRecordsCoverTheFileWhateverTheDamage(t *testing.T) {
 			if asFile, asPipe := scanFile(t, file, len(file)), scanFile(t, file, 0); !slices.Equal(asFile, asPipe) {
 				t.Fatalf("%s: a pipe reads differently from a file", path)
 			}
+			scanDoubting(t, file)
 		}
 	}
 }
@@ -161,7 +188,8 @@ func FuzzScanner(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {
-		gaps := slices.ContainsFunc(scanFile(t, file, len(file)), func(line string) bool { return line[0] == '0'+byte(rdb.KindGap) })
+		scanDoubting(t, file)
+		gaps := hasGap(scanFile(t, file, len(file)))
 		if _, err := readAll(bytes.NewReader(file), rdb.Options{}); gaps && err == nil {
 			t.Fatal("a Reader passes a file with a gap")
 		}

@@ -178,7 +178,7 @@ func (s *Scanner) tear(sc *scene, r *Record, items []Item, next int64) {
 		limit = min(limit, sc.zeros.start)
 	}
 	sure := 0
-	for sure < len(items) && items[sure].Offset < sc.from {
+	for sure < len(items) && items[sure].Offset < sc.from && items[sure].End() <= sc.from {
 		sure++
 	}
 	n, isTorn := sure, false

@@ -15,7 +15,9 @@ func (s *Scanner) stream(t Type) {
 			return
 		}
 		it := &s.items[len(s.items)-1]
-		if id := s.text(it); len(id) != len(previous) || i > 0 && bytes.Compare(id, previous[:]) <= 0 {
+		if id := s.text(it); len(id) != len(previous) {
+			s.fail(badStreamID, it.Offset, uint64(len(id)))
+		} else if i > 0 && bytes.Compare(id, previous[:]) <= 0 {
 			s.flaw(streamNodeID, it.End()-1)
 		} else {
 			previous = streamID(id)

@@ -94,7 +94,7 @@ func (s *Scanner) checkIn() bool {
 		s.fail(probedEnough, s.offset(), 0)
 	case s.pinned:
 	default:
-		if at := s.cutPoint(); at > s.base {
+		if at := s.holdBack(s.cutPoint()); at > s.base {
 			s.emit(at, false)
 		}
 		if s.ok() {
