@@ -207,7 +207,7 @@ func readsBack(t *testing.T, file []byte) error {
 		return err
 	}
 	for _, l := range listsIn(t, file, "--no-expired") {
-		if got := r.DB(t, l.DB).LRange(ctx, string(l.Key), 0, -1).Val(); !slices.Equal(got, l.strings()) {
+		if got := r.DB(l.DB).LRange(ctx, string(l.Key), 0, -1).Val(); !slices.Equal(got, l.strings()) {
 			return fmt.Errorf("the server has other elements in %q", l.Key)
 		}
 	}

@@ -152,7 +152,7 @@ func wantLists(t testing.TB, got map[string]list, want []ExpectedList) {
 func serverHas(t testing.TB, r *Redis, want []ExpectedList) {
 	t.Helper()
 	for _, w := range want {
-		client := r.DB(t, w.DB)
+		client := r.DB(w.DB)
 		elements, err := client.LRange(ctx, string(w.Key), 0, -1).Result()
 		expires := client.PTTL(ctx, string(w.Key)).Val() > 0
 		if err != nil || Digest(elements) != w.SHA256 || expires != w.Expires {

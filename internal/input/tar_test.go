@@ -140,9 +140,8 @@ func TestMembersShareTheExpansionLimit(t *testing.T) {
 func TestMemberSizeIsNeverAMereClaim(t *testing.T) {
 	raw := tarOf(file{"a.rdb", strings.Repeat("a", 600)}, file{"b.rdb", strings.Repeat("b", 9000)})
 	var sizes []int64
-	members := open(t, testenv.WriteFile(t, "cut.tar", raw[:4000]), Options{}).Members()
-	for m := range members {
-		if m.Stream != nil {
+	for m, err := range open(t, testenv.WriteFile(t, "cut.tar", raw[:4000]), Options{}).Members() {
+		if err == nil && m.Stream != nil {
 			sizes = append(sizes, m.Stream.Size, m.Stream.RawSize)
 		}
 	}

@@ -73,7 +73,7 @@ func (s *Set) Add(source []byte) error {
 // readShebang reads a line such as "#!lua name=jobs".
 func readShebang(line string) (engine, name string, err error) {
 	if !strings.HasPrefix(line, "#!") {
-		return "", "", errors.New("does not start with #!")
+		return "", "", errors.New("lacks the #! that starts it")
 	}
 	words := strings.FieldsFunc(line, func(c rune) bool { return strings.ContainsRune(" \t\r", c) })
 	for i, word := range words {

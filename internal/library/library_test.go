@@ -91,7 +91,7 @@ func FuzzAdd(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, source []byte) {
 		var set library.Set
-		if set.Add(source) == nil && set.Add(source) == nil {
+		if first, second := set.Add(source), set.Add(source); first == nil && second == nil {
 			t.Error("a library is taken twice")
 		}
 	})

@@ -32,12 +32,13 @@ func (s *salvager) rename() {
 	for s.taken[string(name)] {
 		name = append(name, '+')
 	}
-	if rec.inner {
+	switch {
+	case rec.inner:
 		rec.doubt("it seems to be from a snapshot that was stored as a value")
-	} else if !rec.nameless {
+	case !rec.nameless:
 		s.change(Change{Action: Suspect, Message: "the key appears twice; the first copy keeps the name, and the second is " + text.Quote(name)})
 		rec.doubt("it is a second copy of " + text.Quote(rec.key))
-	} else if rec.Kind == rdb.KindKey {
+	case rec.Kind == rdb.KindKey:
 		rec.doubt("its name is damaged")
 	}
 	rec.key, rec.name = name, rdb.AppendString(rec.name[:0], name, false)

@@ -19,7 +19,7 @@ func TestEachServerHasTheHeaderThatItWrote(t *testing.T) {
 
 func TestParse(t *testing.T) {
 	for name, want := range map[string]string{
-		"7": "Redis 7.0", "7.4.1": "Redis 7.4", "v8.10": "Redis 8.10", "7.0.0-rc1": "Redis 7.0", " Valkey 9.0": "Valkey 9.0",
+		"7": "Redis 7.0", "7.4.1": "Redis 7.4", "v8.10": "Redis 8.10", "7.0.0-rc1": "Redis 7.0", "Valkey 9.0": "Valkey 9.0",
 		"": "", "latest": "", "1.2": "", "99": "", "valkey-6.2": "",
 	} {
 		if v, err := server.Parse(name); (err != nil) != (want == "") || err == nil && v.String() != want {

@@ -19,9 +19,10 @@ import (
 // checks and DEBUG on.
 type Redis struct {
 	*redis.Client
-	Socket string
-	File   string // the path of its snapshot
-	stop   func()
+	Socket  string
+	File    string // the path of its snapshot
+	stop    func()
+	clients map[int]*redis.Client
 }
 
 // StartRedis starts an empty server that stops when the test ends.
@@ -68,8 +69,15 @@ func Load(tb testing.TB, snapshot []byte, args ...string) (*Redis, error) {
 	}
 	exited := make(chan struct{})
 	go func() { _ = cmd.Wait(); close(exited) }()
-	r.Client = r.connect(0)
-	r.stop = func() { _ = r.Close(); _ = cmd.Process.Kill(); <-exited }
+	r.clients = map[int]*redis.Client{}
+	r.Client = r.DB(0)
+	r.stop = func() {
+		for _, client := range r.clients {
+			_ = client.Close()
+		}
+		_ = cmd.Process.Kill()
+		<-exited
+	}
 	tb.Cleanup(r.stop)
 	if err := r.await(exited); err != nil {
 		r.stop()
@@ -90,11 +98,12 @@ func (r *Redis) Send(words ...string) *redis.Cmd {
 	return r.Do(context.Background(), args...)
 }
 
-// DB returns a client of another database.
-func (r *Redis) DB(tb testing.TB, db int) *redis.Client {
-	client := r.connect(db)
-	tb.Cleanup(func() { _ = client.Close() })
-	return client
+// DB returns a client of another database, which lasts as long as the server.
+func (r *Redis) DB(db int) *redis.Client {
+	if r.clients[db] == nil {
+		r.clients[db] = r.connect(db)
+	}
+	return r.clients[db]
 }
 
 func (r *Redis) connect(db int) *redis.Client {

@@ -48,7 +48,7 @@ func TestAPayloadIsTheServersOwn(t *testing.T) {
 	if footer.Header.Version == 10 && payload.String() != want {
 		t.Error("the payload differs from the server's DUMP")
 	}
-	db := MustLoad(t, file.Bytes()).DB(t, 3)
+	db := MustLoad(t, file.Bytes()).DB(3)
 	if !slices.Equal(db.LRange(t.Context(), "l", 0, -1).Val(), elements) || db.PExpireTime(t.Context(), "l").Val().Milliseconds() != 1<<42 {
 		t.Error("the server loads another list from the file")
 	}
