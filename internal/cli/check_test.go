@@ -148,6 +148,13 @@ func TestStreamsThatLoadButMislead(t *testing.T) {
 	}
 }
 
+func TestOnlyTheChecksumAfterTheEndMarkerCounts(t *testing.T) {
+	file := Sum([]byte("REDIS0010\x00" + Str("k", "v") + "\xFF12345678\x99\x99"))
+	if _, err := Load(t, file); err == nil || judge(t, "check", file).Checksum != "mismatch" {
+		t.Errorf("got %+v, and the server says %v", judge(t, "check", file), err)
+	}
+}
+
 func TestAFloodIsCapped(t *testing.T) {
 	file := Snapshot("REDIS0011", slices.Repeat([]string{"\x00" + Str("k", "v")}, 1001)...)
 	if v := judge(t, "check", file, "--max-findings", "5"); len(v.Findings) != 6 || !strings.HasPrefix(v.Findings[5].Message, "995 more") {
@@ -193,63 +200,6 @@ func TestNoKeyIsFoundInWhatIsNoSnapshot(t *testing.T) {
 		if r := repair(t, slices.Concat(before, base)); !bytes.Equal(r.output, base) {
 			t.Errorf("behind %.9q: %q", before, r.Notes)
 		}
-	}
-}
-
-// readsBack reports whether a server loads a snapshot, and serves the lists that dump prints.
-func readsBack(t *testing.T, file []byte) error {
-	r, err := Load(t, file)
-	if err != nil {
-		return err
-	}
-	defer r.Stop()
-	if err := r.Send("DEBUG", "DIGEST").Err(); err != nil {
-		return err
-	}
-	for _, l := range listsIn(t, file, "--no-expired") {
-		if got := r.DB(l.DB).LRange(ctx, string(l.Key), 0, -1).Val(); !slices.Equal(got, l.strings()) {
-			return fmt.Errorf("the server has other elements in %q", l.Key)
-		}
-	}
-	return nil
-}
-
-// everyType has a server write a small file in which most bytes are structure.
-func everyType(t *testing.T) []byte {
-	r := StartRedis(t, "--list-max-listpack-size", "3", "--hash-max-listpack-entries", "2", "--zset-max-listpack-entries", "2")
-	long := strings.Repeat("ab", 20)
-	for _, command := range []string{
-		"RPUSH l a 1 -300 70000 5000000000 " + long + " b", "SET s " + long, "SET n 12 EX 999999", "SADD ints 1 2 300", "SADD set a b c 4",
-		"HSET h f 1 g 2", "HSET big f 1 g 2 h " + long, "ZADD z 1 a 2.5 b", "ZADD skip 1 a 2 b inf c",
-		"XADD x 1-1 f v", "XADD x 2-1 f w", "XADD x 3-0 g v h w", "XDEL x 2-1", "XGROUP CREATE x g 0", "XREADGROUP GROUP g c STREAMS x >",
-	} {
-		if err := r.Send(strings.Fields(command)...).Err(); err != nil {
-			t.Fatal(err)
-		}
-	}
-	if err := r.FunctionLoad(ctx, "#!lua name=a\nredis.register_function('f', function() end)").Err(); err != nil {
-		t.Fatal(err)
-	}
-	r.Save(ctx)
-	return ReadFile(t, r.File)
-}
-
-func TestWhatPassesLoadsInARealServer(t *testing.T) {
-	rng, passed := seeded(4), 0
-	for i, whole := range [][]byte{everyType(t), Read(t, "rdb/redis-6.2/edges.rdb"), Read(t, "rdb/redis-2.8/all-types.rdb")} {
-		for range rounds([]int{900, 60, 40}[i]) {
-			at := rng.IntN(len(whole) - 8)
-			file := Resum(flip(rng, whole, at))
-			if v := judge(t, "check", file, "--strict", "--redis", "7.0"); v.Status != "ok" {
-				continue
-			}
-			if passed++; readsBack(t, file) != nil {
-				t.Errorf("file %d passes with 0x%02X for 0x%02X at offset %d (near %q), but: %v", i, file[at], whole[at], at, whole[max(at-20, 0):at+8], readsBack(t, file))
-			}
-		}
-	}
-	if passed < rounds(100) {
-		t.Errorf("only %d files passed, which proves little", passed)
 	}
 }
 

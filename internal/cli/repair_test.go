@@ -43,7 +43,7 @@ func repair(t testing.TB, input []byte, flags ...string) repaired {
 	o := pipe(input, append([]string{"repair", "-", "-o", "-", "-f", "json"}, flags...)...)
 	if o.exit == 2 {
 		o.out = ""
-		t.Fatal(o)
+		t.Fatalf("%s\nfor %.2000q", o, input)
 	}
 	r := decode[repaired](t, o.err)
 	r.exit, r.output = o.exit, []byte(o.out)
@@ -170,10 +170,12 @@ func TestNodesWithNoKeyAreKept(t *testing.T) {
 }
 
 func TestDamageThatCannotBePlacedIsAdmitted(t *testing.T) {
-	file := Snapshot("REDIS0010", "\x00"+Str("k", "some value"))
-	r := repair(t, Changed(file, 15, 'X', 'Y', 'Z'))
-	if r.Exact || r.exit != 1 || r.actions() != "suspect" || !strings.Contains(r.Changes[0].Message, "any value may be wrong") {
-		t.Errorf("the report is %+v", r)
+	file := Snapshot("REDIS0010", "\xFE\x00\x00"+Str("k", "some value"))
+	for before, actions := range map[string]string{"": "suspect", "some text\n": "rebuilt suspect"} {
+		r := repair(t, append([]byte(before), Changed(file, 17, 'X', 'Y', 'Z')...))
+		if r.Exact || r.exit != 1 || r.actions() != actions || !strings.Contains(r.Changes[len(r.Changes)-1].Message, "any value may be wrong") {
+			t.Errorf("the report is %+v", r)
+		}
 	}
 }
 

@@ -203,6 +203,9 @@ func TestAVendorsByteMayBeNoise(t *testing.T) {
 	if r := repair(t, file); r.exit != 3 || len(r.output) > 0 {
 		t.Errorf("under a good checksum: %+v", r)
 	}
+	if v := judge(t, "check", file[:len(file)-12]); v.Status != "corrupt" {
+		t.Errorf("with its end lost too: %+v", v)
+	}
 	if r := repair(t, Changed(file, len(file)-8, make([]byte, 8)...)); r.exit != 1 || r.KeysKept != 2 {
 		t.Errorf("with no checksum: %+v", r)
 	}

@@ -3,33 +3,31 @@ package repair
 import (
 	"fmt"
 
+	"github.com/zltool/zltool/internal/fingerprint"
 	"github.com/zltool/zltool/internal/text"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
 const lostAndFound = "lost+found:"
 
-func (s *salvager) nameID() string { return fmt.Sprint(s.record.DB, ":", string(s.record.key)) }
+// claim takes a name in the record's database, and reports whether it was free.
+func (s *salvager) claim(name []byte) bool {
+	return len(s.names.AddAll(nil, []fingerprint.Print{fingerprint.Of(name, uint64(s.record.DB))})) == 0
+}
 
 // rename applies the rule for names: the first copy of a key that can be kept
 // has the name, and any other goes under lost+found, as do nodes with no key
 // and the keys of an inner snapshot.
 func (s *salvager) rename() {
 	rec := &s.record
-	if rec.inner && !rec.duplicate && len(s.freed) < maxListed {
-		s.freed[s.nameID()] = true
-	} else if !rec.inner && rec.duplicate && s.freed[s.nameID()] {
-		delete(s.freed, s.nameID())
-		rec.duplicate = false
-	}
-	if !rec.duplicate && !rec.nameless && !rec.inner {
+	if !rec.nameless && !rec.inner && (rec.empty || s.claim(rec.key)) {
 		return
 	}
 	name := fmt.Appendf(nil, "%s%d", lostAndFound, rec.Offset)
 	if !rec.nameless {
 		name = fmt.Appendf(name, ":%s", rec.key)
 	}
-	for s.taken[string(name)] {
+	for s.taken[string(name)] || !s.claim(name) {
 		name = append(name, '+')
 	}
 	switch {

@@ -17,7 +17,7 @@ type record struct {
 	attributes []byte
 	name       []byte // the key as it is stored
 	nameless   bool
-	duplicate  bool
+	empty      bool // so a server drops it, and its name stays free
 	inner      bool // of a snapshot that was stored as a value
 	damaged    bool
 	problem    string   // why it cannot be kept
@@ -59,10 +59,10 @@ var zeroedSector = make([]byte, walk.ZeroedSector)
 func (s *salvager) judge(b *rdb.Batch, r *rdb.Record, faults []walk.Fault) {
 	rec := &s.record
 	for _, f := range faults {
-		rec.damaged = rec.damaged || f.Severity == finding.Error && f.Code != finding.CodeDuplicateKey
+		rec.damaged = rec.damaged || f.Severity == finding.Error
 		switch {
-		case f.Code == finding.CodeDuplicateKey:
-			rec.duplicate = !s.inner.switched // it was compared within the wrong database
+		case f.Code == finding.CodeEmptyList || f.Code == finding.CodeEmptyValue:
+			rec.empty = true
 		case f.Severity != finding.Error || r.Type.IsList() || rec.problem != "":
 		case *f.Offset >= r.ValueOffset:
 			rec.problem = f.Message
@@ -172,8 +172,6 @@ func (s *salvager) drop(last *rdb.Record) {
 	rec := &s.record
 	if rec.nameless {
 		rec.key = fmt.Appendf(nil, "%s%d", lostAndFound, rec.Offset)
-	} else if !rec.duplicate && (rec.damaged || last.Broken) && len(s.freed) < maxListed { // an empty value never held the name
-		s.freed[s.nameID()] = true
 	}
 	s.change(Change{Action: Dropped, Message: rec.Type.Kind() + " left out: " + rec.problem})
 	s.report.skip(max(rec.Offset, s.report.skippedTo()), last.End)

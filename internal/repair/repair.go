@@ -83,7 +83,7 @@ func (r *reading) sound() bool {
 			return false
 		}
 	}
-	return r.End > 0
+	return r.End > 0 && r.Checksum != rdb.ChecksumMismatch
 }
 
 // Snapshot writes what can be recovered of a snapshot to w. Unless the report
@@ -106,6 +106,9 @@ func Snapshot(w io.Writer, source Source, opts Options) (*Report, error) {
 	}
 	if best.undo == nil && (first.Has(finding.CodeUTF8) || first.Has(finding.CodeUTF16)) {
 		return report.giveUp("saving it as text replaced bytes throughout, and the original values cannot be told from what is left"), nil
+	}
+	if best.Unwalked {
+		return report.giveUp("it is not a snapshot"), nil
 	}
 	best.describe(report)
 	if report.Recovered = true; best.sound() {

@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/fingerprint"
 	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/spool"
 	"github.com/zltool/zltool/internal/text"
@@ -24,7 +25,7 @@ type salvager struct {
 	payload  bool // a DUMP payload: one value, with no key
 
 	taken        map[string]bool
-	freed        map[string]bool // names of keys that were dropped
+	names        fingerprint.Set // of the keys written
 	badTemplates bool
 	databases    databases
 	inner        innerSnapshots
@@ -38,6 +39,7 @@ type salvager struct {
 }
 
 func salvageSnapshot(w io.Writer, r *reading, report *Report, opts Options) error {
+	opts.Walk.AllowDuplicates = true // only the keys that are kept can clash
 	if r.Checksum != rdb.ChecksumOK {
 		// Its batches are large, so they come one at a time.
 		opts.Walk.Damaged, opts.Walk.Jobs = true, 1
@@ -78,7 +80,8 @@ func whyNothing(report *Report) string {
 }
 
 func newSalvager(survey *walk.Result, report *Report, opts Options) *salvager {
-	s := &salvager{header: headerFor(survey), survey: survey, report: report, opts: opts, freed: map[string]bool{}}
+	s := &salvager{header: headerFor(survey), survey: survey, report: report, opts: opts}
+	s.names.Expect(uint64(survey.Keys))
 	s.databases.known = survey.Header.Version != 0
 	if survey.Spellings[listpack.Compact] || !survey.Spellings[listpack.Wide] && survey.Header.Version != 0 &&
 		survey.Writer().Options(0, 0).Spelling == listpack.Compact {

@@ -21,7 +21,9 @@ func (r *Result) settleChecksum() {
 		return
 	}
 	if r.Flip == nil {
-		if r.Status() != finding.Corrupt {
+		// What stands before the header is not summed, so it explains nothing.
+		explains := func(f finding.Finding) bool { return f.Severity == finding.Error && f.Code != rdb.CodeLeadingBytes }
+		if !slices.ContainsFunc(r.Findings, explains) {
 			r.Findings = append(r.Findings, finding.Of(fault))
 		}
 		return

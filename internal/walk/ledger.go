@@ -22,15 +22,16 @@ const (
 
 // A ledger holds what can only be judged in file order.
 type ledger struct {
-	result     *Result
-	findings   finding.List
-	keys       fingerprint.Set
-	duplicates []int
-	hinted     uint64
-	hintAt     int64
-	templates  map[uint64]uint64
-	modules    map[string]bool
-	libraries  library.Set
+	result          *Result
+	findings        finding.List
+	keys            fingerprint.Set
+	duplicates      []int
+	allowDuplicates bool
+	hinted          uint64
+	hintAt          int64
+	templates       map[uint64]uint64
+	modules         map[string]bool
+	libraries       library.Set
 
 	// The record that spans batches.
 	open struct {
@@ -56,7 +57,9 @@ func (l *ledger) enter(b *Batch) {
 			l.count(b, t.first, t.keys)
 		}
 	}
-	l.duplicates = l.keys.AddAll(l.duplicates[:0], b.prints)
+	if l.duplicates = l.duplicates[:0]; !l.allowDuplicates {
+		l.duplicates = l.keys.AddAll(l.duplicates, b.prints)
+	}
 	for _, i := range l.duplicates {
 		record := int(b.printed[i])
 		b.report(record, finding.New(finding.Error, finding.CodeDuplicateKey,

@@ -30,6 +30,8 @@ type Result struct {
 	MaxDB     int
 	Created   time.Time
 	Dragonfly bool
+	// Unwalked says that the first bytes showed the input to be no usable snapshot.
+	Unwalked bool
 
 	claimedWriter string
 	shards        string
@@ -59,7 +61,10 @@ func (r *Result) Has(code finding.Code) bool {
 func newLedger(opts Options) *ledger {
 	result := &Result{Types: map[rdb.Type]int64{}, Seen: map[rdb.Type]bool{}, Opcodes: map[rdb.Opcode]bool{}, Findings: []finding.Finding{}}
 	result.Checksum = rdb.ChecksumAbsent
-	return &ledger{result: result, findings: finding.List{Cap: opts.MaxFindings}, templates: map[uint64]uint64{}, modules: map[string]bool{}}
+	return &ledger{
+		result: result, allowDuplicates: opts.AllowDuplicates, findings: finding.List{Cap: opts.MaxFindings},
+		templates: map[uint64]uint64{}, modules: map[string]bool{},
+	}
 }
 
 // Failed returns the result for an input that could not be opened.
@@ -80,7 +85,7 @@ func Snapshot(in *input.Stream, opts Options, newVisitor func() Visitor) (*Resul
 	if ok {
 		r := newLedger(opts).result
 		r.Header, _ = rdb.ParseHeader(head)
-		r.Findings = append(r.Findings, cause)
+		r.Findings, r.Unwalked = append(r.Findings, cause), true
 		return r, nil
 	}
 	r, err := Reader(in, in.Size, opts, newVisitor)

@@ -11,10 +11,11 @@ import (
 
 // Options tune a walk. The zero Options are the defaults.
 type Options struct {
-	Jobs        int
-	MaxString   int64
-	MaxFindings int  // of one code
-	Damaged     bool // as in rdb.Options
+	Jobs            int
+	MaxString       int64
+	MaxFindings     int  // of one code
+	AllowDuplicates bool // of keys, which spares their table
+	Damaged         bool // as in rdb.Options
 }
 
 // A Visitor is a command's part in the walk. Each batch in flight has its own.

@@ -126,8 +126,14 @@ func (s *Scanner) finish() {
 	}
 	// Where the walk lost its way, the last eight bytes may still be the checksum.
 	lost := m.End == 0 || m.TailSize > 0 && m.Flip == nil
-	if !settled && lost && s.src.err == nil && (whole.verdict() == ChecksumOK || whole.flip() != nil) {
+	// A server stops at the first end marker, though, and judges by the sum there.
+	holds := whole.verdict() == ChecksumOK && (m.End == 0 || s.search.gaps > 0)
+	if !settled && lost && s.src.err == nil && (holds || whole.flip() != nil) {
 		m.setSums(whole)
+	}
+	// A vendor's file still ends in a checksum, or in zeros.
+	if m.End == 0 && m.Header.hasChecksum() && whole.verdict() == ChecksumMismatch && !s.dragonfly {
+		s.foreign = nil
 	}
 	if m.Flip == nil {
 		m.Unsupported = s.unsupported()

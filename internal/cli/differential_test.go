@@ -1,0 +1,88 @@
+package cli_test
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	. "github.com/zltool/zltool/internal/testenv"
+)
+
+// readsBack reports whether a server loads a snapshot, and serves the lists that dump prints.
+func readsBack(t *testing.T, file []byte) error {
+	r, err := Load(t, file)
+	if err != nil {
+		return err
+	}
+	defer r.Stop()
+	if err := r.Send("DEBUG", "DIGEST").Err(); err != nil {
+		return err
+	}
+	for _, l := range listsIn(t, file, "--no-expired") {
+		if got := r.DB(l.DB).LRange(ctx, string(l.Key), 0, -1).Val(); !slices.Equal(got, l.strings()) {
+			return fmt.Errorf("the server has other elements in %q", l.Key)
+		}
+	}
+	return nil
+}
+
+// everyType has a server write a small file in which most bytes are structure.
+func everyType(t *testing.T) []byte {
+	r := StartRedis(t, "--list-max-listpack-size", "3", "--hash-max-listpack-entries", "2", "--zset-max-listpack-entries", "2")
+	long := strings.Repeat("ab", 20)
+	for _, command := range []string{
+		"RPUSH l a 1 -300 70000 5000000000 " + long + " b", "SET s " + long, "SET n 12 EX 999999", "SADD ints 1 2 300", "SADD set a b c 4",
+		"HSET h f 1 g 2", "HSET big f 1 g 2 h " + long, "ZADD z 1 a 2.5 b", "ZADD skip 1 a 2 b inf c",
+		"XADD x 1-1 f v", "XADD x 2-1 f w", "XADD x 3-0 g v h w", "XDEL x 2-1", "XGROUP CREATE x g 0", "XREADGROUP GROUP g c STREAMS x >",
+	} {
+		if err := r.Send(strings.Fields(command)...).Err(); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := r.FunctionLoad(ctx, "#!lua name=a\nredis.register_function('f', function() end)").Err(); err != nil {
+		t.Fatal(err)
+	}
+	r.Save(ctx)
+	return ReadFile(t, r.File)
+}
+
+func TestWhatPassesLoadsInARealServer(t *testing.T) {
+	rng, passed := seeded(4), 0
+	for i, whole := range [][]byte{everyType(t), Read(t, "rdb/redis-6.2/edges.rdb"), Read(t, "rdb/redis-2.8/all-types.rdb")} {
+		for range rounds([]int{900, 60, 40}[i]) {
+			at := rng.IntN(len(whole) - 8)
+			file := Resum(flip(rng, whole, at))
+			if v := judge(t, "check", file, "--strict", "--redis", "7.0"); v.Status != "ok" {
+				continue
+			}
+			if passed++; readsBack(t, file) != nil {
+				t.Errorf("file %d passes with 0x%02X for 0x%02X at offset %d (near %q), but: %v", i, file[at], whole[at], at, whole[max(at-20, 0):at+8], readsBack(t, file))
+			}
+		}
+	}
+	if passed < rounds(100) {
+		t.Errorf("only %d files passed, which proves little", passed)
+	}
+}
+
+// Larger damage to a small file meets combinations that single bytes do not.
+func TestMangledFilesPassOnlyIfTheyLoad(t *testing.T) {
+	rng, whole := seeded(10), everyType(t)
+	for round := range rounds(400) {
+		file := mangle(rng, mangle(rng, whole))
+		if len(file) > 8 && round%2 == 0 {
+			file = Resum(file)
+		}
+		if judge(t, "check", file, "--redis", "7.0").Status == "ok" {
+			if err := readsBack(t, file); err != nil && judge(t, "check", file, "--strict").Status == "ok" {
+				t.Errorf("%q passes, but: %v", file, err)
+			}
+		}
+		if r := repair(t, file); len(r.output) > 0 && round%8 < 2 && judge(t, "check", r.output, "--strict", "--redis", "7.0").Status == "ok" {
+			if err := readsBack(t, r.output); err != nil {
+				t.Errorf("%q is repaired, but: %v", file, err)
+			}
+		}
+	}
+}
