@@ -6,7 +6,8 @@ import "sync"
 type dialect struct {
 	types   [256]Type // or typeUnknown, typeIsAnOpcode, typeIsAnAttribute
 	opcodes [256]Opcode
-	current [256]bool // the file's own version has it
+	current [256]bool  // the file's own version has it
+	opens   [256]uint8 // what must follow, for a record or a long blob to start there
 }
 
 type dialectKey struct {
@@ -50,6 +51,12 @@ func (k dialectKey) build() *dialect {
 					d.types[b] = typeIsAnAttribute
 				}
 			}
+		}
+		switch t := d.types[b]; {
+		case b == containerPacked || b == len32Bits || b == len64Bits || b == encLZF || d.current[b] && t >= typeIsAnAttribute:
+			d.opens[b] = byAnyByte
+		case d.current[b] || t.IsList():
+			d.opens[b] = byKey
 		}
 	}
 	return d

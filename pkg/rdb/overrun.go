@@ -56,6 +56,7 @@ func (s *Scanner) doubtEnd() {
 	}
 	s.search.credit = max(s.search.credit, -startCredit) + (end-from)*creditPerByte
 	for p := from; p < end && s.search.credit >= -startCredit; p++ {
+		p += int64(s.dialect.passOver(s.buf[p-s.base:], int(end-p-1)))
 		if s.startsRecord(s.buf[p-s.base:]) && s.onTrial(p, func() bool { return s.runsThrough(host, end) }) {
 			s.fail(overran, end, 0)
 			return

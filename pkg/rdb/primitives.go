@@ -204,7 +204,7 @@ func (s *Scanner) body(it Item, stored, size uint64) {
 	}
 	it.Stored, it.Size = int(min(stored, math.MaxInt/4)), int(min(size, math.MaxInt/4))
 	switch {
-	case s.search.probing && stored > uint64(s.mark-min(s.pos, s.mark)):
+	case s.search.probing && (stored > uint64(s.mark-min(s.pos, s.mark)) || stored > nearby && !s.worthReading(&it)):
 		if s.mayHold(min(stored, lookahead)) {
 			s.fail(probedEnough, it.Offset, stored)
 		}
@@ -218,7 +218,8 @@ func (s *Scanner) body(it Item, stored, size uint64) {
 		s.fail(claimPastEnd, it.Offset, stored)
 	default:
 		s.pos += it.Stored
-		s.huge = s.huge || held > holdString
+		s.huge = s.huge || held > holdString && !s.search.probing
+		s.search.longStrings = s.search.longStrings || stored > nearby && !s.search.probing
 		if it.form == formLZF && possible {
 			s.fuel -= it.Size / fuelBytes
 		}

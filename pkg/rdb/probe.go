@@ -21,6 +21,8 @@ type search struct {
 	doubt   int  // how many more records to mark AfterGap
 	mimic   bool // strings may be the parts of the value that the gap broke
 	gaps    int
+
+	longStrings bool // were among the real records
 }
 
 // A candidate is a place where real records, or real nodes, go on.
@@ -53,6 +55,7 @@ func (s *Scanner) find(from, until int64, f fault) (best candidate, found bool) 
 		}
 		s.search.credit += int64(n) * creditPerByte
 		for end := p + int64(n); p < end && p < until; p++ {
+			p += int64(s.dialect.passOver(s.buf[p-s.base:], int(min(end, until)-p-1)))
 			ahead := s.buf[p-s.base:]
 			if len(ahead) > 8 && binary.LittleEndian.Uint64(ahead) == 0 {
 				p += min(6, end-p-1)
@@ -95,62 +98,6 @@ func (s *Scanner) tryAt(p int64, ahead []byte, f fault, nodesToo bool) (candidat
 	return s.probe(p, 0, f)
 }
 
-// startsBlob reports whether p starts with a string that starts with its own size.
-func startsBlob(p []byte) bool {
-	const smallest = 7
-	if len(p) < smallest {
-		return false
-	}
-	size, at, known := uint64(0), 0, 4
-	if p[0] == encLZF {
-		_, storedWidth := ParseLength(p[1:])
-		if storedWidth == 0 {
-			return false
-		}
-		var width int
-		size, width = ParseLength(p[1+storedWidth:])
-		if at = 2 + storedWidth + width; at >= len(p) || p[at-1] >= 32 {
-			return false
-		}
-		known = min(known, int(p[at-1])+1) // the first token's literals
-	} else {
-		size, at = ParseLength(p)
-	}
-	if at+known > len(p) || p[at] != byte(size) || size < smallest {
-		return false
-	}
-	for i := 1; i < known; i++ {
-		if p[at+i] != byte(size>>(8*i)) {
-			return false
-		}
-	}
-	return true
-}
-
-func (s *Scanner) startsRecord(p []byte) bool {
-	if !s.dialect.current[p[0]] && !s.dialect.types[p[0]].IsList() {
-		return false
-	}
-	if s.dialect.types[p[0]] >= typeIsAnAttribute {
-		return true
-	}
-	return len(p) > 2 && (p[1] > 0 && p[1] < len14Bits+maxProbedKey>>8 || p[1] >= encInt8 && p[1] <= encLZF)
-}
-
-// nodeAhead reports whether a list's node seems to start at pos.
-func (s *Scanner) nodeAhead(t Type) bool {
-	p := s.peek(32)
-	switch {
-	case t == TypeListQuicklist:
-		return startsBlob(p)
-	case len(p) < 2:
-		return false
-	case p[0] == containerPlain:
-		return p[1] >= len14Bits && p[1] <= len64Bits || p[1] == encLZF
-	}
-	return p[0] == containerPacked && startsBlob(p[1:])
-}
-
 func (s *Scanner) probe(p int64, nodeType Type, f fault) (candidate, bool) {
 	c := candidate{offset: p, nodeType: nodeType}
 	ok := s.onTrial(p, func() bool { return (nodeType == 0 || s.probeNodes(&c)) && s.probeRecords(&c, f) })
@@ -171,6 +118,25 @@ func (s *Scanner) onTrial(p int64, frame func() bool) bool {
 	s.search.probing, s.pinned, s.fault = false, false, fault{}
 	s.seek(p)
 	return ok
+}
+
+// worthReading reports whether a probe should read a long string. Noise is full
+// of such claims.
+func (s *Scanner) worthReading(it *Item) bool {
+	const shortestKey = 3
+	if s.search.longStrings || s.summary.Header.Version == 0 && it.Offset < lookahead {
+		return true // the file has such strings, or may have
+	}
+	if it.Role.IsBlob() {
+		s.peek(32)
+		return startsBlob(s.buf[it.Offset-s.base:])
+	}
+	n := len(s.items)
+	if n == 0 || s.items[n-1].Size > maxProbedKey {
+		return false
+	}
+	before := s.text(&s.items[n-1])
+	return len(before) >= shortestKey && isText(before)
 }
 
 func (s *Scanner) probeNodes(c *candidate) bool {
@@ -207,8 +173,10 @@ func (s *Scanner) probeRecords(c *candidate, f fault) bool {
 		switch {
 		case passed && t.convincing(enoughEvidence, keysToCompare):
 			return true
-		case s.fault.reason == probedEnough:
+		case s.fault.reason == probedEnough && s.fuel < 0: // thousands of elements framed
 			return t.convincing(keyEvidence, keysToCompare)
+		case s.fault.reason == probedEnough: // a huge string, which is only a claim
+			return t.convincing(someEvidence, keysToCompare)
 		case s.fault.ranOut():
 			return passed && !f.ranOut() && t.convincing(someEvidence, keysToCompare)
 		case !s.ok() || s.bare:

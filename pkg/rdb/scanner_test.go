@@ -181,6 +181,18 @@ func TestBinaryKeysAreFoundAfterAGap(t *testing.T) {
 	}
 }
 
+func TestLongValuesWithBinaryKeysAreFoundAfterAGap(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 8))
+	var records []string
+	for range 24 {
+		records = append(records, "\x00"+Str(string(noise(rng, 16)), string(noise(rng, 300_000))))
+	}
+	file := Changed(Snapshot("REDIS0011", records...), 2*len(records[0])-1000, make([]byte, 4096)...)
+	if log := scanFile(t, file, len(file)); len(log) < len(records) {
+		t.Errorf("%d of %d records are found", len(log), len(records))
+	}
+}
+
 func FuzzScanner(f *testing.F) {
 	for _, path := range append(Glob(f, "cases/*.rdb"), Glob(f, "recent/*.rdb")...) {
 		if file := ReadFile(f, path); len(file) < 5000 {
