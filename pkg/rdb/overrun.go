@@ -5,7 +5,7 @@ package rdb
 // that is known to be damaged, both are looked for.
 
 const (
-	longestHold     = 16 // check-ins
+	longestHold     = 8 // check-ins
 	smallestOverrun = 256
 	overrunTail     = 4 << 10
 )
