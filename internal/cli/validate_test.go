@@ -50,7 +50,7 @@ func TestValidateReadsPastedBlobs(t *testing.T) {
 func TestValidateAgreesWithRestore(t *testing.T) {
 	r, rng := StartRedis(t), seeded(5)
 	restores := func(payload []byte) bool { return r.RestoreReplace(ctx, "k", 0, string(payload)).Err() == nil }
-	r.RPush(ctx, "source", "a", "", 1, -300, 70000, 1<<31, int64(1)<<40, strings.Repeat("b", 70), strings.Repeat("c", 300), "z")
+	r.RPush(ctx, "source", "a", "", 1, -300, 70000, int64(1)<<31, int64(1)<<40, strings.Repeat("b", 70), strings.Repeat("c", 300), "z")
 	compressed := []byte(r.Dump(ctx, "source").Val())
 	r.ConfigSet(ctx, "rdbcompression", "no")
 	raw := []byte(r.Dump(ctx, "source").Val())
