@@ -100,7 +100,8 @@ func Run(paths []string, opts Options) *Report {
 	all, skipped := input.Discover(paths, opts.Input)
 	found := opts.Shard.pick(all)
 	r := &Report{Files: []File{}, Skipped: []Skipped{}, Summary: map[finding.Status]int{}, Targets: checkAll(found, opts)}
-	if r.otherShares = len(all) - len(found); opts.PublicKey != nil {
+	r.otherShares = len(all) - len(found)
+	if opts.PublicKey != nil {
 		verify(r.Targets, opts.PublicKey)
 	}
 	for _, s := range skipped {

@@ -114,9 +114,9 @@ func (s *Stream) Read(p []byte) (int, error) {
 	return s.data.Read(p)
 }
 
-// Peek returns the next n bytes without consuming them. It
-// returns fewer at the end or before a fault, which Read will report. The
-// slice is good until the next call on s.
+// Peek returns the next n bytes without consuming them. It returns fewer at the
+// end or before a fault, which Read will report. The slice is good until the
+// next call on s.
 func (s *Stream) Peek(n int) []byte {
 	if s.closed {
 		return nil

@@ -119,21 +119,23 @@ func (f *follower) operands(operands ...ast.Expr) {
 	}
 }
 
+// isAPI reports whether e names the server's table, and no local hides it.
+func (f *follower) isAPI(e ast.Expr) bool {
+	name, ok := e.(*ast.IdentExpr)
+	return ok && !f.locals[name.Value] && slices.Contains(apis, name.Value)
+}
+
 func (f *follower) apiField(e ast.Expr) (field string, ok bool) {
-	get, ok := e.(*ast.AttrGetExpr)
-	if !ok {
-		return "", false
+	if get, ok := e.(*ast.AttrGetExpr); ok && f.isAPI(get.Object) {
+		return literal(get.Key)
 	}
-	if api, ok := get.Object.(*ast.IdentExpr); !ok || f.locals[api.Value] || !slices.Contains(apis, api.Value) {
-		return "", false
-	}
-	return literal(get.Key)
+	return "", false
 }
 
 func (f *follower) call(e *ast.FuncCallExpr) {
 	f.read(e.Func, e.Receiver)
 	f.read(e.Args...)
-	if api, ok := e.Receiver.(*ast.IdentExpr); ok && !f.locals[api.Value] && slices.Contains(apis, api.Value) {
+	if f.isAPI(e.Receiver) {
 		f.fail("the server's " + quote(e.Method) + " is called as a method")
 	}
 	if field, _ := f.apiField(e.Func); field != "register_function" || len(e.Args) > 0 && spreads(e.Args[len(e.Args)-1]) {

@@ -10,6 +10,8 @@ import (
 
 const lostAndFound = "lost+found:"
 
+func (rec *record) lostName() []byte { return fmt.Appendf(nil, "%s%d", lostAndFound, rec.Offset) }
+
 // claim takes a name in the record's database, and reports whether it was free.
 func (s *salvager) claim(name []byte) bool {
 	return len(s.names.AddAll(nil, []fingerprint.Print{fingerprint.Of(name, uint64(s.record.DB))})) == 0
@@ -23,7 +25,7 @@ func (s *salvager) rename() {
 	if !rec.nameless && !rec.inner && (rec.empty || s.claim(rec.key)) {
 		return
 	}
-	name := fmt.Appendf(nil, "%s%d", lostAndFound, rec.Offset)
+	name := rec.lostName()
 	if !rec.nameless {
 		name = fmt.Appendf(name, ":%s", rec.key)
 	}

@@ -171,7 +171,7 @@ func (s *salvager) change(c Change) {
 func (s *salvager) drop(last *rdb.Record) {
 	rec := &s.record
 	if rec.nameless {
-		rec.key = fmt.Appendf(nil, "%s%d", lostAndFound, rec.Offset)
+		rec.key = rec.lostName()
 	}
 	s.change(Change{Action: Dropped, Message: rec.Type.Kind() + " left out: " + rec.problem})
 	s.report.skip(max(rec.Offset, s.report.skippedTo()), last.End)

@@ -57,13 +57,8 @@ func (l *ledger) enter(b *Batch) {
 			l.count(b, t.first, t.keys)
 		}
 	}
-	if l.duplicates = l.duplicates[:0]; !l.allowDuplicates {
-		l.duplicates = l.keys.AddAll(l.duplicates, b.prints)
-	}
-	for _, i := range l.duplicates {
-		record := int(b.printed[i])
-		b.report(record, finding.New(finding.Error, finding.CodeDuplicateKey,
-			"the key appears twice in its database").At(b.Records[record].Offset))
+	if !l.allowDuplicates {
+		l.reportDuplicates(b)
 	}
 	for spelling, seen := range b.spellings {
 		l.result.Spellings[spelling] = l.result.Spellings[spelling] || seen
@@ -71,6 +66,15 @@ func (l *ledger) enter(b *Batch) {
 	slices.SortStableFunc(b.Faults, func(x, y Fault) int { return cmp.Compare(x.Record, y.Record) })
 	for _, f := range b.Faults {
 		l.findings.Add(f.Finding)
+	}
+}
+
+func (l *ledger) reportDuplicates(b *Batch) {
+	l.duplicates = l.keys.AddAll(l.duplicates[:0], b.prints)
+	for _, i := range l.duplicates {
+		record := int(b.printed[i])
+		b.report(record, finding.New(finding.Error, finding.CodeDuplicateKey,
+			"the key appears twice in its database").At(b.Records[record].Offset))
 	}
 }
 
@@ -207,8 +211,9 @@ func (l *ledger) enterOpcode(b *Batch, record int) {
 	switch r := &b.Records[record]; r.Opcode {
 	case rdb.OpResizeDB:
 		l.keys.Expect(r.Len)
-		if expiring := lengthsIn(b.Span(max(r.ValueOffset, r.Offset), r.End))[1]; max(r.Len, expiring) > l.hinted {
-			l.hinted, l.hintAt = max(r.Len, expiring), r.Offset
+		expiring := lengthsIn(b.Span(max(r.ValueOffset, r.Offset), r.End))[1]
+		if hint := max(r.Len, expiring); hint > l.hinted {
+			l.hinted, l.hintAt = hint, r.Offset
 		}
 		l.result.ExpectedKeys += int64(r.Len)
 	case rdb.OpSelectDB:

@@ -32,11 +32,11 @@ func (b *Batch) auditStream(record int) (live int64) {
 	r := &b.Records[record]
 	items, nodesEnd := b.Items(r), int64(0)
 	var newest streamID
-	var code finding.Code
-	warn := func(item int, c finding.Code, message string) {
-		if code == "" {
-			code = c
-			b.reportItem(record, item, finding.New(finding.Warning, c, message))
+	warned := false
+	warn := func(item int, f finding.Finding) {
+		if !warned {
+			warned = true
+			b.reportItem(record, item, f)
 		}
 	}
 	for i := range items {
@@ -64,16 +64,18 @@ func (b *Batch) auditStream(record int) (live int64) {
 				fmt.Sprintf("entry %d: the node's counts and fields do not agree with its entries", entry))))
 			return unknownLength
 		case node.seen != node.live:
-			warn(i, finding.CodeStreamLength, fmt.Sprintf("a node counts %d live entries, but has %d, so deleting one may take others", node.live, node.seen))
+			warn(i, finding.New(finding.Warning, finding.CodeStreamLength,
+				fmt.Sprintf("a node counts %d live entries, but has %d, so deleting one may take others", node.live, node.seen)))
 		case node.disordered:
-			warn(i, finding.CodeStreamOrder, "the stream's ids do not rise, so a server misses some entries")
+			warn(i, finding.New(finding.Warning, finding.CodeStreamOrder, "the stream's ids do not rise, so a server misses some entries"))
 		}
 		live, newest, nodesEnd = live+node.seen, node.newest, it.End()
 	}
 	if r.Last && nodesEnd > 0 {
 		// The length and the last id follow the nodes.
-		if numbers := lengthsIn(b.Span(nodesEnd, r.End)); newest.after(streamID(numbers[1:])) && code == "" {
-			b.report(record, finding.New(finding.Warning, finding.CodeStreamOrder, "the stream's last id is below its newest entry, so a server may give an id twice").At(nodesEnd))
+		if numbers := lengthsIn(b.Span(nodesEnd, r.End)); newest.after(streamID(numbers[1:])) {
+			warn(0, finding.New(finding.Warning, finding.CodeStreamOrder,
+				"the stream's last id is below its newest entry, so a server may give an id twice").At(nodesEnd))
 		}
 	}
 	return live

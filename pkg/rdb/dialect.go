@@ -6,8 +6,7 @@ import "sync"
 type dialect struct {
 	types   [256]Type // or typeUnknown, typeIsAnOpcode, typeIsAnAttribute
 	opcodes [256]Opcode
-	current [256]bool  // the file's own version has it
-	opens   [256]uint8 // what must follow, for a record or a long blob to start there
+	opens   [256]uint8 // what a search takes each byte to start
 }
 
 type dialectKey struct {
@@ -40,24 +39,28 @@ func (k dialectKey) build() *dialect {
 	d := new(dialect)
 	for b := range 256 {
 		d.types[b] = typeUnknown
+		current := false // the file's own version has it
 		for _, fork := range []int{0, valkey, dragonfly, moved} {
 			t, op := Type(fork|b), Opcode(fork|b)
 			if info, ok := typeInfos[t]; ok && k.reads(fork, t.Since()) && k.numbers(t) {
-				d.types[b], d.current[b] = t, k.writes(info.since)
+				d.types[b], current = t, k.writes(info.since)
 			}
 			if info, ok := opcodeInfos[op]; ok && k.reads(fork, op.Since()) {
-				d.types[b], d.opcodes[b], d.current[b] = typeIsAnOpcode, op, k.writes(info.since)
+				d.types[b], d.opcodes[b], current = typeIsAnOpcode, op, k.writes(info.since)
 				if info.attribute {
 					d.types[b] = typeIsAnAttribute
 				}
 			}
 		}
 		switch t := d.types[b]; {
-		case b == containerPacked || b == len32Bits || b == len64Bits || b == encLZF || d.current[b] && t >= typeIsAnAttribute:
-			d.opens[b] = byAnyByte
-		case d.current[b] || t.IsList():
-			d.opens[b] = byKey
+		case current && t >= typeIsAnAttribute:
+			d.opens[b] = opensOpcode
+		case current || t.IsList():
+			d.opens[b] = opensKey
 		}
+	}
+	for _, b := range []byte{containerPacked, len32Bits, len64Bits, encLZF} {
+		d.opens[b] |= opensLongBlob
 	}
 	return d
 }

@@ -70,16 +70,16 @@ func (s *Scanner) weigh(t *tally, c *candidate, first bool) bool {
 	if r.HasExpiry && !longHead {
 		c.headEnd = r.TypeOffset + 1
 	}
-	spoilt := r.End != 0 && evidence < blobEvidence && r.End-r.Offset > smallestOverrun && !s.allSound(r)
-	if spoilt && text {
-		c.weakUntil = r.End
-	}
 	if !text || s.items[r.key].Size < strongKey || longHead {
 		c.weakUntil = r.End
 		if r.End == 0 {
 			c.weakUntil = math.MaxInt64
 		}
 		return s.believableHead(r) && (r.End == 0 || s.allSound(r))
+	}
+	// A good key does not vouch for a long value that is bad.
+	if r.End != 0 && evidence < blobEvidence && r.End-r.Offset > smallestOverrun && !s.allSound(r) {
+		c.weakUntil = r.End
 	}
 	return s.believableHead(r)
 }

@@ -18,7 +18,10 @@ type hold struct {
 
 // holdBack moves a cut back to the start of the last credible record.
 func (s *Scanner) holdBack(at int64) int64 {
-	for i := len(s.records) - 1; s.damaged && i >= max(len(s.records)-2*doubtfulRecords, 0); i-- {
+	if !s.damaged {
+		return at
+	}
+	for i := len(s.records) - 1; i >= max(len(s.records)-2*doubtfulRecords, 0); i-- {
 		r := &s.records[i]
 		if r.Kind == KindGap {
 			break

@@ -218,8 +218,10 @@ func (s *Scanner) body(it Item, stored, size uint64) {
 		s.fail(claimPastEnd, it.Offset, stored)
 	default:
 		s.pos += it.Stored
-		s.huge = s.huge || held > holdString && !s.search.probing
-		s.search.longStrings = s.search.longStrings || stored > nearby && !s.search.probing
+		if !s.search.probing {
+			s.huge = s.huge || held > holdString
+			s.search.longStrings = s.search.longStrings || stored > nearby
+		}
 		if it.form == formLZF && possible {
 			s.fuel -= it.Size / fuelBytes
 		}

@@ -14,16 +14,18 @@ func (d *dialect) passOver(p []byte, most int) (n int) {
 	return n
 }
 
+// What a first byte can open.
 const (
-	byAnyByte = 1 << iota
-	byKey
+	opensOpcode = 1 << iota // or an attribute
+	opensKey
+	opensLongBlob
 )
 
-// follows says which kinds of first byte each second byte can follow.
+// follows says which of those each second byte leaves possible.
 var follows = func() (table [256]uint8) {
 	for c := range table {
-		if table[c] = byAnyByte; startsKey(byte(c)) {
-			table[c] |= byKey
+		if table[c] = opensOpcode | opensLongBlob; startsKey(byte(c)) {
+			table[c] |= opensKey
 		}
 	}
 	return table
@@ -66,13 +68,8 @@ func startsBlob(p []byte) bool {
 }
 
 func (s *Scanner) startsRecord(p []byte) bool {
-	if !s.dialect.current[p[0]] && !s.dialect.types[p[0]].IsList() {
-		return false
-	}
-	if s.dialect.types[p[0]] >= typeIsAnAttribute {
-		return true
-	}
-	return len(p) > 2 && startsKey(p[1])
+	opens := s.dialect.opens[p[0]]
+	return opens&opensOpcode != 0 || opens&opensKey != 0 && len(p) > 2 && startsKey(p[1])
 }
 
 // nodeAhead reports whether a list's node seems to start at pos.
