@@ -4,6 +4,7 @@ import (
 	"archive/tar"
 	"bytes"
 	"compress/gzip"
+	"encoding/binary"
 	"fmt"
 	"math"
 	"os"
@@ -144,6 +145,41 @@ func TestStreamsThatLoadButMislead(t *testing.T) {
 		v := judge(t, "check", c.file)
 		if v.Status != "ok" || len(v.Findings) != min(len(c.code), 1) || c.code != "" && v.Findings[0].Code != c.code {
 			t.Errorf("want %q, got %+v", c.code, v)
+		}
+	}
+}
+
+func TestStreamOrderIsJudgedAcrossBatches(t *testing.T) {
+	const nodes = 80
+	// Node i has entries at 10i+10 and 4 ms later. The odd one's second entry is 20 ms later.
+	stream := func(odd, last int, groups ...string) []byte {
+		record, value := []string{"\x0F", Str("k"), Len(nodes)}, strings.Repeat("v", 4000)
+		for i := range nodes {
+			second := "\x04"
+			if i == odd {
+				second = "\x14"
+			}
+			id := binary.BigEndian.AppendUint64(nil, uint64(10*i+10))
+			record = append(record, Str(string(id)+U64(0), Listpack("\x02", "\x00", "\x01", "f", "\x00",
+				"\x02", "\x00", "\x00", value, "\x04", "\x02", second, "\x00", value, "\x04")))
+		}
+		record = append(record, Len(2*nodes), Len(last), "\x00", Len(len(groups)))
+		for _, name := range groups {
+			record = append(record, Str(name), "\x01\x00\x00\x00")
+		}
+		return Snapshot("REDIS0009", record...)
+	}
+	groups := Numbered("group-", 40000)
+	if v := judge(t, "check", stream(-1, 10*nodes+4, groups...)); len(v.Findings) != 0 {
+		t.Errorf("a sound stream gives %+v", v.Findings)
+	}
+	files := [][]byte{stream(-1, 10*nodes+3, groups...)}
+	for odd := range nodes {
+		files = append(files, stream(odd, 10*nodes+4))
+	}
+	for i, file := range files {
+		if v := judge(t, "check", file); len(v.Findings) != 1 || v.Findings[0].Code != "stream.order" {
+			t.Errorf("case %d gives %+v", i, v.Findings)
 		}
 	}
 }

@@ -29,6 +29,7 @@ type part struct {
 	entries  int64
 	unsound  bool
 	from, to int // in Batch.members
+	ids      streamIDs
 }
 
 // audit judges all that can be judged from one batch alone.
@@ -205,7 +206,8 @@ func (b *Batch) closeValue(record int, entries int64, unsound bool) bool {
 }
 
 func (b *Batch) addPart(record int, entries int64, unsound bool) {
-	p := part{record: record, entries: entries, unsound: unsound, from: len(b.members)}
+	p := part{record: record, entries: entries, unsound: unsound, from: len(b.members), ids: b.streamPart}
+	b.streamPart = streamIDs{}
 	r := &b.Records[record]
 	if !r.Type.IsList() && !r.Broken && !unsound {
 		items := b.Items(r)

@@ -38,6 +38,7 @@ type ledger struct {
 		entries int64
 		unsound bool
 		members fingerprint.Set
+		ids     streamIDs
 	}
 	// victim places the next gap in the key that it starts in.
 	victim finding.Finding
@@ -103,13 +104,16 @@ func (l *ledger) firstUse(b *Batch, record int, what fmt.Stringer, since rdb.Hea
 func (l *ledger) enterPart(b *Batch, p part) {
 	r := &b.Records[p.record]
 	if r.First {
-		l.open.entries, l.open.unsound, l.open.members = 0, false, fingerprint.Set{}
+		l.open.entries, l.open.unsound, l.open.members, l.open.ids = 0, false, fingerprint.Set{}, streamIDs{}
 		if p.to > p.from {
 			l.open.members.Expect(r.Len)
 		}
 	}
 	l.open.entries += p.entries
 	l.open.unsound = l.open.unsound || p.unsound
+	if !l.open.unsound && l.open.entries >= 0 {
+		b.followStream(&l.open.ids, p.record, p.ids)
+	}
 	l.duplicates = l.open.members.AddAll(l.duplicates[:0], b.members[p.from:p.to])
 	if len(l.duplicates) > 0 && !l.open.unsound {
 		l.open.unsound = true

@@ -26,27 +26,33 @@ type streamID [2]uint64
 
 func (id streamID) after(other streamID) bool { return slices.Compare(id[:], other[:]) > 0 }
 
+// streamIDs are the ids by which one part of a stream is ordered against the others.
+type streamIDs struct {
+	oldest, newest streamID // of the live entries, or zero
+	oldestIn       int      // item
+	last           streamID // as the stream states it
+	lastAt         int64    // or 0, if another part does
+	warned         bool
+}
+
 // auditStream checks each node's entries, and returns how many are live. What
 // loads, but makes a server miss entries, is a warning, so that repair keeps it.
 func (b *Batch) auditStream(record int) (live int64) {
 	r := &b.Records[record]
-	items, nodesEnd := b.Items(r), int64(0)
-	var newest streamID
-	warned := false
-	warn := func(item int, f finding.Finding) {
-		if !warned {
-			warned = true
-			b.reportItem(record, item, f)
-		}
-	}
+	items := b.Items(r)
+	var ids streamIDs
 	for i := range items {
 		it := &items[i]
+		if it.Role == rdb.RoleStreamState && rdb.Type(it.Count) == rdb.TypeStreamListpacks {
+			numbers := lengthsIn(b.Stored(it))
+			ids.last, ids.lastAt = streamID(numbers[1:]), it.Offset
+		}
 		if it.Role != rdb.RoleListpack {
 			continue
 		}
 		b.auditSpelling(record, i)
-		node := streamNode{newest: newest}
-		if i > 0 && items[i-1].Size == 16 { // unless a batch ended between them
+		node := streamNode{newest: ids.newest}
+		if i > 0 && items[i-1].Size == 16 { // unless a gap is between them
 			id := b.Bytes(&items[i-1])
 			node.base = streamID{binary.BigEndian.Uint64(id), binary.BigEndian.Uint64(id[8:])}
 			node.placed = true
@@ -64,21 +70,48 @@ func (b *Batch) auditStream(record int) (live int64) {
 				fmt.Sprintf("entry %d: the node's counts and fields do not agree with its entries", entry))))
 			return unknownLength
 		case node.seen != node.live:
-			warn(i, finding.New(finding.Warning, finding.CodeStreamLength,
+			b.warnOnce(&ids, record, i, finding.New(finding.Warning, finding.CodeStreamLength,
 				fmt.Sprintf("a node counts %d live entries, but has %d, so deleting one may take others", node.live, node.seen)))
 		case node.disordered:
-			warn(i, finding.New(finding.Warning, finding.CodeStreamOrder, "the stream's ids do not rise, so a server misses some entries"))
+			b.warnOnce(&ids, record, i, disorder())
 		}
-		live, newest, nodesEnd = live+node.seen, node.newest, it.End()
+		if ids.newest == (streamID{}) {
+			ids.oldest, ids.oldestIn = node.oldest, i
+		}
+		live, ids.newest = live+node.seen, node.newest
 	}
-	if r.Last && nodesEnd > 0 {
-		// The length and the last id follow the nodes.
-		if numbers := lengthsIn(b.Span(nodesEnd, r.End)); newest.after(streamID(numbers[1:])) {
-			warn(0, finding.New(finding.Warning, finding.CodeStreamOrder,
-				"the stream's last id is below its newest entry, so a server may give an id twice").At(nodesEnd))
-		}
+	if r.First && r.Last {
+		b.followStream(new(streamIDs), record, ids)
+	} else {
+		b.streamPart = ids
 	}
 	return live
+}
+
+// followStream judges a part's ids against those of the parts before it.
+func (b *Batch) followStream(before *streamIDs, record int, ids streamIDs) {
+	before.warned = before.warned || ids.warned
+	if ids.newest != (streamID{}) {
+		if !ids.oldest.after(before.newest) {
+			b.warnOnce(before, record, ids.oldestIn, disorder())
+		}
+		before.newest = ids.newest
+	}
+	if ids.lastAt > 0 && before.newest.after(ids.last) {
+		b.warnOnce(before, record, 0, finding.New(finding.Warning, finding.CodeStreamOrder,
+			"the stream's last id is below its newest entry, so a server may give an id twice").At(ids.lastAt))
+	}
+}
+
+func (b *Batch) warnOnce(ids *streamIDs, record, item int, f finding.Finding) {
+	if !ids.warned {
+		ids.warned = true
+		b.reportItem(record, item, f)
+	}
+}
+
+func disorder() finding.Finding {
+	return finding.New(finding.Warning, finding.CodeStreamOrder, "the stream's ids do not rise, so a server misses some entries")
 }
 
 // lengthsIn reads the first lengths in p. Those that are not there are 0.
@@ -117,10 +150,11 @@ type streamNode struct {
 	sharesNames  bool
 	size         int64 // what the entry's last number must say
 
-	base, id, newest streamID
-	placed           bool // base is known
-	isLive           bool
-	disordered       bool
+	base, id       streamID
+	oldest, newest streamID
+	placed         bool // base is known
+	isLive         bool
+	disordered     bool
 }
 
 func (n *streamNode) take(v packed.Value) bool {
@@ -156,7 +190,9 @@ func (n *streamNode) take(v packed.Value) bool {
 		// XSETID can go back below entries that were deleted.
 		if n.id[1] = n.base[1] + uint64(v.Int); n.isLive && n.placed {
 			n.disordered = n.disordered || !n.id.after(n.newest)
-			n.newest = n.id
+			if n.newest = n.id; n.seen == 1 {
+				n.oldest = n.id
+			}
 		}
 		if n.sharesNames {
 			n.want, n.skip, n.size = streamEntrySize, n.masterFields, n.masterFields+3

@@ -51,7 +51,8 @@ type Batch struct {
 	parts      []part
 	notable    []int32 // records that the ledger must see
 	members    []fingerprint.Print
-	memberAt   []int32 // the item of each, within its record
+	memberAt   []int32   // the item of each, within its record
+	streamPart streamIDs // on its way to a part
 	whole      [256]tally
 	attributes [256]bool
 	spellings  [2]bool

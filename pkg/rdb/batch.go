@@ -102,6 +102,7 @@ const (
 	// the [Type] that brought it.
 	RoleStreamStat
 	// RoleStreamState is the same for data that a stream cannot do without.
+	// The first is the stream's length and last id.
 	RoleStreamState
 )
 

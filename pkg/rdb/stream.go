@@ -24,11 +24,14 @@ func (s *Scanner) stream(t Type) {
 		}
 		s.str(RoleListpack)
 	}
-	at, length := s.offset(), s.length()
-	if s.last().Len = length; length > 0 && nodes == 0 {
-		s.flaw(streamNoNodes, at)
-	}
-	s.lengths(2)
+	s.since(t, TypeStreamListpacks, func() bool {
+		at, length := s.offset(), s.length()
+		if s.last().Len = length; length > 0 && nodes == 0 {
+			s.flaw(streamNoNodes, at)
+		}
+		s.lengths(2)
+		return true
+	})
 	s.since(t, TypeStreamListpacks2, func() bool { s.lengths(5); return false })
 	groups := map[string]bool{}
 	for n := s.count(); n > 0 && s.more(); n-- {

@@ -130,9 +130,22 @@ func (s *Scanner) cutPoint() int64 {
 		if r.First && r.Kind != KindGap && (r.End == 0 || at < r.End) && at-max(r.Offset, r.ValueOffset) <= holdRecord {
 			return r.Offset
 		}
+		if r.Kind == KindKey && r.Type.Kind() == "stream" {
+			at = s.beforeStreamID(at)
+		}
 		break
 	}
 	return s.outsideSpans(at)
+}
+
+// beforeStreamID keeps a stream's node with the id that its entries count from.
+func (s *Scanner) beforeStreamID(at int64) int64 {
+	for i := len(s.items) - 1; i >= 0 && s.items[i].End() >= at; i-- {
+		if it := &s.items[i]; it.End() == at && it.Role == RoleValue && it.Size == len(streamID{}) {
+			return it.Offset
+		}
+	}
+	return at
 }
 
 // outsideSpans moves a cut out of an item that has others within it.
