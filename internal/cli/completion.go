@@ -31,31 +31,41 @@ func completionCommand(e *env) *cli.Command {
 
 // The scripts are static. The library's run the half-typed command to complete it.
 
-// completionCases returns the commands, and a shell case that sets words to each one's flags.
-func completionCases(app *cli.App) (commands, cases string) {
+// completionCases returns the commands, and two shell cases: one sets flags by
+// the command, and one sets choices by the command and the flag before the cursor.
+func completionCases(app *cli.App) (commands, flagCases, choiceCases string) {
 	var names []string
 	for _, command := range app.Commands {
 		flags := []string{"--help"}
 		for _, flag := range command.Flags {
-			if spellings, _, _ := describe(flag); spellings[0] != "--help" {
+			spellings, _, _ := describe(flag)
+			if spellings[0] != "--help" {
 				flags = append(flags, spellings...)
+			}
+			if choices := valueOf(flag).choices; choices != nil {
+				choiceCases += fmt.Sprintf("    %s:%s) choices='%s' ;;\n",
+					command.Name, strings.Join(spellings, "|"+command.Name+":"), strings.Join(choices, " "))
 			}
 		}
 		names = append(names, command.Name)
-		cases += fmt.Sprintf("    %s) flags='%s' ;;\n", command.Name, strings.Join(flags, " "))
+		flagCases += fmt.Sprintf("    %s) flags='%s' ;;\n", command.Name, strings.Join(flags, " "))
 	}
-	return strings.Join(names, " "), cases
+	return strings.Join(names, " "), flagCases, choiceCases
 }
 
 func bashCompletion(app *cli.App) string {
-	commands, cases := completionCases(app)
+	commands, flagCases, choiceCases := completionCases(app)
 	return `_zltool() {
-  local flags= current=${COMP_WORDS[COMP_CWORD]}
+  local flags= choices= current=${COMP_WORDS[COMP_CWORD]}
   case ${COMP_WORDS[1]} in
-` + cases + `  esac
+` + flagCases + `  esac
+  case ${COMP_WORDS[1]}:${COMP_WORDS[COMP_CWORD-1]} in
+` + choiceCases + `  esac
   COMPREPLY=()
   if ((COMP_CWORD == 1)); then
     COMPREPLY=($(compgen -W '` + commands + `' -- "$current"))
+  elif [[ $choices ]]; then
+    COMPREPLY=($(compgen -W "$choices" -- "$current"))
   elif [[ $current == -* ]]; then
     COMPREPLY=($(compgen -W "$flags" -- "$current"))
   fi
@@ -65,14 +75,18 @@ complete -o default -F _zltool zltool
 }
 
 func zshCompletion(app *cli.App) string {
-	commands, cases := completionCases(app)
+	commands, flagCases, choiceCases := completionCases(app)
 	return `#compdef zltool
 _zltool() {
-  local flags=
+  local flags= choices=
   case $words[2] in
-` + cases + `  esac
+` + flagCases + `  esac
+  case ${words[2]}:${words[CURRENT-1]} in
+` + choiceCases + `  esac
   if ((CURRENT == 2)); then
     compadd ` + commands + `
+  elif [[ -n $choices ]]; then
+    compadd -- ${=choices}
   elif [[ $PREFIX == -* ]]; then
     compadd -- ${=flags}
   else
@@ -90,8 +104,17 @@ func fishCompletion(app *cli.App) string {
 		fmt.Fprintf(&script, "complete -c zltool -f -n __fish_use_subcommand -a %s -d '%s'\n", command.Name, quote(command.Usage))
 		for _, flag := range command.Flags {
 			_, value, usage := describe(flag)
-			fmt.Fprintf(&script, "complete -c zltool -n '__fish_seen_subcommand_from %s' -l %s -d '%s'", command.Name, flag.Names()[0], quote(usage))
-			if value != "" {
+			fmt.Fprintf(&script, "complete -c zltool -n '__fish_seen_subcommand_from %s' -d '%s'", command.Name, quote(usage))
+			for _, name := range flag.Names() {
+				if len(name) == 1 {
+					script.WriteString(" -s " + name)
+				} else {
+					script.WriteString(" -l " + name)
+				}
+			}
+			if choices := valueOf(flag).choices; choices != nil {
+				script.WriteString(" -x -a '" + strings.Join(choices, " ") + "'")
+			} else if value != "" {
 				script.WriteString(" -r")
 			}
 			script.WriteString("\n")

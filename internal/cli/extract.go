@@ -31,8 +31,8 @@ Examples:
    zltool extract dump.rdb --key jobs --as dump -o - | redis-cli -x RESTORE jobs 0`,
 		Flags: slices.Concat([]cli.Flag{
 			formatFlag(&e.format, formatTable, formatJSON),
-			withDefault(option("as", "write `FORM`: blobs (decompressed), stored (as in the file), dump (a DUMP payload for each key)",
-				&opts.As, oneOf(extract.Blobs, extract.Stored, extract.Dump)), "blobs"),
+			withDefault(choice("as", "write `FORM`: blobs (decompressed), stored (as in the file), dump (a DUMP payload for each key)",
+				&opts.As, extract.Blobs, extract.Stored, extract.Dump), "blobs"),
 			option("node", "write only node `N`, from 0", &opts.Node, anyCount),
 		}, e.outputFlags("write into the folder `DIR`, or with - a single file to standard output"), keys.flags(), e.limitFlags()),
 		Before: e.guardInputs,

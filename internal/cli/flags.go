@@ -46,7 +46,7 @@ func inGroup(group string, flags ...cli.Flag) []cli.Flag {
 // formatFlag takes the first of the choices as the default.
 func formatFlag[T ~string](to *T, choices ...T) cli.Flag {
 	*to = choices[0]
-	return withDefault(option("format f", "print as `FORMAT`: "+listOf(choices), to, oneOf(choices...)), string(choices[0]))
+	return withDefault(choice("format f", "print as `FORMAT`: "+listOf(choices), to, choices...), string(choices[0]))
 }
 
 func (e *env) outputFlags(usage string) []cli.Flag {
@@ -126,5 +126,5 @@ func layoutFlags(fill, depth *int) []cli.Flag {
 
 func kindFlag(to *blob.Kind) cli.Flag {
 	kinds := []blob.Kind{blob.Ziplist, blob.Listpack, blob.LZF, blob.Dump}
-	return option("kind", "read the input as a blob of `KIND`: "+listOf(kinds), to, oneOf(kinds...))
+	return choice("kind", "read the input as a blob of `KIND`: "+listOf(kinds), to, kinds...)
 }

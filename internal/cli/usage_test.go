@@ -3,7 +3,9 @@ package cli_test
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -32,6 +34,16 @@ func TestEveryCommandHasHelpWithAnExample(t *testing.T) {
 		}
 	}
 	run("--version").exits(t, 0, "zltool version", "go1.")
+}
+
+func TestBashCompletes(t *testing.T) {
+	script := run("completion", "bash").exits(t, 0).out
+	for typed, want := range map[string]string{"ch": "check", "check --str": "--strict", "dump x -f js": "json jsonl", "check --format j": "json junit", "dump x": ""} {
+		ask := fmt.Sprintf(`COMP_WORDS=(zltool %s) COMP_CWORD=%d; _zltool; echo "${COMPREPLY[*]}"`, typed, len(strings.Fields(typed)))
+		if got, err := exec.Command(Program(t, "bash"), "-c", script+ask).CombinedOutput(); err != nil || string(got) != want+"\n" {
+			t.Errorf("%q completes to %q, want %q; error %v", typed, got, want, err)
+		}
+	}
 }
 
 func TestUsageErrors(t *testing.T) {

@@ -16,8 +16,9 @@ import (
 // A value is a flag that is parsed here. The library's own read 010 as octal,
 // and split and trim keys.
 type value struct {
-	set  func(string) error
-	last string
+	set     func(string) error
+	last    string
+	choices []string // if there are only a few
 }
 
 func (v *value) String() string { return v.last }
@@ -97,22 +98,38 @@ var (
 	positive = between(1, math.MaxInt32)
 )
 
-func oneOf[T ~string](choices ...T) func(string) (T, error) {
-	return func(s string) (T, error) {
-		if !slices.Contains(choices, T(s)) {
+// choice returns a flag that takes one of a few words.
+func choice[T ~string](names, usage string, to *T, choices ...T) *cli.GenericFlag {
+	words := wordsOf(choices)
+	flag := option(names, usage, to, func(s string) (T, error) {
+		if !slices.Contains(words, s) {
 			return "", fmt.Errorf("%q is not one of %s", s, listOf(choices))
 		}
 		return T(s), nil
-	}
+	})
+	valueOf(flag).choices = words
+	return flag
 }
 
-func listOf[T ~string](choices []T) string {
-	names := make([]string, len(choices))
-	for i, c := range choices {
-		names[i] = string(c)
+// valueOf returns an empty value for a flag that takes none.
+func valueOf(flag cli.Flag) *value {
+	if f, ok := flag.(*cli.GenericFlag); ok {
+		if v, ok := f.Value.(*value); ok {
+			return v
+		}
 	}
-	return strings.Join(names, ", ")
+	return new(value)
 }
+
+func wordsOf[T ~string](choices []T) []string {
+	words := make([]string, len(choices))
+	for i, c := range choices {
+		words[i] = string(c)
+	}
+	return words
+}
+
+func listOf[T ~string](choices []T) string { return strings.Join(wordsOf(choices), ", ") }
 
 var sizeText = regexp.MustCompile(`(?i)^(\d{1,18}) ?([kmgt]?)(?:i?b)?$`)
 
