@@ -6,7 +6,7 @@ import (
 )
 
 // FromZiplist validates a ziplist and appends the listpack of its elements to
-// dst, as a server does on loading an older snapshot.
+// dst, as a server does on loading an older snapshot. The two must not overlap.
 func FromZiplist(dst, blob []byte, spelling Spelling) ([]byte, error) {
 	if _, err := ziplist.Validate(blob); err != nil {
 		return dst, err
@@ -15,6 +15,7 @@ func FromZiplist(dst, blob []byte, spelling Spelling) ([]byte, error) {
 }
 
 // ToZiplist validates a listpack and appends the ziplist of its elements to dst.
+// The two must not overlap.
 func ToZiplist(dst, blob []byte) ([]byte, error) {
 	if _, err := Validate(blob); err != nil {
 		return dst, err

@@ -19,7 +19,8 @@ func (l *List) PushTail(element []byte) error {
 	if err := l.prepare(len(element)); err != nil {
 		return err
 	}
-	l.blob = append(appendEntry(l.blob[:len(l.blob)-1], packed.ValueOf(element), l.Spelling), frame.End)
+	v := packed.ValueOf(frame.Apart(element, l.blob))
+	l.blob = append(appendEntry(l.blob[:len(l.blob)-1], v, l.Spelling), frame.End)
 	l.count++
 	format.Seal(l.blob, l.count)
 	return nil

@@ -10,7 +10,8 @@ import (
 
 // Encode appends the canonical listpack of values to dst: the one that pushing
 // them to the tail gives, with numbers as integers and every encoding at its
-// narrowest. If they would outgrow total-bytes, it appends nothing.
+// narrowest. If they would outgrow total-bytes, it appends nothing. The
+// values must not lie in dst's spare capacity.
 func Encode(dst []byte, values iter.Seq[packed.Value], spelling Spelling) []byte {
 	start, count := len(dst), 0
 	dst = append(dst, make([]byte, HeaderSize)...)

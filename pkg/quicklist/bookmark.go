@@ -3,9 +3,9 @@ package quicklist
 import "github.com/zltool/zltool/pkg/packed"
 
 // SetBookmark names the node that holds the element at index, so that long work
-// can come back to it after edits. When that node is merged the bookmark goes
-// with its elements. When it is deleted the bookmark moves to the next node, or
-// is dropped if there is none.
+// can come back to it after edits. When that node is merged or split the bookmark
+// goes with its first element, so no element is passed over. When it is deleted
+// the bookmark moves to the next node, or is dropped if there is none.
 func (l *List) SetBookmark(name string, index int) error {
 	at, _ := l.locate(index)
 	if at == nil {

@@ -39,6 +39,7 @@ func (l *List) DeleteRange(index, count int) int {
 		at, left = next, left-here
 	}
 	l.count -= count
+	l.shrink()
 	l.finish()
 	return count
 }

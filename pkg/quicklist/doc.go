@@ -1,5 +1,6 @@
 // Package quicklist is the list of Redis from 3.2 and of Valkey. The same edits
 // under the same [Options] give the nodes that the server has, byte for byte.
+// To replay the commands of 7.2 and later, set [Options.Bare].
 //
 // # Layout
 //

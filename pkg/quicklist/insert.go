@@ -1,12 +1,22 @@
 package quicklist
 
-import "github.com/zltool/zltool/pkg/packed"
+import (
+	"bytes"
+
+	"github.com/zltool/zltool/pkg/packed"
+)
 
 // PushHead adds an element before the first.
-func (l *List) PushHead(element []byte) { l.push(l.nodes.Head(), before, element) }
+func (l *List) PushHead(element []byte) {
+	l.grow(len(element))
+	l.push(l.nodes.Head(), before, element)
+}
 
 // PushTail adds an element after the last.
-func (l *List) PushTail(element []byte) { l.push(l.nodes.Tail(), after, element) }
+func (l *List) PushTail(element []byte) {
+	l.grow(len(element))
+	l.push(l.nodes.Tail(), after, element)
+}
 
 // InsertBefore adds an element before the one at index.
 func (l *List) InsertBefore(index int, element []byte) error { return l.insert(index, before, element) }
@@ -21,7 +31,7 @@ func (l *List) Replace(index int, element []byte) error {
 	if at == nil {
 		return packed.ErrIndex
 	}
-	defer l.finish()
+	l.grow(len(element))
 	n, plain := l.open(at), l.opts.plain(len(element))
 	switch {
 	case n.container == Plain && plain:
@@ -38,6 +48,8 @@ func (l *List) Replace(index int, element []byte) error {
 			l.mergeAround(own)
 		}
 	}
+	l.shrink()
+	l.finish()
 	return nil
 }
 
@@ -56,6 +68,7 @@ func (l *List) insert(index int, s side, element []byte) error {
 	if at == nil {
 		return packed.ErrIndex
 	}
+	l.grow(len(element))
 	l.place(at, offset, s, element)
 	l.count++
 	l.finish()
@@ -79,6 +92,7 @@ func (l *List) place(at *link, offset int, s side, element []byte) {
 	case atEdge && (neighbour != nil || at.Value.container != Ziplist):
 		l.attachElement(at, s, element)
 	default:
+		element = bytes.Clone(element) // it may lie in the bytes that the split moves
 		part := &l.split(at, gap, s).Value
 		part.insert((!s).edge(part), element)
 		l.mergeAround(at)
@@ -86,7 +100,7 @@ func (l *List) place(at *link, offset int, s side, element []byte) {
 }
 
 func (l *List) hasRoom(at *link, element []byte) bool {
-	return at != nil && l.opts.hasRoom(&at.Value, len(element))
+	return at != nil && (l.bare || l.opts.hasRoom(&at.Value, len(element)))
 }
 
 func (l *List) attachElement(mark *link, s side, element []byte) *link {
@@ -97,10 +111,12 @@ func (l *List) attachElement(mark *link, s side, element []byte) *link {
 
 // isolate gives element a node of its own, at a gap between a node's entries.
 func (l *List) isolate(at *link, gap int, s side, element []byte) *link {
+	var own node
+	own.start(&l.opts, element) // before a split can move the element's bytes
 	if gap != s.edge(&at.Value) {
 		l.split(at, gap, s)
 	}
-	return l.attachElement(at, s, element)
+	return l.attach(at, s, own)
 }
 
 // split moves the entries on one side of gap to a new node on that side. Both
@@ -114,7 +130,11 @@ func (l *List) split(at *link, gap int, s side) *link {
 	}
 	front.deleteRange(gap, count)
 	back.deleteRange(0, gap)
-	return l.attach(at, s, part)
+	added := l.attach(at, s, part)
+	if s == before {
+		l.moveBookmarks(at, added)
+	}
+	return added
 }
 
 func (l *List) mergeAround(center *link) {

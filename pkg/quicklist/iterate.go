@@ -23,7 +23,7 @@ type Cursor struct {
 // Index returns the element's index from the head, as the list now stands.
 func (c *Cursor) Index() int { return c.index }
 
-// Value returns the element.
+// Value returns the element. Its bytes hold only for this turn of the loop.
 func (c *Cursor) Value() packed.Value { return c.value }
 
 // Delete removes the element, and the loop goes on with the one that was next.
@@ -36,6 +36,7 @@ func (c *Cursor) Delete() bool {
 	}
 	l.cut(c.at, c.offset, 1)
 	l.count--
+	l.shrink()
 	l.edits++
 	if l.relinked {
 		l.settle()

@@ -19,6 +19,7 @@ type List struct {
 	opts      Options
 	nodes     adlist.List[node]
 	count     int
+	bare      bool
 	bookmarks map[string]*link
 	edits     uint64 // tells an iterator that its place is stale
 
@@ -34,6 +35,12 @@ func New(opts Options) *List { return &List{opts: opts} }
 
 // Len returns the number of elements.
 func (l *List) Len() int { return l.count }
+
+// NodeCount returns the number of nodes.
+func (l *List) NodeCount() int { return l.nodes.Len() }
+
+// Options returns the options that the list was made with.
+func (l *List) Options() Options { return l.opts }
 
 // Nodes yields the nodes from head to tail. A Node's slices hold until the next
 // edit. The list must not be edited during the loop.
@@ -67,7 +74,7 @@ func (l *List) Get(index int) ([]byte, bool) {
 
 // Clone returns a list with the same options and nodes, and no bookmarks.
 func (l *List) Clone() *List {
-	clone := &List{opts: l.opts, count: l.count}
+	clone := &List{opts: l.opts, count: l.count, bare: l.bare}
 	for at := range l.nodes.All() {
 		n := at.Value
 		if n.lzf == nil {

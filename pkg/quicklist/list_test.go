@@ -227,7 +227,7 @@ func TestEditsAgreeWithASlice(t *testing.T) {
 		for _, fill := range []int{-2, -1, 0, 2, 5, 128} {
 			for _, depth := range []int{0, 1, 2, 4} {
 				seed++
-				opts := quicklist.Options{Rules: rules, Fill: fill, Depth: depth}
+				opts := quicklist.Options{Rules: rules, Fill: fill, Depth: depth, Bare: seed%3 == 0}
 				m := model{List: quicklist.New(opts), rng: rand.New(rand.NewPCG(seed, 5))}
 				for step := range 200 {
 					if err := errors.Join(m.step(), m.verify(depth)); err != nil {
@@ -320,6 +320,47 @@ func TestBookmarks(t *testing.T) {
 		t.Error("DeleteBookmark misreports")
 	}
 	check("after a merge", map[string]int{"c": 0})
+}
+
+func TestABookmarkStaysAheadOfASplit(t *testing.T) {
+	l := build(t, quicklist.Options{Fill: 4}, "abcd efgh ijkl")
+	_ = l.SetBookmark("e", 4)
+	_ = l.InsertBefore(7, []byte("X"))
+	if index, _ := l.Bookmark("e"); index != 4 || l.NodeCount() != 4 {
+		t.Errorf("in %q the bookmark is at %d", spell(l), index)
+	}
+}
+
+func TestAnElementMayLieInTheList(t *testing.T) {
+	const size = 1500
+	rng := rand.New(rand.NewPCG(1, 2))
+	for round := range 400 {
+		l := quicklist.New(quicklist.Options{Rules: quicklist.Rules(round % 4), Fill: []int{3, 4, -1}[round%3]})
+		for _, letter := range "abc" {
+			l.PushTail([]byte(strings.Repeat(string(letter), size)))
+		}
+		if round%3 == 2 {
+			_ = l.Replace(1, large[:3*size]) // so that a part of the node needs a plain one
+		}
+		data := slices.Collect(l.Nodes())[0].Data
+		element, index := data[rng.IntN(len(data)):], rng.IntN(2)
+		want, at := string(element), index
+		switch rng.IntN(4) {
+		case 0:
+			l.PushTail(element)
+			at = -1
+		case 1:
+			_ = l.InsertBefore(index, element)
+		case 2:
+			_ = l.InsertAfter(index, element)
+			at++
+		default:
+			_ = l.Replace(index, element)
+		}
+		if got, _ := l.Get(at); string(got) != want || l.Check() != nil {
+			t.Fatalf("round %d: got %.20q, want %.20q", round, got, want)
+		}
+	}
 }
 
 func TestNodeLimit(t *testing.T) {

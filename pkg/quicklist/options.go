@@ -29,12 +29,16 @@ func (r Rules) String() string {
 }
 
 // Options are a server's version and settings. Values out of range are brought
-// into it, as a server does.
+// into it, as a server does. A Fill of 0 gives each element a node of its own.
 type Options struct {
 	Rules    Rules
 	Fill     int               // list-max-listpack-size; a server's default is -2
 	Depth    int               // list-compress-depth
 	Spelling listpack.Spelling // of the listpack entries that are written
+	// Bare makes edits follow the commands of Redis72 and later, one element a
+	// command. Those keep a small list as a bare listpack, which takes a few more
+	// bytes than a node and then becomes the first node. Loading does not.
+	Bare bool
 }
 
 // NodeLimit returns the most bytes and entries that a fill lets a node grow to.

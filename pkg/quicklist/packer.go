@@ -5,7 +5,7 @@ import "slices"
 // A Packer cuts a stream of elements into the nodes that pushing them to the
 // tail of a [List] gives, for lists larger than memory. It holds only the nodes
 // that may yet be within the depth of the tail, and once its buffers have grown
-// it allocates nothing.
+// it allocates nothing. Make one with [NewPacker].
 type Packer struct {
 	opts    Options
 	emit    func(Node)
@@ -22,7 +22,7 @@ func NewPacker(opts Options, emit func(Node)) *Packer { return &Packer{opts: opt
 
 // Push adds an element after the last, and keeps no reference to it.
 func (p *Packer) Push(element []byte) {
-	if p.tail != nil && p.opts.hasRoom(p.tail, len(element)) {
+	if p.tail != nil && p.hasRoom(len(element)) {
 		p.tail.insert(p.tail.count, element)
 		return
 	}
@@ -46,6 +46,10 @@ func (p *Packer) Flush() {
 		p.release(false)
 	}
 	p.tail, p.started, p.emitted = nil, 0, 0
+}
+
+func (p *Packer) hasRoom(length int) bool {
+	return p.opts.hasRoom(p.tail, length) || p.started == 1 && p.opts.mayBeBare() && p.opts.bareRoom(p.tail, length)
 }
 
 func (p *Packer) window() int { return max(p.opts.depth(), 1) }

@@ -171,10 +171,13 @@ func randomEdit(rng *rand.Rand, serial int, have []string) (edit, []any) {
 
 func TestEditsMatchALiveServer(t *testing.T) {
 	server := testenv.StartRedis(t, "--rdbcompression", "no")
-	opts := quicklist.Options{Rules: quicklist.Redis70}
-	if info := server.Info(t.Context(), "server").Val(); !strings.Contains(info, "redis_version:7.0.") {
-		// Later servers keep a small list as a bare listpack, which has no nodes.
-		t.Skip("this test compares with the nodes of Redis 7.0")
+	opts := quicklist.Options{Rules: quicklist.Redis74, Bare: true}
+	switch info := server.Info(t.Context(), "server").Val(); {
+	case strings.Contains(info, "valkey_version:"):
+	case strings.Contains(info, "redis_version:7.0."):
+		opts.Rules = quicklist.Redis70
+	case strings.Contains(info, "redis_version:7.2."):
+		opts.Rules = quicklist.Redis72
 	}
 	for _, opts.Fill = range []int{-1, 0, 2, 3, 6, 40} {
 		server.Del(t.Context(), "k")
@@ -199,4 +202,32 @@ func TestEditsMatchALiveServer(t *testing.T) {
 			}
 		}
 	}
+}
+
+// The sizes are those of Redis 7.2.6 and 7.4.1, after each step.
+func TestASmallListIsBare(t *testing.T) {
+	opts, element := quicklist.Options{Rules: quicklist.Redis72, Fill: -2, Bare: true}, "0123456789"
+	l := quicklist.New(opts)
+	want := func(when string, nodes iter.Seq[quicklist.Node], sizes ...int) {
+		var got []int
+		for n := range nodes {
+			got = append(got, len(n.Data))
+		}
+		if !slices.Equal(got, sizes) {
+			t.Errorf("%s: the nodes have %v bytes, want %v", when, got, sizes)
+		}
+	}
+	keepAndGrow := func(keep, total int) {
+		l.DeleteRange(keep, l.Len())
+		for l.Len() < total {
+			l.PushTail([]byte(element))
+		}
+	}
+	keepAndGrow(0, 2000)
+	want("pushed", l.Nodes(), 8191, 8179, 7651)
+	want("packed", packAll(opts, slices.Repeat([]string{element}, 2000)), 8191, 8179, 7651)
+	keepAndGrow(341, 700)
+	want("trimmed to over half", l.Nodes(), 8179, 235)
+	keepAndGrow(340, 700)
+	want("trimmed to half", l.Clone().Nodes(), 8191, 223)
 }

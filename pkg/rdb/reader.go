@@ -1,11 +1,14 @@
 package rdb
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"io/fs"
 	"iter"
 
 	"github.com/zltool/zltool/pkg/packed"
+	"github.com/zltool/zltool/pkg/quicklist"
 )
 
 // A Key describes a key of a snapshot.
@@ -20,7 +23,8 @@ type Key struct {
 
 // A Reader gives the keys of a snapshot in order, and stops at the first
 // fault. It verifies every LZF string, every blob and the checksum, also of
-// values that are not read. It does not look for duplicates.
+// values that are not read. It does not look for duplicates. The rule of
+// [Scanner.Scan] on locked OS threads holds for its methods too.
 type Reader struct {
 	scanner *Scanner
 	batch   Batch
@@ -36,8 +40,23 @@ func NewReader(r io.Reader, opts Options) *Reader {
 	return &Reader{scanner: NewScanner(r, opts)}
 }
 
-// Close releases the Reader. It does not close the input.
-func (r *Reader) Close() { r.scanner.Close() }
+// NewDumpReader returns a Reader of a DUMP payload, which has one key with no name.
+func NewDumpReader(payload []byte, opts Options) *Reader {
+	r := &Reader{scanner: NewDumpScanner(payload, opts)}
+	if footer, ok := ParseDumpFooter(payload); !ok {
+		r.err = corrupt(CodeTruncated, int64(len(payload)), "the payload is too short to have a value and a footer")
+	} else if fault := footer.ChecksumFault(); fault != nil {
+		r.err = fault
+	}
+	return r
+}
+
+// Close releases the Reader. It does not close the input. A Reader that had not
+// reached its end then gives [fs.ErrClosed].
+func (r *Reader) Close() {
+	r.scanner.Close()
+	r.err = cmp.Or(r.err, fs.ErrClosed)
+}
 
 // Header returns the snapshot's header, once Next has been called.
 func (r *Reader) Header() Header { return r.batch.Header }
@@ -56,22 +75,67 @@ func (r *Reader) Next() (Key, error) {
 }
 
 // Elements yields the elements of the current key if it is a list, each valid
-// until the next. It ends with an error if the list is damaged.
+// until the next. It ends with an error if the list is damaged. A value is read
+// once: after one loop over Elements or Nodes, another yields nothing.
 func (r *Reader) Elements() iter.Seq2[packed.Value, error] {
 	return func(yield func(packed.Value, error) bool) {
-		for r.part != nil && r.part.Type.IsList() {
-			items := r.batch.Items(r.part)
-			r.part = nil
-			for i := range items {
-				for v := range r.batch.Values(&items[i]) {
-					if !yield(v, nil) {
-						return
-					}
+		for it, err := range r.listItems {
+			if err != nil {
+				yield(packed.Value{}, err)
+				return
+			}
+			for v := range r.batch.Values(it) {
+				if !yield(v, nil) {
+					return
 				}
 			}
-			if r.open && !r.advance() {
-				yield(packed.Value{}, r.err)
+		}
+	}
+}
+
+// Nodes is Elements for the list's nodes as they are stored, which
+// [quicklist.List.AppendNode] takes. Each element of a linked list comes as a
+// plain node, and LZF is set for a node that the file has compressed.
+func (r *Reader) Nodes() iter.Seq2[quicklist.Node, error] {
+	return func(yield func(quicklist.Node, error) bool) {
+		for it, err := range r.listItems {
+			var n quicklist.Node
+			if err == nil {
+				n = r.batch.node(it)
 			}
+			if !yield(n, err) {
+				return
+			}
+		}
+	}
+}
+
+func (b *Batch) node(it *Item) quicklist.Node {
+	n := quicklist.Node{Container: quicklist.Plain, Count: int(it.Count), Data: b.Bytes(it)}
+	switch it.Role {
+	case RoleZiplist:
+		n.Container = quicklist.Ziplist
+	case RoleListpack:
+		n.Container = quicklist.Listpack
+	}
+	if it.Compressed() {
+		n.LZF = b.Stored(it)
+	}
+	return n
+}
+
+// listItems yields the current key's unread items if it is a list, and then any error.
+func (r *Reader) listItems(yield func(*Item, error) bool) {
+	for r.part != nil && r.part.Type.IsList() {
+		items := r.batch.Items(r.part)
+		r.part = nil
+		for i := range items {
+			if !yield(&items[i], nil) {
+				return
+			}
+		}
+		if r.open && !r.advance() {
+			yield(nil, r.err)
 		}
 	}
 }

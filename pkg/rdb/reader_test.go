@@ -5,12 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"maps"
+	"runtime"
 	"strings"
 	"testing"
 	"testing/iotest"
 
 	. "github.com/zltool/zltool/internal/testenv"
+	"github.com/zltool/zltool/pkg/quicklist"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -180,5 +183,55 @@ func TestAnExpiryOutlastsAuxFields(t *testing.T) {
 		if key, err := r.Next(); err != nil || !key.HasExpiry || key.ExpireMs != want {
 			t.Errorf("key %+v, error %v; want the expiry %d", key, err, want)
 		}
+	}
+}
+
+func TestAPayloadsNodesRebuildIt(t *testing.T) {
+	value := "\x12\x03\x02" + Str(Listpack("a", "b")) + "\x01" + Str("plain") + "\x01\xC3\x05" + Len(100) + "\x00x\xE0\x5A\x00"
+	payload := Payload(11, value)
+	r, rebuilt := rdb.NewDumpReader(payload, rdb.Options{}), []byte("\x12\x03")
+	defer r.Close()
+	if key, err := r.Next(); err != nil || key.Type != rdb.TypeListQuicklist2 {
+		t.Fatal(key, err)
+	}
+	list := quicklist.New(quicklist.Options{Rules: quicklist.Redis74})
+	for n, err := range r.Nodes() {
+		if rebuilt = rdb.AppendNode(rebuilt, n, false); err != nil || list.AppendNode(n.Container, n.Data) != nil {
+			t.Fatal(err)
+		}
+	}
+	if _, err := r.Next(); !errors.Is(err, io.EOF) || string(rebuilt) != value || list.Len() != 4 {
+		t.Errorf("got %q, %d elements and %v", rebuilt, list.Len(), err)
+	}
+	for _, bad := range [][]byte{nil, payload[:9], payload[:len(payload)-1], Changed(payload, 11, 'c'), Payload(11, value[:20]), Payload(99, value)} {
+		r := rdb.NewDumpReader(bad, rdb.Options{})
+		if _, err := r.Next(); err == nil || errors.Is(err, io.EOF) {
+			t.Errorf("%q gives %v", bad, err)
+		}
+		r.Close()
+	}
+}
+
+func TestAClosedReaderNeverEndsCleanly(t *testing.T) {
+	for keys := range 2 {
+		r := rdb.NewReader(bytes.NewReader(Read(t, "cases/truncated.rdb")), rdb.Options{})
+		for range keys {
+			_, _ = r.Next()
+		}
+		r.Close()
+		if _, err := r.Next(); !errors.Is(err, fs.ErrClosed) {
+			t.Errorf("after %d keys: %v", keys, err)
+		}
+	}
+}
+
+// Package initialisation runs on a locked thread, and main does not.
+func TestAReaderMayBeMadeOnALockedThread(t *testing.T) {
+	runtime.LockOSThread()
+	r := rdb.NewReader(bytes.NewReader(Read(t, "cases/base.rdb")), rdb.Options{})
+	runtime.UnlockOSThread()
+	defer r.Close()
+	if _, err := r.Next(); err != nil {
+		t.Error(err)
 	}
 }

@@ -82,20 +82,33 @@ func NewScanner(r io.Reader, opts Options) *Scanner {
 		s.maxString = DefaultMaxString
 	}
 	s.maxString = min(s.maxString, math.MaxInt/4)
-	s.resume, s.stop = iter.Pull(s.run)
 	return s
 }
 
 // Scan fills b with the next stretch of the file, and reports whether there
-// was one. It may be called from any goroutine, but from one at a time.
+// was one. It may be called from any goroutine, but from one at a time. It runs
+// a coroutine, so the rule of [iter.Pull] holds for Scan and Close: if the first
+// Scan is on a locked OS thread, as during package initialisation, all calls
+// must be on that thread, and otherwise none may be on a locked one.
 func (s *Scanner) Scan(b *Batch) bool {
+	if s.stopped {
+		return false
+	}
+	if s.resume == nil {
+		s.resume, s.stop = iter.Pull(s.run)
+	}
 	s.out = b
 	_, ok := s.resume()
 	return ok
 }
 
 // Close releases the Scanner. It does not close the input.
-func (s *Scanner) Close() { s.stop() }
+func (s *Scanner) Close() {
+	if s.stop != nil {
+		s.stop()
+	}
+	s.stopped = true
+}
 
 // Err returns, once Scan has returned false, what kept the Scanner from seeing
 // the whole input: its reader's error or a [*LimitError]. The records then end

@@ -2,6 +2,9 @@ package rdb_test
 
 import (
 	"bytes"
+	"errors"
+	"io"
+	"io/fs"
 	"slices"
 	"strings"
 	"testing"
@@ -51,5 +54,38 @@ func TestAPayloadIsTheServersOwn(t *testing.T) {
 	db := MustLoad(t, file.Bytes()).DB(3)
 	if !slices.Equal(db.LRange(t.Context(), "l", 0, -1).Val(), elements) || db.PExpireTime(t.Context(), "l").Val().Milliseconds() != 1<<42 {
 		t.Error("the server loads another list from the file")
+	}
+}
+
+func TestAWriterRefusesWhatNoServerLoads(t *testing.T) {
+	list := func(rules quicklist.Rules) *quicklist.List {
+		l := quicklist.New(quicklist.Options{Rules: rules})
+		l.PushTail([]byte("a"))
+		return l
+	}
+	for name, c := range map[string]struct {
+		version, db int
+		list        *quicklist.List
+	}{
+		"listpacks in version 9":   {9, 0, list(quicklist.Redis70)},
+		"a quicklist in version 6": {6, 0, list(quicklist.Redis32)},
+		"an empty list":            {9, 0, new(quicklist.List)},
+		"no version":               {0, 0, list(quicklist.Redis32)},
+		"five digits":              {12345, 0, list(quicklist.Redis32)},
+		"a negative database":      {9, -1, list(quicklist.Redis32)},
+	} {
+		w := rdb.NewWriter(io.Discard, rdb.Header{Version: c.version})
+		if w.WriteList(rdb.Key{DB: c.db}, c.list, true) == nil || w.Close() == nil {
+			t.Errorf("%s was written", name)
+		}
+	}
+	var payload bytes.Buffer
+	w, l := rdb.NewDumpWriter(&payload, rdb.Header{Version: 9}), list(quicklist.Redis32)
+	if errors.Join(w.WriteList(rdb.Key{}, l, true), w.Close(), w.Close()) != nil || !errors.Is(w.WriteList(rdb.Key{}, l, true), fs.ErrClosed) ||
+		!bytes.Equal(payload.Bytes(), Payload(9, "\x0E\x01"+Str(Ziplist("a")))) {
+		t.Errorf("after Close the payload is %q", &payload)
+	}
+	if w = rdb.NewDumpWriter(io.Discard, rdb.Header{Version: 9}); w.WriteList(rdb.Key{}, l, true) != nil || w.WriteList(rdb.Key{}, l, true) == nil {
+		t.Error("a payload takes two lists")
 	}
 }

@@ -19,8 +19,8 @@ func (l *List) PushTail(element []byte) error {
 	if err := l.prepare(len(element)); err != nil {
 		return err
 	}
-	end := len(l.blob) - 1
-	l.blob = append(appendEntry(l.blob[:end], l.sizeBefore(end), packed.ValueOf(element)), frame.End)
+	end, v := len(l.blob)-1, packed.ValueOf(frame.Apart(element, l.blob))
+	l.blob = append(appendEntry(l.blob[:end], l.sizeBefore(end), v), frame.End)
 	l.count++
 	seal(l.blob, end, l.count)
 	return nil

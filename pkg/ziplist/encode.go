@@ -10,7 +10,8 @@ import (
 
 // Encode appends the canonical ziplist of values to dst: the one that pushing
 // them to the tail gives, with numbers as integers and every field at its
-// narrowest. If they would outgrow zlbytes, it appends nothing.
+// narrowest. If they would outgrow zlbytes, it appends nothing. The
+// values must not lie in dst's spare capacity.
 func Encode(dst []byte, values iter.Seq[packed.Value]) []byte {
 	start := len(dst)
 	dst = append(dst, make([]byte, HeaderSize)...)

@@ -8,7 +8,8 @@ import (
 	"github.com/zltool/zltool/pkg/packed"
 )
 
-// A List is a valid ziplist that can be edited. The zero List is empty.
+// A List is a valid ziplist that can be edited. The zero List is empty. Copy
+// one with Clone.
 //
 // A negative index counts from the tail, which is -1. Slices, entries and values
 // taken from a List hold until its next edit.
@@ -24,6 +25,13 @@ func Parse(blob []byte) (*List, error) {
 		return nil, err
 	}
 	return &List{blob: bytes.Clone(blob), count: count}, nil
+}
+
+// Clone returns a list that shares no memory with l.
+func (l *List) Clone() *List {
+	clone := *l
+	clone.blob = bytes.Clone(l.blob)
+	return &clone
 }
 
 // Bytes returns the blob, which the caller must not change.
@@ -79,7 +87,7 @@ func (l *List) Find(element []byte, from, skip int) int {
 
 func (l *List) entry(offset int) (Entry, bool) {
 	e, err := ReadEntry(l.blob, offset)
-	return e, err == nil
+	return e, err == nil && offset >= HeaderSize
 }
 
 // offset returns where an entry starts. For index Len that is the end byte.

@@ -4,6 +4,7 @@
 package frame
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"math"
@@ -123,4 +124,13 @@ func Bytes(n int64) string {
 		return "1 byte"
 	}
 	return strconv.FormatInt(n, 10) + " bytes"
+}
+
+// Apart returns element, or a copy if it takes in the end byte of blob, which a
+// push to the tail writes over before it reads the element.
+func Apart(element, blob []byte) []byte {
+	if len(element) > 0 && &element[len(element)-1] == &blob[len(blob)-1] {
+		return bytes.Clone(element)
+	}
+	return element
 }

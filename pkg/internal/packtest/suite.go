@@ -30,6 +30,7 @@ type List[L, E any] interface {
 	Delete(int) error
 	DeleteRange(index, count int) int
 	Merge(L) error
+	Clone() L
 }
 
 // A Suite is one format's side of the shared tests.
@@ -51,6 +52,7 @@ type Suite[L List[L, E], E any] struct {
 func (s Suite[L, E]) Run(t *testing.T) {
 	t.Run("edits agree with a slice", s.edits)
 	t.Run("wild indexes", s.wildIndexes)
+	t.Run("its own bytes as an element", s.ownBytes)
 	t.Run("find", s.find)
 	t.Run("over 65535 entries", s.manyEntries)
 	t.Run("damaged blobs", s.damage)
@@ -153,6 +155,21 @@ func (s Suite[L, E]) wildIndexes(t *testing.T) {
 		s.Agree(t, l, texts)
 	}
 	s.Agree(t, s.New(), nil)
+}
+
+func (s Suite[L, E]) ownBytes(t *testing.T) {
+	l := s.filled(t, "a", strings.Repeat("room", 100))
+	l.DeleteRange(1, 1)
+	clone, blob := l.Clone(), string(l.Bytes())
+	if err := errors.Join(l.PushTail(l.Bytes()), clone.Replace(0, clone.Bytes())); err != nil {
+		t.Fatal(err)
+	}
+	s.Agree(t, l, []string{"a", blob})
+	s.Agree(t, clone, []string{blob})
+	var none E
+	if _, ok := l.Next(none); ok {
+		t.Error("an entry follows the zero Entry")
+	}
 }
 
 func (s Suite[L, E]) find(t *testing.T) {
