@@ -72,6 +72,9 @@ func Read(in *input.Stream, kind Kind, limit int64) (Blob, error) {
 	if err != nil {
 		return Blob{}, refuseText(data, err)
 	}
+	if _, ok := rdb.ParseHeader(decoded); ok && kind == "" {
+		return Blob{}, refuse(finding.CodeText, "this is a whole snapshot as "+form.String()+"; decode it to binary first")
+	}
 	b := New(decoded, kind)
 	b.Form = form
 	return b, nil

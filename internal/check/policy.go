@@ -80,6 +80,9 @@ func refusals(v server.Version, r *walk.Result, wrappers []string) (reasons []st
 			reasons = append(reasons, "it misreads a "+s.String()+" back-length")
 		}
 	}
+	if r.OtherEngine && !v.Valkey {
+		reasons = append(reasons, "it has no scripting engine but Lua")
+	}
 	if r.Has(finding.CodeOldZipmap) && (v.Valkey || v.AtLeast(server.LastZiplist)) {
 		reasons = append(reasons, "it refuses a zipmap whose count is 255")
 	}

@@ -1,9 +1,8 @@
 package cli_test
 
 import (
-	"archive/tar"
 	"bytes"
-	"compress/gzip"
+	"encoding/base64"
 	"encoding/binary"
 	"fmt"
 	"math"
@@ -184,6 +183,17 @@ func TestStreamOrderIsJudgedAcrossBatches(t *testing.T) {
 	}
 }
 
+func TestOnlyValkeyTakesOtherEngines(t *testing.T) {
+	library := "\xF5" + Str("#!mua name=l\n")
+	redis := Snapshot("REDIS0010", library)
+	if _, err := Load(t, redis); err == nil || !slices.Equal(judge(t, "check", redis).errors(), []string{"rdb.function"}) {
+		t.Errorf("got %+v, and the server says %v", judge(t, "check", redis), err)
+	}
+	valkey := Snapshot("REDIS0011", "\xFA"+Str("valkey-ver", "8.1.0"), library)
+	pipe(valkey, "check", "-").exits(t, 0, "warning rdb.module")
+	pipe(valkey, "check", "-", "--redis", "7.2").exits(t, 1, "no scripting engine but Lua")
+}
+
 func TestOnlyTheChecksumAfterTheEndMarkerCounts(t *testing.T) {
 	file := Sum([]byte("REDIS0010\x00" + Str("k", "v") + "\xFF12345678\x99\x99"))
 	if _, err := Load(t, file); err == nil || judge(t, "check", file).Checksum != "mismatch" {
@@ -227,6 +237,10 @@ func TestNoKeyIsFoundInWhatIsNoSnapshot(t *testing.T) {
 				t.Errorf("%.30q: want %s, got %+v", file, code, v)
 			}
 		}
+	}
+	encoded := base64.StdEncoding.AppendEncode(nil, Read(t, "cases/base.rdb"))
+	for _, command := range []string{"check", "dump", "repair", "validate"} {
+		pipe(encoded, command, "-").exits(t, 1, "snapshot", "base64")
 	}
 	page := []byte("<html>\n<title>502 Bad Gateway</title>\n")
 	pipe(page, "repair", "-", "-f", "json").exits(t, 1, `"input.error-page"`, `"recovered": false`)
@@ -283,17 +297,7 @@ func folder(t *testing.T, files map[string][]byte) string {
 
 func TestFoldersAndArchives(t *testing.T) {
 	files := map[string][]byte{"README": []byte("backups"), "a/no-extension": Read(t, "cases/base.rdb"), "b/dump.rdb": []byte("ruined"), "c.rdb.zst": Read(t, "wrapped/plain.rdb.zst")}
-	var archive bytes.Buffer
-	zipper := gzip.NewWriter(&archive)
-	w := tar.NewWriter(zipper)
-	for _, name := range keysOf(files) {
-		_ = w.WriteHeader(&tar.Header{Name: name, Size: int64(len(files[name]))})
-		_, _ = w.Write(files[name])
-	}
-	if w.Close() != nil || zipper.Close() != nil {
-		t.Fatal("cannot write the archive")
-	}
-	for _, path := range []string{folder(t, files), WriteFile(t, "backup", archive.Bytes())} {
+	for _, path := range []string{folder(t, files), WriteFile(t, "backup", archived(files))} {
 		run("check", path).exits(t, 1, "3 files checked: 2 ok, 1 corrupt; 1 passed over", "README: not a snapshot")
 	}
 	run("check", folder(t, map[string][]byte{"README": nil})).exits(t, 2, "found no snapshot")

@@ -60,6 +60,9 @@ func (e *env) dump(path string, in *input.Stream, opts dump.Options) error {
 		return err
 	}
 	err = e.conclude(path, outcome.Findings, opts.Selector)
+	if outcome.Damaged > 0 {
+		e.say("printed in part or in doubt: " + text.Count(outcome.Damaged, "list") + "; zltool repair may keep more, and says where the gaps are")
+	}
 	if outcome.Orphans > 0 {
 		e.say("not printed: " + text.Count(outcome.Orphans, "intact node") + " whose key is lost; zltool repair keeps such nodes")
 	}

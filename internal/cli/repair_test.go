@@ -6,6 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+
 	. "github.com/zltool/zltool/internal/testenv"
 	"github.com/zltool/zltool/internal/text"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -77,13 +80,18 @@ func TestTextDamageIsUndone(t *testing.T) {
 	for _, c := range whole {
 		latin1 = append(latin1, string(rune(c))...)
 	}
+	// As PowerShell's > writes a program's output, with a line end added.
+	asUTF16 := must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().Bytes(
+		must(charmap.CodePage850.NewDecoder().Bytes(slices.Concat(crlf, []byte("\r\n"))))))
 	for name, file := range map[string][]byte{
-		"text around":  slices.Concat([]byte("Warning: using a password\n"), whole, []byte("Transfer finished.\n")),
-		"CRLF":         crlf,
-		"all at once":  slices.Concat([]byte("hello\r\n"), Changed(crlf, 20000, crlf[20000]^0x40)),
-		"UTF-8":        latin1,
-		"nothing":      whole,
-		"zero padding": slices.Concat(whole, make([]byte, 512)),
+		"UTF-16 from code page 850": asUTF16,
+		"UTF-8 from Mac Roman":      must(charmap.Macintosh.NewDecoder().Bytes(whole)),
+		"text around":               slices.Concat([]byte("Warning: using a password\n"), whole, []byte("Transfer finished.\n")),
+		"CRLF":                      crlf,
+		"all at once":               slices.Concat([]byte("hello\r\n"), Changed(crlf, 20000, crlf[20000]^0x40)),
+		"UTF-8":                     latin1,
+		"nothing":                   whole,
+		"zero padding":              slices.Concat(whole, make([]byte, 512)),
 	} {
 		if r := repair(t, file); !r.Exact || r.exit != 0 || !bytes.Equal(r.output, whole) {
 			t.Errorf("%s: %s %q", name, r.actions(), r.Notes)

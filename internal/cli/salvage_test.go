@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -195,6 +197,55 @@ func TestTheFirstKeyAfterAHoleKeepsItsExpiry(t *testing.T) {
 	}
 	if l := listsIn(t, repair(t, Snapshot("REDIS0010", records...)).output)["0:k0"]; l.ExpireMs == nil {
 		t.Errorf("got %+v", l)
+	}
+}
+
+// Entries of one size close up over missing bytes, so no link shows the place.
+func TestTheReportedPlaceHoldsTheLoss(t *testing.T) {
+	const size = 11 // of an entry
+	var elements []string
+	for i := range 900 {
+		elements = append(elements, fmt.Sprintf("job-%05d", i))
+	}
+	place := regexp.MustCompile(`(?:after index (\d+)|from index (\d+) to (\d+))`)
+	for _, record := range []string{
+		List("l", Listpack(elements[:300]...), Listpack(elements[300:600]...), Listpack(elements[600:]...)),
+		"\x0E" + Str("l") + "\x03" + Str(Ziplist(elements[:300]...), Ziplist(elements[300:600]...), Ziplist(elements[600:]...)),
+	} {
+		whole, rng := Snapshot("REDIS0010", record, List("z", Listpack(elements...))), seeded(10)
+		for range rounds(60) {
+			at, n := 100+rng.IntN(800*size), size*(1+rng.IntN(50))+rng.IntN(2)
+			r := repair(t, slices.Concat(whole[:at], whole[at+n:]))
+			kept, gap := listsIn(t, r.output)["0:l"].strings(), 0
+			for gap < len(kept) && kept[gap] == elements[gap] {
+				gap++
+			}
+			i := slices.IndexFunc(r.Changes, func(c change) bool { return c.Action == "partial" })
+			m := place.FindStringSubmatch(r.Changes[max(i, 0)].Message)
+			if m == nil || m[1] != "" && m[1] != fmt.Sprint(gap-1) || m[1] == "" && (gap < must(strconv.Atoi(m[2])) || gap > must(strconv.Atoi(m[3]))) {
+				t.Errorf("%d bytes missing at %d leave a gap at index %d, but the report says %q", n, at, gap, r.Changes[max(i, 0)].Message)
+			}
+		}
+	}
+}
+
+func TestKeysInAMisplacedBlockAreNamed(t *testing.T) {
+	const page = 4096
+	var records []string
+	for db, prefix := range []string{"first:", "other:"} {
+		records = append(records, "\xFE"+Len(db))
+		for _, key := range Numbered(prefix, 300) {
+			records = append(records, List(key, Listpack(Numbered("element-", 20)...)))
+		}
+	}
+	whole := Snapshot("REDIS0010", records...)
+	for from := 20 * page; from < 26*page; from += page {
+		r := repair(t, Changed(whole, 2*page, whole[from:from+page]...))
+		for name, l := range listsIn(t, r.output) {
+			if strings.HasPrefix(name, "0:other:") && !strings.Contains(r.actions()+" ", " "+string(l.Key)+" ") {
+				t.Errorf("from offset %d, %s is invented and not named: %s", from, name, r.actions())
+			}
+		}
 	}
 }
 

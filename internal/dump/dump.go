@@ -22,7 +22,7 @@ type Options struct {
 // An Outcome is what a dump did.
 type Outcome struct {
 	*walk.Result
-	Lists int64
+	Lists, Damaged int64
 	// Orphans counts intact nodes that were not printed, as their key is lost.
 	Orphans int64
 }
@@ -36,7 +36,7 @@ func Run(w io.Writer, in *input.Stream, opts Options) (Outcome, error) {
 		return Outcome{}, err
 	}
 	d.out.buf = d.style.finish(d.out.buf, d.lists)
-	return Outcome{result, d.lists, d.orphans}, d.out.flush()
+	return Outcome{result, d.lists, d.damaged, d.orphans}, d.out.flush()
 }
 
 // A list is what a style needs to know of the list that it prints.
@@ -106,10 +106,10 @@ func (w *worker) Work(b *walk.Batch) {
 		if whole && !w.d.selector.LongEnough(length) {
 			continue
 		}
-		if early && whole && l.db == db {
+		if early && whole && !damaged && l.db == db {
 			w.out.buf = style.begin(w.out.buf, l, db, false)
 			style.elements(&w.out, l, &b.Batch, b.Items(r), true)
-			l.length, l.damaged = length, damaged
+			l.length = length
 			w.out.buf = style.end(w.out.buf, l)
 			w.lists++
 			continue
@@ -149,6 +149,7 @@ type dumper struct {
 	style    style
 	selector *selector.Selector
 	lists    int64
+	damaged  int64
 	orphans  int64
 	db       int // of the last list printed
 
@@ -193,6 +194,9 @@ func (d *dumper) part(b *rdb.Batch, r *rdb.Record, elements []byte, ready bool) 
 	if r.Last && wanted {
 		d.out.buf = d.style.end(d.out.buf, l)
 		d.lists, d.db = d.lists+1, l.db
+		if l.damaged {
+			d.damaged++
+		}
 	}
 	d.out.spill()
 }

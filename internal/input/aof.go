@@ -18,15 +18,15 @@ const (
 )
 
 // partName matches the names that a server gives the files of an AOF.
-var partName = regexp.MustCompile(`^(.+)\.\d+\.(base|incr)\.(?:rdb|aof)$`)
+var partName = regexp.MustCompile(`^(.+)\.(\d+)\.(base|incr)\.(?:rdb|aof)$`)
 
 // namedLikeManifest tells a ruined manifest, by its name and its neighbours'
 // names, from the many other files that are called manifests.
 func namedLikeManifest(name string, neighbours []string) bool {
 	stem, ok := strings.CutSuffix(name, manifestSuffix)
 	return ok && (strings.HasSuffix(stem, ".aof") || slices.ContainsFunc(neighbours, func(other string) bool {
-		m := partName.FindStringSubmatch(other)
-		return m != nil && m[1] == stem
+		own, _, _ := partOf(other)
+		return own != "" && own == stem
 	}))
 }
 
@@ -147,6 +147,15 @@ func openAOF(path string, opts Options) (*Stream, error) {
 		_ = s.Close()
 		return nil, baseNotSnapshot(m.base)
 	}
+	if err := m.wrappedBase(s.Wrappers); err != nil {
+		_ = s.Close()
+		return nil, err
+	}
+	neighbours, _ := listFolder(sibling(path, "."))
+	s.Warning = m.unlisted(neighbours, func(name string) bool {
+		info, err := os.Stat(sibling(path, name))
+		return err == nil && info.Size() == 0
+	})
 	s.BasePath, s.Files = base, files
 	s.Notes = append(s.Notes, fmt.Sprintf(snapshotOnly, m.base))
 	return s, nil

@@ -1,16 +1,25 @@
 package input
 
 import (
+	"cmp"
 	"io"
+	"maps"
 	"path"
+	"slices"
+	"strings"
 )
 
 // archivedAOFs checks the multi-part AOFs of an archive, whose files may come
 // in any order. Names are slash-separated and clean.
 type archivedAOFs struct {
 	folders   map[string][]string
-	passed    map[string]bool // for each file, whether its content was passed over
+	files     map[string]archivedFile
 	manifests []archivedManifest
+}
+
+type archivedFile struct {
+	passedOver, empty bool
+	wrappers          []string // its own
 }
 
 type archivedManifest struct {
@@ -24,13 +33,13 @@ func splitMember(member string) (dir, name string) {
 	return path.Split(path.Clean("/" + member))
 }
 
-func (a *archivedAOFs) record(member string, passedOver bool) {
+func (a *archivedAOFs) record(member string, f archivedFile) {
 	if a.folders == nil {
-		a.folders, a.passed = map[string][]string{}, map[string]bool{}
+		a.folders, a.files = map[string][]string{}, map[string]archivedFile{}
 	}
 	dir, name := splitMember(member)
 	a.folders[dir] = append(a.folders[dir], name)
-	a.passed[dir+name] = passedOver
+	a.files[dir+name] = f
 }
 
 // read parses a member that may be a manifest.
@@ -53,6 +62,12 @@ func (a *archivedAOFs) verdicts() (members []Member) {
 		}
 		members = append(members, verdict)
 	}
+	for _, dir := range slices.Sorted(maps.Keys(a.folders)) {
+		for _, name := range lostManifests(a.folders[dir]) {
+			name = strings.TrimPrefix(dir, "/") + name
+			members = append(members, Member{Name: name, Err: manifestIsLost(name)})
+		}
+	}
 	return members
 }
 
@@ -61,11 +76,16 @@ func (a *archivedAOFs) verify(m archivedManifest) error {
 		return m.err
 	}
 	err := m.parsed.verify(func(name string) bool {
-		_, ok := a.passed[m.dir+name]
+		_, ok := a.files[m.dir+name]
 		return ok
 	})
-	if err == nil && a.passed[m.dir+m.parsed.base] {
-		return baseNotSnapshot(m.parsed.base)
+	switch base := a.files[m.dir+m.parsed.base]; {
+	case err != nil:
+	case base.passedOver:
+		err = baseNotSnapshot(m.parsed.base)
+	default:
+		err = cmp.Or(m.parsed.wrappedBase(base.wrappers),
+			m.parsed.unlisted(a.folders[m.dir], func(name string) bool { return a.files[m.dir+name].empty }))
 	}
 	return err
 }

@@ -157,6 +157,9 @@ func (d *discovery) walk(dir string) {
 	if err != nil {
 		d.fail(dir, err)
 	}
+	for _, name := range lostManifests(names) {
+		d.fail(child(dir, name), manifestIsLost(child(dir, name)))
+	}
 	taken := map[string]bool{}
 	history := map[string]bool{}
 	for _, name := range manifestsIn(dir, names) {

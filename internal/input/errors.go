@@ -53,11 +53,12 @@ func (e *LimitError) Error() string {
 	return fmt.Sprintf("the input %s; if you trust it, raise %s", what, e.Flag)
 }
 
-// A ManifestError is a multi-part AOF that a server would refuse.
+// A ManifestError is a multi-part AOF that a server would refuse, or load in part.
 type ManifestError struct {
 	Path    string // of the manifest
 	Line    int    // from 1, or 0 for the manifest as a whole
-	Missing bool   // the manifest is sound, but a file that it lists is not there
+	Missing bool   // the manifest, or a file that it lists, is not there
+	Loads   bool   // a server starts, so this is only a warning
 	Reason  string
 }
 

@@ -31,6 +31,7 @@ type Stream struct {
 	Files    []os.FileInfo // Info, and the other files of a multi-part AOF
 	BasePath string        // the file really opened, if it is the base of a multi-part AOF
 	Notes    []string
+	Warning  error // about a multi-part AOF that still loads
 
 	data    *layer
 	source  *source // nil for a member

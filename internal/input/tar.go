@@ -80,7 +80,7 @@ func (a *archive) visit(h *tar.Header) bool {
 	case tar.TypeDir, tar.TypeXGlobalHeader:
 		return true
 	case tar.TypeLink, tar.TypeSymlink:
-		a.aofs.record(h.Name, false)
+		a.aofs.record(h.Name, archivedFile{})
 		return a.yield(Member{Name: h.Name, Skipped: "a link to " + h.Linkname})
 	}
 	return a.yield(Member{Name: h.Name, Skipped: notRegular})
@@ -92,7 +92,7 @@ func (a *archive) visitFile(h *tar.Header) bool {
 	err := s.unwrap()
 	_, name := splitMember(h.Name)
 	skipped := passOver(name, s, err)
-	a.aofs.record(h.Name, skipped != "")
+	a.aofs.record(h.Name, archivedFile{passedOver: skipped != "", empty: h.Size == 0, wrappers: s.Wrappers[len(a.outer.Wrappers):]})
 	switch {
 	case skipped != "" && err == nil && mayBeManifest(name):
 		a.aofs.read(h.Name, s.Peek(4*maxManifestLine), s)
@@ -104,7 +104,7 @@ func (a *archive) visitFile(h *tar.Header) bool {
 	}
 	s.overlap()
 	if !s.tar {
-		if m := partName.FindStringSubmatch(name); m != nil && m[2] == "base" {
+		if _, _, kind := partOf(name); kind == basePart {
 			s.Notes = append(s.Notes, fmt.Sprintf(snapshotOnly, name))
 		}
 		return a.yield(Member{Name: h.Name, Stream: s})

@@ -65,7 +65,7 @@ func mendPacked(b blob.Blob, cut bool, report *Report, opts Options) []byte {
 		report.giveUp("only a part is intact, and --drop-partial leaves that out")
 		return nil
 	default:
-		c := Change{Action: Partial, Message: fmt.Sprintf("kept %s; lost %s %s", kept, left.lossText(), after(left.front))}
+		c := Change{Action: Partial, Message: fmt.Sprintf("kept %s; lost %s", kept, left.lossText(0))}
 		if left.lost != unknownLoss {
 			c.Lost = new(left.lost)
 		}

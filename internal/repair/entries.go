@@ -24,6 +24,8 @@ type wreck struct {
 	ziplist bool
 	// cut says that data is only the blob's start, and can be trusted.
 	cut bool
+	// early says that the next record cut it, and not zeros or the end of the file.
+	early bool
 }
 
 // The remains of a wreck are the entries at its two ends that can be trusted.
@@ -33,6 +35,7 @@ type remains struct {
 	front, back                  int64
 	whole                        bool  // only redundant fields were wrong
 	shaky                        bool  // so many were that entries may be, too
+	seamless                     bool  // bytes are missing among the front entries, and no link shows where
 	lost                         int64 // or unknownLoss
 }
 
@@ -59,6 +62,9 @@ func (w wreck) read(at, previous int) (entry, bool) {
 	return entry{e.Size(), e.Value, blob.Linked(e)}, err == nil
 }
 
+// follows reports whether an entry's link holds. A ziplist's first links to nothing.
+func (w wreck) follows(e entry, at int) bool { return e.linked || w.ziplist && at == w.headerSize() }
+
 // salvage works out what a wreck still says for sure.
 func (w wreck) salvage() remains {
 	r := remains{wreck: w, lost: unknownLoss}
@@ -82,10 +88,31 @@ func (w wreck) salvage() remains {
 		r.readFront(size, false)
 		r.readBack()
 	}
-	if kept := r.front + r.back; claimedCount < math.MaxUint16 && claimedCount > kept && r.front > 0 {
-		r.lost = claimedCount - kept
+	r.seamless = r.front > 0 && w.endsOutOfStep(claimedSize)
+	// The count is believed only if the entries that it adds would fit.
+	const smallestEntry = 2
+	room := claimedSize - int64(r.frontEnd+r.backEnd-r.backStart)
+	if lost := claimedCount - r.count(); claimedCount < math.MaxUint16 && lost > 0 && lost*smallestEntry <= room && r.front > 0 {
+		r.lost = lost
 	}
 	return r
+}
+
+// endsOutOfStep reports whether the links hold all the way to an end that is not
+// the header's. Among entries of one size, bytes can go missing with that sign alone.
+func (w wreck) endsOutOfStep(claimedSize int64) bool {
+	at, previous := w.headerSize(), 0
+	for at < len(w.data) {
+		e, ok := w.read(at, previous)
+		if !ok || !w.follows(e, at) {
+			break
+		}
+		at, previous = at+e.size, e.size
+	}
+	if rest := w.data[at:]; len(rest) > 0 && rest[0] == endByte {
+		return int64(at+1) < claimedSize && !bytes.HasPrefix(rest, []byte{endByte, endByte, endByte})
+	}
+	return len(w.data)-at <= previous && (w.early || claimedSize == int64(len(w.data)) && w.data[len(w.data)-1] != endByte)
 }
 
 // rebuild reports whether all the entries are there. They must run to the end,
@@ -127,7 +154,7 @@ func (r *remains) readFront(size int, short bool) {
 	at, previous := r.headerSize(), 0
 	for at < size {
 		e, ok := r.read(at, previous)
-		if !ok || at+e.size > size || !e.linked && (at > r.headerSize() || !r.ziplist) {
+		if !ok || at+e.size > size || !r.follows(e, at) {
 			break
 		}
 		if r.ziplist {

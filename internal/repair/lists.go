@@ -46,11 +46,16 @@ func after(kept int64) string {
 	return fmt.Sprintf("after index %d", kept-1)
 }
 
-func (r remains) lossText() string {
-	if r.lost == unknownLoss {
-		return "an unknown number of elements"
+// lossText says how many elements are gone and where, given those of earlier nodes.
+func (r remains) lossText(earlier int64) string {
+	count := "an unknown number of elements"
+	if r.lost != unknownLoss {
+		count = text.Count(r.lost, "element")
 	}
-	return text.Count(r.lost, "element")
+	if r.seamless {
+		return fmt.Sprintf("%s somewhere from index %d to %d, where one element may be spliced from two", count, earlier, earlier+r.front)
+	}
+	return count + " " + after(earlier+r.front)
 }
 
 const shakyLinks = "links next to each other were wrong, so the entries between them may be too"
@@ -127,7 +132,7 @@ func (s *salvager) salvageNode(b *rdb.Batch, it *rdb.Item, node int64) {
 		return
 	}
 	w := wreck{data: b.Bytes(it), ziplist: it.Role == rdb.RoleZiplist, cut: it.Torn() || finding.IsLZF(fault.Code)}
-	if it.Compressed() && it.Torn() && !it.CutOff() {
+	if w.early = it.Torn() && !it.CutOff(); w.early && it.Compressed() {
 		// Foreign LZF tokens copy real entries, so they decode to plausible ones.
 		w.data = nil
 	}
@@ -143,7 +148,7 @@ func (s *salvager) salvageNode(b *rdb.Batch, it *rdb.Item, node int64) {
 	if left.front > 0 && finding.IsLZF(fault.Code) && !it.CutOff() {
 		s.record.doubt("it keeps entries from the start of damaged LZF data, where the damage may begin before it shows")
 	}
-	l.lose(left.lost, fmt.Sprintf("%s %s, in node %d", left.lossText(), after(l.elements+left.front), node))
+	l.lose(left.lost, fmt.Sprintf("%s, in node %d", left.lossText(l.elements), node))
 	s.writeValues(it.Role, left.values(), left.count())
 }
 

@@ -126,6 +126,9 @@ func (s *salvager) finish(last *rdb.Record) error {
 	rec := &s.record
 	// A record that lost bytes can take the next one's expiry to make up for them.
 	s.afterDamage = rec.damaged && len(rec.mends) == 0 && s.survey.Checksum != rdb.ChecksumOK
+	if rec.damaged || last.Broken {
+		s.noteDamage(rec.Offset, last.End)
+	}
 	if rec.Kind == rdb.KindOpcode {
 		return s.finishOpcode(last)
 	}
@@ -190,6 +193,7 @@ func (s *salvager) describe(partial Change) {
 		s.change(Change{Action: Suspect, Message: doubt})
 	}
 	s.databases.keep(rec)
+	s.between.keep(rec)
 	s.lastDB, s.lastKey = int(rec.DB), append(s.lastKey[:0], rec.key...)
 }
 

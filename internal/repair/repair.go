@@ -78,7 +78,7 @@ func (r *reading) survey(opts walk.Options) error {
 // sound reports whether nothing is wrong within the snapshot itself.
 func (r *reading) sound() bool {
 	for _, f := range r.Findings {
-		harmless := f.Code == rdb.CodeLeadingBytes || f.Code == finding.CodeWrapper && r.Checksum == rdb.ChecksumOK
+		harmless := f.Code == rdb.CodeLeadingBytes || f.Code == finding.CodeTrailingBytes || f.Code == finding.CodeWrapper && r.Checksum == rdb.ChecksumOK
 		if f.Severity == finding.Error && !harmless || f.Code == finding.CodeSizeHint {
 			return false
 		}
@@ -105,7 +105,7 @@ func Snapshot(w io.Writer, source Source, opts Options) (*Report, error) {
 		return nil, err
 	}
 	if best.undo == nil && (first.Has(finding.CodeUTF8) || first.Has(finding.CodeUTF16)) {
-		return report.giveUp("saving it as text replaced bytes throughout, and the original values cannot be told from what is left"), nil
+		return report.giveUp("it was saved as text, and no common code page gives back bytes that match the checksum"), nil
 	}
 	if best.Unwalked {
 		return report.giveUp("it is not a snapshot"), nil
@@ -130,16 +130,20 @@ func Snapshot(w io.Writer, source Source, opts Options) (*Report, error) {
 // but converted line ends are better undone even without it.
 func bestReading(first *reading, opts walk.Options) (*reading, error) {
 	best := first
-	for _, undo := range undoings {
-		if !first.Has(undo.cause) {
-			continue
-		}
+	cause := finding.Code("")
+	if len(first.Findings) > 0 {
+		cause = first.Findings[0].Code // such a cause stands for all the faults
+	}
+	for _, undo := range undoings(cause) {
 		undone := &reading{source: first.source, undo: &undo}
 		if err := undone.survey(opts); err != nil {
 			return nil, err
 		}
-		if undone.Checksum == rdb.ChecksumOK || undone.Flip != nil || undo.cause == finding.CodeLineEnds && undone.Keys > best.Keys {
+		if undone.Checksum == rdb.ChecksumOK || undone.Flip != nil || cause == finding.CodeLineEnds && undone.Keys > best.Keys {
 			best = undone
+		}
+		if best.Checksum == rdb.ChecksumOK {
+			break
 		}
 	}
 	if best.Flip == nil {

@@ -29,6 +29,7 @@ type salvager struct {
 	badTemplates bool
 	databases    databases
 	inner        innerSnapshots
+	between      between
 	afterDamage  bool // the last record was damaged
 
 	record  record
@@ -120,11 +121,13 @@ func (s *salvager) conclude() {
 		r.add(Change{Action: Suspect, Message: "the checksum failed and the damage could not be placed, so any value may be wrong"})
 	case s.survey.Checksum == rdb.ChecksumMismatch && !r.loss:
 		r.add(Change{Action: Suspect, Message: "the checksum failed, and what was rebuilt may not be all the damage, so any value may be wrong"})
+	case s.survey.Checksum == rdb.ChecksumMismatch:
+		r.note("The checksum fails, so it cannot confirm the keys that were copied; values may be wrong if there is damage that left no other trace.")
 	default:
 		r.note("No checksum can confirm the keys that were copied; values may be wrong if there is damage that left no other trace.")
 	}
 	if missing := s.survey.ExpectedKeys - s.survey.Keys; missing > 0 && s.report.loss && !s.survey.Has(finding.CodeSizeHint) {
-		s.report.note(fmt.Sprintf("The file's own counts add up to %s, of which %d were not found whole.", text.Count(s.survey.ExpectedKeys, "key"), missing))
+		s.report.note(fmt.Sprintf("The file's own counts add up to %s; not found whole: %d.", text.Count(s.survey.ExpectedKeys, "key"), missing))
 	}
 }
 
@@ -170,5 +173,13 @@ func (s *salvager) gap(r *rdb.Record) {
 		s.report.add(Change{Action: Suspect, Message: beforeGap}.in(s.lastDB, s.lastKey))
 	}
 	s.databases.gap(r)
+	s.noteDamage(r.Offset, r.End)
 	s.afterDamage = false // the scanner marks what follows a gap
+}
+
+// noteDamage does nothing under a good checksum, where no block is misplaced.
+func (s *salvager) noteDamage(from, to int64) {
+	if s.survey.Checksum != rdb.ChecksumOK {
+		s.between.damage(from, to, s.report)
+	}
 }

@@ -32,7 +32,7 @@ func ruined(head []byte) (finding.Finding, bool) {
 			narrow = append(narrow, head[i])
 		}
 		if _, ok := rdb.ParseHeader(narrow); ok && head[start+1] == 0 {
-			return causeAtStart(finding.CodeUTF16, "the snapshot was saved as UTF-16 text, as PowerShell's > does; copy it again as binary")
+			return causeAtStart(finding.CodeUTF16, "the snapshot was saved as UTF-16 text, as PowerShell's > does; copy it again as binary, or try zltool repair")
 		}
 	}
 	body := bytes.TrimPrefix(head, utf8BOM)
@@ -44,7 +44,7 @@ func ruined(head []byte) (finding.Finding, bool) {
 	case first == utf8.RuneError, first == '?':
 		return causeAtStart(finding.CodeUTF8, "the snapshot was saved as UTF-8 text, which replaced most bytes above 127; that cannot be undone")
 	case first >= utf8.RuneSelf:
-		return causeAtStart(finding.CodeUTF8, "the snapshot was re-encoded as UTF-8 text; zltool repair can undo that if it was read as Latin-1")
+		return causeAtStart(finding.CodeUTF8, "the snapshot was re-encoded as UTF-8 text; zltool repair can undo that for the common code pages")
 	}
 	return finding.Finding{}, false
 }

@@ -100,5 +100,9 @@ func (r *Result) describeTail() {
 	default:
 		f = finding.New(finding.Warning, finding.CodeTrailingBytes, "unexplained bytes follow the snapshot ("+size+"), which a server ignores")
 	}
+	if r.aof && r.Tail != rdb.TailCommands {
+		f = finding.New(finding.Error, finding.CodeTrailingBytes,
+			"bytes that are no commands follow the snapshot ("+size+"), so a server refuses it as an append-only file")
+	}
 	r.Findings = append(r.Findings, f.At(r.End))
 }

@@ -21,7 +21,9 @@ const LongestPreface = 1<<20 + headSize
 var (
 	errorPage = regexp.MustCompile(`(?i)^\s*(<(!doctype|html|head|body|h1|\?xml|error)|\{\s*"|HTTP/\d)`)
 	cutHeader = regexp.MustCompile(`^(R|RE|RED|REDI|REDIS\d*|V|VA|VAL|VALK|VALKE|VALKEY\d*)$`)
-	commands  = regexp.MustCompile(`^(#[ -~]*\r\n)*\*\d+\r\n\$\d+\r\n`)
+	// Both magics, as base64 spells them.
+	base64Header = regexp.MustCompile(`^(UkVESVMw|VkFMS0VZ)`)
+	commands     = regexp.MustCompile(`^(#[ -~]*\r\n)*\*\d+\r\n\$\d+\r\n`)
 )
 
 // impostor recognises an input that never was a snapshot. A search would find
@@ -35,6 +37,8 @@ func impostor(in *input.Stream) (finding.Finding, bool) {
 	case len(head) == 0 || len(head) < rdb.HeaderSize && cutHeader.Match(head):
 	case commands.Match(head):
 		return causeAtStart(finding.CodeUnsupported, "this is an append-only file of commands alone, with no snapshot part to judge")
+	case base64Header.Match(head):
+		return causeAtStart(finding.CodeText, "this is a snapshot spelled in base64; pipe it in through base64 -d")
 	case isBlob(head, in.Size):
 		return causeAtStart(rdb.CodeHeader, "this is not a snapshot but a single blob or DUMP payload, which zltool validate judges")
 	case !bytes.ContainsFunc(head, isControl):

@@ -244,8 +244,13 @@ func (l *ledger) enterLibrary(b *Batch, record int) {
 		return
 	}
 	err := l.libraries.Add(b.Bytes(&items[0]))
-	if _, foreign := errors.AsType[*library.EngineError](err); foreign {
-		b.report(record, finding.New(finding.Warning, finding.CodeModule, err.Error()).At(r.ValueOffset))
+	if engine, other := errors.AsType[*library.EngineError](err); other {
+		f := finding.New(finding.Error, finding.CodeFunction, "the library is for the engine "+text.Short([]byte(engine.Engine), memberWidth)+", but Redis has only Lua")
+		// Only Valkey lets a module add an engine, and a payload does not name its writer.
+		if m := l.result; m.Writer().Valkey || m.claimedWriter == "" && m.Header.Version == 11 {
+			m.OtherEngine, f = true, finding.New(finding.Warning, finding.CodeModule, err.Error())
+		}
+		b.report(record, f.At(r.ValueOffset))
 	} else if err != nil {
 		b.report(record, finding.New(finding.Error, finding.CodeFunction, err.Error()).At(r.ValueOffset))
 	}

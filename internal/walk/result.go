@@ -30,6 +30,8 @@ type Result struct {
 	MaxDB     int
 	Created   time.Time
 	Dragonfly bool
+	// OtherEngine says that a function library is not in Lua.
+	OtherEngine bool
 	// Unwalked says that the first bytes showed the input to be no usable snapshot.
 	Unwalked bool
 
@@ -60,7 +62,7 @@ func (r *Result) Has(code finding.Code) bool {
 
 func newLedger(opts Options) *ledger {
 	result := &Result{Types: map[rdb.Type]int64{}, Seen: map[rdb.Type]bool{}, Opcodes: map[rdb.Opcode]bool{}, Findings: []finding.Finding{}}
-	result.Checksum = rdb.ChecksumAbsent
+	result.Checksum, result.aof = rdb.ChecksumAbsent, opts.aof
 	return &ledger{
 		result: result, allowDuplicates: opts.AllowDuplicates, findings: finding.List{Cap: opts.MaxFindings},
 		templates: map[uint64]uint64{}, modules: map[string]bool{},
@@ -88,6 +90,7 @@ func Snapshot(in *input.Stream, opts Options, newVisitor func() Visitor) (*Resul
 		r.Findings, r.Unwalked = append(r.Findings, cause), true
 		return r, nil
 	}
+	opts.aof = len(in.Notes) > 0
 	r, err := Reader(in, in.Size, opts, newVisitor)
 	if err != nil {
 		return nil, err
@@ -104,6 +107,9 @@ func Snapshot(in *input.Stream, opts Options, newVisitor func() Visitor) (*Resul
 	for _, note := range in.Notes {
 		r.Findings = slices.DeleteFunc(r.Findings, func(f finding.Finding) bool { return f.Code == finding.CodeSnapshotOnly })
 		r.add(finding.Note, finding.CodeSnapshotOnly, note)
+	}
+	if in.Warning != nil {
+		r.Findings = append(r.Findings, InputFinding(in.Warning))
 	}
 	return r, nil
 }
@@ -169,6 +175,8 @@ func InputFinding(err error) finding.Finding {
 	} else if manifest, ok := errors.AsType[*input.ManifestError](err); ok {
 		if code = finding.CodeManifest; manifest.Missing {
 			code = finding.CodeMissingFile
+		} else if manifest.Loads {
+			return finding.New(finding.Warning, code, message)
 		}
 	}
 	return finding.New(finding.Error, code, message)

@@ -16,6 +16,8 @@ type Options struct {
 	MaxFindings     int  // of one code
 	AllowDuplicates bool // of keys, which spares their table
 	Damaged         bool // as in rdb.Options
+
+	aof bool // the input is a base file, whatever it says itself
 }
 
 // A Visitor is a command's part in the walk. Each batch in flight has its own.
