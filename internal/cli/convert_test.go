@@ -2,6 +2,7 @@ package cli_test
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"maps"
 	"slices"
@@ -184,6 +185,34 @@ func TestBackLengthsAreWrittenAsTheTargetReadsThem(t *testing.T) {
 	}
 	if err := readsBack(t, rewrite(t, compact, "--redis", "7.0", "--match", "none")); err != nil {
 		t.Error(err)
+	}
+}
+
+// Redis 3.2 reads the first byte of a 64-bit length as that of a 32-bit one.
+func TestLengthsAreNarrowedForRedis32(t *testing.T) {
+	records := func(length func(int) string) []string {
+		str := func(s string) string { return length(len(s)) + s }
+		return []string{
+			"\xFA" + str("name") + str("value"), "\xFE" + length(3), "\xFB" + length(5) + length(0),
+			"\x00" + str("string") + "\xC3" + length(5) + length(100) + "\x00x\xE0\x5A\x00",
+			"\x02" + str("set") + length(2) + str(strings.Repeat("m", 9000)) + "\xC1\x00\x01",
+			"\x03" + str("zset") + length(2) + str("a") + "\x031.5" + str("b") + "\xFE",
+			"\xFC" + U64(1<<42) + "\x04" + str("hash") + length(1) + str("f") + str(""),
+			"\x0E" + str("list") + length(1) + str(Ziplist("x")),
+		}
+	}
+	wide := func(n int) string { return "\x81" + string(binary.BigEndian.AppendUint64(nil, uint64(n))) }
+	o := pipe(Snapshot("REDIS0008", records(wide)...), "convert", "-", "--redis", "3.2", "--match", "none", "-o", "-").exits(t, 0)
+	if want := strings.Join(records(Len[int]), ""); !strings.HasSuffix(o.out[:len(o.out)-9], want) {
+		t.Errorf("got %.400q", o.out)
+	}
+}
+
+func TestAnOldZipmapCountIsRewritten(t *testing.T) {
+	file := Snapshot("REDIS0006", "\x09"+Str("h", "\xFF\x01f\x01\x00v\xFF"))
+	o := pipe(file, "convert", "-", "--redis", "7.0", "-o", "-").exits(t, 0)
+	if got := MustLoad(t, []byte(o.out)).HGet(ctx, "h", "f").Val(); got != "v" {
+		t.Errorf("the field is %q", got)
 	}
 }
 

@@ -57,8 +57,8 @@ func (c *rewriter) writeString(s []byte) {
 
 func (c *rewriter) writeLength(n int) { c.write(rdb.AppendLength(c.scratch[:0], uint64(n))) }
 
-// copyValue copies a part byte for byte, but for back-lengths that the target
-// would misread and stream fields that its type lacks.
+// copyValue copies a part byte for byte, but for back-lengths and counts that the
+// target would misread, and stream fields that its type lacks.
 func (c *rewriter) copyValue(b *rdb.Batch, r *rdb.Record) {
 	done := max(r.Offset, r.ValueOffset)
 	items := b.Items(r)
@@ -75,6 +75,11 @@ func (c *rewriter) copyValue(b *rdb.Batch, r *rdb.Record) {
 		case it.Role == rdb.RoleListpack && c.misreads(b.Bytes(it)):
 			c.write(b.Span(done, it.Offset))
 			c.writeString(listpack.Encode(nil, b.Values(it), c.target.Options(0, 0).Spelling))
+			done = it.End()
+		case it.Role == rdb.RoleZipmap && !c.opts.Server.IsZero() && b.Bytes(it)[0] == math.MaxUint8:
+			// 254 also means "walk to count", and every server takes it.
+			c.write(b.Span(done, it.Offset))
+			c.writeString(append([]byte{math.MaxUint8 - 1}, b.Bytes(it)[1:]...))
 			done = it.End()
 		}
 	}

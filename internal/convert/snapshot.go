@@ -17,14 +17,15 @@ const maxUnsupportedListed = 100_000
 
 // A rewriter writes a snapshot again, a record at a time.
 type rewriter struct {
-	opts    Options
-	dst     io.Writer
-	out     *rdb.Writer
-	source  rdb.Header
-	target  server.Version
-	report  *Report
-	packer  *packer
-	damaged bool
+	opts     Options
+	dst      io.Writer
+	out      *rdb.Writer
+	source   rdb.Header
+	target   server.Version
+	report   *Report
+	packer   *packer
+	damaged  bool
+	narrower *narrower // if the target has no 64-bit lengths
 
 	templates map[uint64][][]byte
 	record    record
@@ -88,6 +89,9 @@ func (c *rewriter) start(result *walk.Result) {
 	if !c.opts.Server.IsZero() {
 		c.out.Aux(c.target.AuxField())
 	}
+	if header.Version < firstWide && c.source.Version >= firstWide {
+		c.narrower = new(narrower)
+	}
 }
 
 func (c *rewriter) commit(b *walk.Batch) error {
@@ -131,7 +135,7 @@ func (c *rewriter) begin(b *rdb.Batch, r *rdb.Record) {
 		c.beginOpcode(b, r)
 		return
 	}
-	rec.name = append(rec.name, b.Span(r.TypeOffset+1, r.ValueOffset)...)
+	rec.name = c.appendName(rec.name, b.Span(r.TypeOffset+1, r.ValueOffset))
 	c.keepAttributes(b, r)
 	picked := c.opts.Selector.Picks(b, r)
 	switch {
@@ -143,9 +147,18 @@ func (c *rewriter) begin(b *rdb.Batch, r *rdb.Record) {
 	}
 }
 
+// appendName appends the record's name, given as it is stored, if it has one.
+func (c *rewriter) appendName(dst, stored []byte) []byte {
+	if c.narrower == nil || len(stored) == 0 {
+		return append(dst, stored...)
+	}
+	return rdb.AppendString(dst, c.record.key, c.opts.Compress)
+}
+
 func (c *rewriter) beginOpcode(b *rdb.Batch, r *rdb.Record) {
 	rec := &c.record
-	rec.attributes = append(rec.attributes, b.Span(r.Offset, r.ValueOffset)...)
+	head := b.Span(r.Offset, r.ValueOffset)
+	rec.attributes = c.appendName(append(rec.attributes, head[0]), head[1:])
 	switch name := string(rec.key); {
 	case r.Opcode == rdb.OpEOF:
 		rec.copy = false
@@ -239,7 +252,9 @@ func (c *rewriter) finish(b *rdb.Batch, r *rdb.Record) (err error) {
 		c.refuse(b, r)
 	case r.Type.IsList() && rec.length == 0: // a server would drop it
 	case rec.copy:
-		if _, err = c.out.Write(head); err == nil {
+		if _, err = c.out.Write(head); err == nil && c.narrower != nil {
+			err = c.narrower.copyRecord(c.out, c.body.Reader(), r.Opcode, rec.typ)
+		} else if err == nil {
 			_, err = c.body.WriteTo(c.out)
 		}
 		c.count(r)

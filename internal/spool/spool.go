@@ -12,7 +12,7 @@ const inMemory = 4 << 20
 
 // A Spool keeps its first few megabytes in memory and the rest in a temporary
 // file. The zero Spool is empty; close it when done. After an error it takes
-// nothing more, and WriteTo returns the error.
+// nothing more, and reading it gives the error.
 type Spool struct {
 	buf    []byte
 	file   *os.File
@@ -69,11 +69,18 @@ func (s *Spool) WriteTo(w io.Writer) (n int64, err error) {
 
 // Reader reads what it holds, and leaves it there.
 func (s *Spool) Reader() io.Reader {
+	if s.err != nil {
+		return failing{s.err}
+	}
 	if s.onDisk == 0 {
 		return bytes.NewReader(s.buf)
 	}
 	return io.MultiReader(io.NewSectionReader(s.file, 0, s.onDisk), bytes.NewReader(s.buf))
 }
+
+type failing struct{ err error }
+
+func (f failing) Read([]byte) (int, error) { return 0, f.err }
 
 // Reset empties it.
 func (s *Spool) Reset() { s.buf, s.onDisk = s.buf[:0], 0 }
