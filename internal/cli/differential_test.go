@@ -40,6 +40,10 @@ func everyType(t *testing.T) []byte {
 			t.Fatal(err)
 		}
 	}
+	for _, hash := range []string{"h", "big"} {
+		r.Send("COPY", hash, hash+":expiring")
+		r.Send("HEXPIRE", hash+":expiring", "999999", "FIELDS", "1", "g") // on a server that has it
+	}
 	if err := r.FunctionLoad(ctx, "#!lua name=a\nredis.register_function('f', function() end)").Err(); err != nil {
 		t.Fatal(err)
 	}
@@ -48,12 +52,12 @@ func everyType(t *testing.T) []byte {
 }
 
 func TestWhatPassesLoadsInARealServer(t *testing.T) {
-	rng, passed := seeded(4), 0
+	rng, passed, server := seeded(4), 0, StartRedis(t).Version()
 	for i, whole := range [][]byte{everyType(t), Read(t, "rdb/redis-6.2/edges.rdb"), Read(t, "rdb/redis-2.8/all-types.rdb")} {
 		for range rounds([]int{900, 60, 40}[i]) {
 			at := rng.IntN(len(whole) - 8)
 			file := Resum(flip(rng, whole, at))
-			if v := judge(t, "check", file, "--strict", "--redis", "7.0"); v.Status != "ok" {
+			if v := judge(t, "check", file, "--strict", "--redis", server); v.Status != "ok" {
 				continue
 			}
 			if passed++; readsBack(t, file) != nil {
@@ -68,18 +72,18 @@ func TestWhatPassesLoadsInARealServer(t *testing.T) {
 
 // Larger damage to a small file meets combinations that single bytes do not.
 func TestMangledFilesPassOnlyIfTheyLoad(t *testing.T) {
-	rng, whole := seeded(10), everyType(t)
+	rng, whole, server := seeded(10), everyType(t), StartRedis(t).Version()
 	for round := range rounds(400) {
 		file := mangle(rng, mangle(rng, whole))
 		if len(file) > 8 && round%2 == 0 {
 			file = Resum(file)
 		}
-		if judge(t, "check", file, "--redis", "7.0").Status == "ok" {
+		if judge(t, "check", file, "--redis", server).Status == "ok" {
 			if err := readsBack(t, file); err != nil && judge(t, "check", file, "--strict").Status == "ok" {
 				t.Errorf("%q passes, but: %v", file, err)
 			}
 		}
-		if r := repair(t, file); len(r.output) > 0 && round%8 < 2 && judge(t, "check", r.output, "--strict", "--redis", "7.0").Status == "ok" {
+		if r := repair(t, file); len(r.output) > 0 && round%8 < 2 && judge(t, "check", r.output, "--strict", "--redis", server).Status == "ok" {
 			if err := readsBack(t, r.output); err != nil {
 				t.Errorf("%q is repaired, but: %v", file, err)
 			}

@@ -94,8 +94,10 @@ func TestLongBlobsAreNotTakenForSnapshots(t *testing.T) {
 		r.FlushAll(ctx)
 		r.RPush(ctx, "l", element)
 		r.Save(ctx)
+		// From 7.4 the element would be a plain node, whose stored bytes are no blob.
+		file := run("convert", r.File, "--redis", "7.0", "-o", "-").exits(t, 0).out
 		for _, form := range []string{"blobs", "stored", "dump"} {
-			blob := run("extract", r.File, "--as", form, "-o", "-").exits(t, 0).out
+			blob := pipe([]byte(file), "extract", "-", "--as", form, "-o", "-").exits(t, 0).out
 			converted := pipe([]byte(blob), "convert", "-", "-o", "-").exits(t, 0).out
 			if got := listsIn(t, []byte(converted))["0:list"].strings(); len(got) != 1 || got[0] != element {
 				t.Errorf("as %s, the element is changed", form)

@@ -134,3 +134,12 @@ func (r *Redis) await(exited <-chan struct{}) error {
 		}
 	}
 }
+
+// Version names the server as --redis does, such as "7.0.15" or "valkey-8.0.1".
+func (r *Redis) Version() string {
+	info := r.InfoMap(context.Background(), "server").Val()["Server"]
+	if valkey := info["valkey_version"]; valkey != "" {
+		return "valkey-" + valkey
+	}
+	return info["redis_version"]
+}

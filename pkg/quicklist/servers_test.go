@@ -172,11 +172,9 @@ func randomEdit(rng *rand.Rand, serial int, have []string) (edit, []any) {
 func TestEditsMatchALiveServer(t *testing.T) {
 	server := testenv.StartRedis(t, "--rdbcompression", "no")
 	opts := quicklist.Options{Rules: quicklist.Redis74, Bare: true}
-	switch info := server.Info(t.Context(), "server").Val(); {
-	case strings.Contains(info, "valkey_version:"):
-	case strings.Contains(info, "redis_version:7.0."):
+	if version := server.Version(); strings.HasPrefix(version, "7.0.") {
 		opts.Rules = quicklist.Redis70
-	case strings.Contains(info, "redis_version:7.2."):
+	} else if strings.HasPrefix(version, "7.2.") {
 		opts.Rules = quicklist.Redis72
 	}
 	for _, opts.Fill = range []int{-1, 0, 2, 3, 6, 40} {
