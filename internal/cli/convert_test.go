@@ -81,7 +81,7 @@ func TestAServerLoadsEveryFormOfABlob(t *testing.T) {
 	for dir, index := range map[string]string{"convert/": "inputs.jsonl", "containers/": "dumps.jsonl"} {
 		for _, in := range JSONLines[fixtureList](t, Read(t, dir+index)) {
 			want := []ExpectedList{{Key: []byte("a key"), Length: in.Length, SHA256: in.SHA256}}
-			for _, flags := range []string{"--redis 3.2", "--fill 7 --depth 2 --no-rdbcompression", "--redis 7.0 --list-compress-depth 1"} {
+			for _, flags := range []string{"--redis 3.2", "--fill 7 --depth 2 --no-rdbcompression", "--redis " + r.Version() + " --list-compress-depth 1"} {
 				convert := func(extension string) []byte {
 					path := tempPath(t, "out."+extension)
 					run(append([]string{"convert", Path(dir + in.File), "--name", "a key", "-o", path}, strings.Fields(flags)...)...).exits(t, 0, "before", "after")
@@ -111,6 +111,7 @@ func TestSnapshotsAreRewrittenForOlderServers(t *testing.T) {
 	// From the format's history: the types and opcodes of RDB 7, and what 8 and 9 added.
 	seven := []byte{0, 1, 2, 3, 4, 9, 10, 11, 12, 13, 14, 250, 251, 252, 253, 254, 255}
 	known := map[string][]byte{"3.2 REDIS0007": seven, "6.2 REDIS0009": append([]byte{5, 7, 15, 247, 248, 249}, seven...)}
+	live := StartRedis(t).Version()
 	EachSnapshot(t, func(t *testing.T, want Expected) {
 		for target, allowed := range known {
 			file := rewrite(t, want.Path, "--redis", target[:3], "--drop-unsupported")
@@ -130,7 +131,7 @@ func TestSnapshotsAreRewrittenForOlderServers(t *testing.T) {
 			}
 			wantLists(t, listsIn(t, file), want.Lists)
 		}
-		serverHas(t, MustLoad(t, rewrite(t, want.Path, "--redis", "7.0", "--drop-unsupported", "--fill", "5", "--depth", "1")), want.Lists)
+		serverHas(t, MustLoad(t, rewrite(t, want.Path, "--redis", live, "--drop-unsupported", "--fill", "5", "--depth", "1")), want.Lists)
 	})
 }
 
@@ -183,8 +184,11 @@ func TestBackLengthsAreWrittenAsTheTargetReadsThem(t *testing.T) {
 	if got := nodesOf(rewrite(t, wide, "--redis", "valkey-9.1", "--match", "none")); !slices.Equal(got, nodesOf(ReadFile(t, compact))) {
 		t.Error("the nodes for Valkey 9.1 are not those that it writes")
 	}
-	if err := readsBack(t, rewrite(t, compact, "--redis", "7.0", "--match", "none")); err != nil {
-		t.Error(err)
+	live := StartRedis(t).Version()
+	for _, path := range []string{wide, compact} {
+		if err := readsBack(t, rewrite(t, path, "--redis", live, "--match", "none")); err != nil {
+			t.Error(err)
+		}
 	}
 }
 

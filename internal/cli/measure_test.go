@@ -70,7 +70,7 @@ func TestStatsGivesTheServersMemory(t *testing.T) {
 			}
 		}
 	})
-	run("stats", Path("rdb/valkey-9.1/queues.rdb")).exits(t, 0, "an estimate for Valkey 9.1")
+	run("stats", Path("rdb/valkey-8.0/queues.rdb")).exits(t, 0, "an estimate for Valkey 8.0")
 }
 
 func TestTuneGivesTheServersMemory(t *testing.T) {
@@ -86,12 +86,12 @@ func TestTuneGivesTheServersMemory(t *testing.T) {
 
 func TestMemoryOnALiveServer(t *testing.T) {
 	path := Path("rdb/redis-6.2/queues.rdb")
-	lists := listsIn(t, ReadFile(t, path))
-	for _, setting := range run("tune", path, "--redis", "7.0", "-f", "json").settings(t) {
+	lists, live := listsIn(t, ReadFile(t, path)), StartRedis(t).Version()
+	for _, setting := range run("tune", path, "--redis", live, "-f", "json").settings(t) {
 		fill, depth := fmt.Sprint(setting.Fill), fmt.Sprint(setting.Depth)
 		r := MustLoad(t, ReadFile(t, path), "--list-max-listpack-size", fill, "--list-compress-depth", depth)
 		var pushed int64
-		for name, l := range run("stats", path, "--redis", "7.0", "--fill", fill, "--depth", depth, "-f", "json").byKey(t) {
+		for name, l := range run("stats", path, "--redis", live, "--fill", fill, "--depth", depth, "-f", "json").byKey(t) {
 			key := string(l.Key)
 			if want := r.MemoryUsage(ctx, key, 0).Val(); !near(l.MemoryBytes, want) {
 				t.Errorf("stats under %s and %s: %q takes %d, but on the server %d", fill, depth, key, l.MemoryBytes, want)
@@ -102,6 +102,20 @@ func TestMemoryOnALiveServer(t *testing.T) {
 		}
 		if r.Stop(); !near(setting.MemoryBytes, pushed) {
 			t.Errorf("tune under %s and %s gives %d, but the server %d", fill, depth, setting.MemoryBytes, pushed)
+		}
+	}
+}
+
+// A key's own cost shows only beside a small list.
+func TestMemoryOfSmallListsOnALiveServer(t *testing.T) {
+	r := StartRedis(t)
+	for _, length := range []int{1, 20, 31, 32, 60, 110, 127, 128, 200, 235, 256, 300, 1000, 5000} {
+		r.RPush(ctx, strings.Repeat("k", length), strings.Repeat("x", 1+length%150))
+	}
+	r.Send("DEBUG", "RELOAD")
+	for _, l := range run("stats", r.File, "--top", "0", "-f", "json").byKey(t) {
+		if want := r.MemoryUsage(ctx, string(l.Key), 0).Val(); !near(l.MemoryBytes, want) {
+			t.Errorf("a key of %d bytes takes %d, but on the server %d", len(l.Key), l.MemoryBytes, want)
 		}
 	}
 }

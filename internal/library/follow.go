@@ -102,7 +102,11 @@ func (f *follower) read(expressions ...ast.Expr) {
 		case *ast.StringConcatOpExpr:
 			f.operands(e.Lhs, e.Rhs)
 		case *ast.RelationalOpExpr:
-			f.read(e.Lhs, e.Rhs)
+			if e.Operator == "==" || e.Operator == "~=" {
+				f.read(e.Lhs, e.Rhs)
+			} else {
+				f.operands(e.Lhs, e.Rhs)
+			}
 		case *ast.LogicalOpExpr:
 			f.read(e.Lhs)
 			f.unsure = true
@@ -145,7 +149,7 @@ func (f *follower) call(e *ast.FuncCallExpr) {
 	switch {
 	case len(e.Args) == 2:
 		f.register(e.Args[0], e.Args[1])
-	case len(e.Args) != 1 || is[ast.ConstExpr](e.Args[0]):
+	case len(e.Args) != 1 || isScalar(e.Args[0]):
 		f.fail("register_function takes a name and a function, or a table")
 	default:
 		f.registerTable(e.Args[0])
@@ -192,7 +196,7 @@ func (f *follower) checkFlags(value ast.Expr) {
 
 func (f *follower) register(named, callback ast.Expr) {
 	switch name, ok := literal(named); {
-	case named == nil || callback == nil || is[ast.ConstExpr](callback):
+	case named == nil || callback == nil || isScalar(callback):
 		f.fail("register_function lacks a name or a function")
 	case !ok:
 		f.unsure = true
@@ -210,6 +214,11 @@ func literal(e ast.Expr) (string, bool) {
 		return s.Value, true
 	}
 	return "", false
+}
+
+// isScalar reports whether e is sure to be neither a table nor a function.
+func isScalar(e ast.Expr) bool {
+	return is[ast.ConstExpr](e) || is[*ast.RelationalOpExpr](e) || is[*ast.UnaryNotOpExpr](e)
 }
 
 // spreads reports whether a last argument may stand for any number of values.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/yuin/gopher-lua/parse"
 
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/text"
 )
 
@@ -21,7 +22,8 @@ const (
 )
 
 var (
-	validName = regexp.MustCompile(`^\w+$`)
+	stopsAtNUL = server.Version{Valkey: true, Major: 9}
+	validName  = regexp.MustCompile(`^\w+$`)
 	// These are where the parser departs from Lua 5.1, which servers run.
 	departures  = strings.NewReplacer("goto", "g0to", "\f", " ", "\v", " ", "::", ":;", ".\x00", "..")
 	notLongNote = regexp.MustCompile(`--\[=+([^=\[]|$)`)
@@ -36,12 +38,18 @@ func (e *EngineError) Error() string {
 
 // A Set is the libraries of one snapshot. The zero Set is empty.
 type Set struct {
+	// Server decides where a source ends.
+	Server server.Version
+
 	libraries, functions map[string]bool
 }
 
 // Add returns why a server would refuse a library after those before it, or nil.
 func (s *Set) Add(source []byte) error {
 	first, code, _ := strings.Cut(string(source), "\n")
+	if s.Server.AtLeast(stopsAtNUL) {
+		code, _, _ = strings.Cut(code, "\x00")
+	}
 	engine, name, err := readShebang(first)
 	switch {
 	case err != nil:

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/zltool/zltool/internal/library"
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/testenv"
 )
 
@@ -25,7 +26,7 @@ redis.register_function{function_name = 'size', flags = {'no-writes'}, descripti
 const head, noop = "#!lua name=a\n", "function() end"
 
 var samples = []string{
-	jobs, strings.ReplaceAll(jobs, "\n", "\r\n"), "", "#!", "#!lua", "#!lua name=a", head, "#! name=a\n", "#!lua name=\n", "#!lua name=a-b\n",
+	jobs, jobs + "\x00", jobs + "\x00)", strings.ReplaceAll(jobs, "\n", "\r\n"), "", "#!", "#!lua", "#!lua name=a", head, "#! name=a\n", "#!lua name=\n", "#!lua name=a-b\n",
 	"#!LUA  NAME='a'\nredis.register_function('f', " + noop + ")",
 	"#!lua name=a name=b\nredis.register_function('f', " + noop + ")",
 	head + "local goto = 1 \f --[=x\nredis.register_function('f', " + noop + ")",
@@ -35,11 +36,14 @@ var samples = []string{
 	head + "local r = redis.register_function r('f', " + noop + ")",
 	head + "local M = {} function M.f() end function M:g() end M.n = 1 redis.register_function('f', M.f)",
 	head + "local t = {function_name = 'f', callback = " + noop + "} redis.register_function(t)",
-	head + "local x = true or missing redis.log(redis.LOG_DEBUG, 'x') redis.register_function('f', " + noop + ")",
+	head + "local x = true or missing local level = redis.LOG_DEBUG redis.register_function('f', " + noop + ")",
 	head + "function f() end redis.register_function('f', f)",
 	head + "redis.call('PING') redis.register_function('f', " + noop + ")",
 	head + "redis.register_function('f')",
 	head + "redis.register_function('f', 1)",
+	head + "redis.register_function('f' < " + noop + ")",
+	head + "redis.register_function('f' == " + noop + ")",
+	head + "redis.register_function('f', 1 == " + noop + ")",
 	head + "redis.register_function{callback = " + noop + "}",
 	head + strings.Repeat("redis.register_function('f', "+noop+") ", 2),
 }
@@ -50,10 +54,14 @@ func TestVerdictsAreAServers(t *testing.T) {
 	for range 4000 {
 		sources = append(sources, string(testenv.Changed([]byte(jobs), rng.IntN(len(jobs)), byte(rng.IntN(128)))))
 	}
+	live, err := server.Parse(r.Version())
+	if err != nil {
+		t.Fatal(err)
+	}
 	missed := 0
 	for i, source := range sources {
 		r.Send("FUNCTION", "FLUSH")
-		theirs, ours := r.Send("FUNCTION", "LOAD", source).Err(), new(library.Set).Add([]byte(source))
+		theirs, ours := r.Send("FUNCTION", "LOAD", source).Err(), (&library.Set{Server: live}).Add([]byte(source))
 		switch {
 		case theirs == nil && ours != nil, i < len(samples) && theirs != nil && ours == nil:
 			t.Errorf("%s\nthe server says %v, and we say %v", source, theirs, ours)

@@ -4,6 +4,7 @@ package memory
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/pkg/quicklist"
@@ -13,6 +14,7 @@ import (
 const (
 	objectAndEntry = 40
 	listHeader     = 40
+	countingHeader = 48
 	ziplistNode    = 32
 	listpackNode   = 40
 	lzfHeader      = 8
@@ -28,8 +30,48 @@ func Class(n int) int64 {
 	return (int64(max(n, 1)) + int64(step) - 1) &^ int64(step-1)
 }
 
+// A Model is a server with its list settings.
+type Model struct {
+	Server server.Version
+	quicklist.Options
+	embedsKey bool // the key lies inside the value's object
+	counts    bool // a list counts the bytes that it asked for, not those that it got
+}
+
+var (
+	redis86, redis88  = server.Version{Major: 8, Minor: 6}, server.Version{Major: 8, Minor: 8}
+	valkey90          = server.Version{Valkey: true, Major: 9}
+	comparedWithModel = [][2]server.Version{
+		{server.LastZiplist, {Major: 7, Minor: 4}}, {redis86, redis88}, {valkey90, {Valkey: true, Major: 9, Minor: 1}},
+	}
+)
+
+// NewModel returns the model of a server, which is at least the first with quicklists.
+func NewModel(v server.Version, fill, depth int) Model {
+	if !v.Valkey && !v.AtLeast(server.FirstQuicklist) {
+		v = server.FirstQuicklist
+	}
+	return Model{Server: v, Options: v.Options(fill, depth), embedsKey: v.AtLeast(redis86) || v.AtLeast(valkey90), counts: v.AtLeast(redis86)}
+}
+
+// Estimate reports whether the model was never compared with this server.
+func (m Model) Estimate() bool {
+	return !slices.ContainsFunc(comparedWithModel, func(span [2]server.Version) bool {
+		return m.Server.AtLeast(span[0]) && span[1].AtLeast(m.Server)
+	})
+}
+
+// Caveat says, for a report, how far the figures can be trusted.
+func (m Model) Caveat() string {
+	if m.Estimate() {
+		return "Memory is an estimate for " + m.Server.String() + ": the model was not checked on that server."
+	}
+	return "Memory is what MEMORY USAGE says on " + m.Server.String() + " with jemalloc."
+}
+
 // Key returns what a key costs before its value.
-func Key(length int) int64 {
+func (m *Model) Key(length int) int64 {
+	const object, expiry, roomyKey = 16, 8, 128
 	header := 9
 	switch {
 	case length < 1<<5:
@@ -39,34 +81,22 @@ func Key(length int) int64 {
 	case length < 1<<16:
 		header = 5
 	}
-	return objectAndEntry + Class(header+length+1)
-}
-
-// A Model is a server with its list settings.
-type Model struct {
-	Server server.Version
-	quicklist.Options
-}
-
-// NewModel returns the model of a server, which is at least the first with quicklists.
-func NewModel(v server.Version, fill, depth int) Model {
-	if !v.Valkey && !v.AtLeast(server.FirstQuicklist) {
-		v = server.FirstQuicklist
+	name := header + length + 1
+	switch {
+	case !m.embedsKey:
+		return objectAndEntry + Class(name)
+	case length >= roomyKey: // it has room for an expiry from the start
+		return Class(object + expiry + 1 + name)
 	}
-	return Model{v, v.Options(fill, depth)}
+	return Class(object + 1 + name)
 }
 
-// Estimate reports whether the model was never compared with this server.
-func (m Model) Estimate() bool {
-	return !m.Server.AtLeast(server.LastZiplist) || m.Server.AtLeast(server.Version{Major: 7, Minor: 5})
-}
-
-// Caveat says, for a report, how far the figures can be trusted.
-func (m Model) Caveat() string {
-	if m.Estimate() {
-		return "Memory is an estimate for " + m.Server.String() + ": the model was checked only on Redis 6.2 to 7.4."
+// block returns what the server reports for a listpack, a plain node or an LZF block.
+func (m *Model) block(size int) int64 {
+	if m.counts {
+		return int64(size)
 	}
-	return "Memory is what MEMORY USAGE says on " + m.Server.String() + " with jemalloc."
+	return Class(size)
 }
 
 // Node returns what a node costs. lzfSize is 0 for one that is held raw.
@@ -77,9 +107,9 @@ func (m *Model) Node(size, lzfSize int) int64 {
 	case m.Rules == quicklist.Redis32:
 		return ziplistNode + int64(size) // these servers do not ask the allocator
 	case lzfSize > 0:
-		return listpackNode + Class(lzfSize+lzfHeader)
+		return listpackNode + m.block(lzfSize+lzfHeader)
 	}
-	return listpackNode + Class(size)
+	return listpackNode + m.block(size)
 }
 
 // A Tally adds up the nodes of one list.
@@ -107,8 +137,11 @@ func (t *Tally) Total(m *Model, keyLength int, from rdb.Type) int64 {
 	// old ziplist is the one way that leaves that step out.
 	if t.Nodes == 1 && m.Rules >= quicklist.Redis72 && !t.lastPlain && from != rdb.TypeListZiplist {
 		if size, count := quicklist.NodeLimit(m.Fill); m.Fill < 0 && t.lastSize <= size || m.Fill >= 0 && t.lastCount <= count {
-			return Key(keyLength) + Class(t.lastSize)
+			return m.Key(keyLength) + m.block(t.lastSize)
 		}
 	}
-	return Key(keyLength) + listHeader + t.Bytes
+	if m.counts {
+		return m.Key(keyLength) + countingHeader + t.Bytes
+	}
+	return m.Key(keyLength) + listHeader + t.Bytes
 }

@@ -150,7 +150,7 @@ func (w *worker) Work(b *walk.Batch) {
 		w.meter.Add(&b.Batch, r)
 		_, m.MemoryBytes = w.meter.Finish(len(key), r.Type)
 		w.totals.add(&m.Totals)
-		w.keyBytes += memory.Key(len(key))
+		w.keyBytes += w.c.model.Key(len(key))
 		w.prefixes.add(prefixOf(key, opts), &m.Totals)
 		if m.MemoryBytes >= bar {
 			w.ranked = append(w.ranked, ranked{i, m})
@@ -196,7 +196,7 @@ func (c *collector) addPart(b *rdb.Batch, r *rdb.Record, s *survey) {
 	key := b.Key(r)
 	if _, c.open.MemoryBytes = c.meter.Finish(len(key), r.Type); c.opts.Selector.LongEnough(c.open.Elements) {
 		c.totals.add(&c.open.Totals)
-		c.keyBytes += memory.Key(len(key))
+		c.keyBytes += c.model.Key(len(key))
 		c.survey.merge(&c.openSurvey)
 		c.prefixes.add(prefixOf(key, &c.opts), &c.open.Totals)
 		c.top.add(b, r, &c.open)

@@ -243,6 +243,7 @@ func (l *ledger) enterLibrary(b *Batch, record int) {
 	if len(items) == 0 || !items[0].Sound() {
 		return
 	}
+	l.libraries.Server = l.result.Writer()
 	err := l.libraries.Add(b.Bytes(&items[0]))
 	if engine, other := errors.AsType[*library.EngineError](err); other {
 		f := finding.New(finding.Error, finding.CodeFunction, "the library is for the engine "+text.Short([]byte(engine.Engine), memberWidth)+", but Redis has only Lua")
