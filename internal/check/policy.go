@@ -86,5 +86,8 @@ func refusals(v server.Version, r *walk.Result, wrappers []string) (reasons []st
 	if r.Has(finding.CodeOldZipmap) && (v.Valkey || v.AtLeast(server.LastZiplist)) {
 		reasons = append(reasons, "it refuses a zipmap whose count is 255")
 	}
+	if r.Has(finding.CodeStreamLength) && v.AtLeast(server.CountsStreams) {
+		reasons = append(reasons, "it refuses a stream whose counts are wrong (zltool convert --redis "+v.Flag()+" recounts it)")
+	}
 	return reasons
 }

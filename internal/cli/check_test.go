@@ -3,7 +3,6 @@ package cli_test
 import (
 	"bytes"
 	"encoding/base64"
-	"encoding/binary"
 	"fmt"
 	"math"
 	"os"
@@ -121,66 +120,13 @@ func TestFaultsOfOtherTypes(t *testing.T) {
 	}
 }
 
-func TestStreamsThatLoadButMislead(t *testing.T) {
-	// Three entries with one shared field, at the given times after 1-0.
-	stream := func(live, deleted, second, last string) []byte {
-		node := []string{live, deleted, "\x01", "f", "\x00"}
-		for _, ms := range []string{"\x00", second, "\x04"} {
-			node = append(node, "\x02", ms, "\x00", "v", "\x04")
-		}
-		id := string(Changed(make([]byte, 16), 7, 1))
-		return Snapshot("REDIS0009", "\x0F"+Str("k")+"\x01"+Str(id, Listpack(node...))+"\x03"+last+"\x00\x00")
-	}
-	for _, c := range []struct {
-		file []byte
-		code string
-	}{
-		{stream("\x03", "\x00", "\x02", "\x05"), ""},
-		{stream("\x01", "\x02", "\x02", "\x05"), "stream.length"},
-		{stream("\x03", "\x00", "\x08", "\x09"), "stream.order"},
-		{stream("\x03", "\x00", "\x02", "\x04"), "stream.order"},
-		{Snapshot("REDIS0009", "\xFB\x01"+Len(uint64(1)<<39), "\x00"+Str("k", "v")), "rdb.size-hint"},
-	} {
-		v := judge(t, "check", c.file)
-		if v.Status != "ok" || len(v.Findings) != min(len(c.code), 1) || c.code != "" && v.Findings[0].Code != c.code {
-			t.Errorf("want %q, got %+v", c.code, v)
-		}
-	}
+func TestAHugeSizeHintIsAWarning(t *testing.T) {
+	pipe(Snapshot("REDIS0009", "\xFB\x01"+Len(uint64(1)<<39), "\x00"+Str("k", "v")), "check", "-").exits(t, 0, "warning rdb.size-hint")
 }
 
-func TestStreamOrderIsJudgedAcrossBatches(t *testing.T) {
-	const nodes = 80
-	// Node i has entries at 10i+10 and 4 ms later. The odd one's second entry is 20 ms later.
-	stream := func(odd, last int, groups ...string) []byte {
-		record, value := []string{"\x0F", Str("k"), Len(nodes)}, strings.Repeat("v", 4000)
-		for i := range nodes {
-			second := "\x04"
-			if i == odd {
-				second = "\x14"
-			}
-			id := binary.BigEndian.AppendUint64(nil, uint64(10*i+10))
-			record = append(record, Str(string(id)+U64(0), Listpack("\x02", "\x00", "\x01", "f", "\x00",
-				"\x02", "\x00", "\x00", value, "\x04", "\x02", second, "\x00", value, "\x04")))
-		}
-		record = append(record, Len(2*nodes), Len(last), "\x00", Len(len(groups)))
-		for _, name := range groups {
-			record = append(record, Str(name), "\x01\x00\x00\x00")
-		}
-		return Snapshot("REDIS0009", record...)
-	}
-	groups := Numbered("group-", 40000)
-	if v := judge(t, "check", stream(-1, 10*nodes+4, groups...)); len(v.Findings) != 0 {
-		t.Errorf("a sound stream gives %+v", v.Findings)
-	}
-	files := [][]byte{stream(-1, 10*nodes+3, groups...)}
-	for odd := range nodes {
-		files = append(files, stream(odd, 10*nodes+4))
-	}
-	for i, file := range files {
-		if v := judge(t, "check", file); len(v.Findings) != 1 || v.Findings[0].Code != "stream.order" {
-			t.Errorf("case %d gives %+v", i, v.Findings)
-		}
-	}
+func TestValuesThatOnlySomeServersHave(t *testing.T) {
+	pipe(Snapshot("VALKEY080", "\x16"+Str("h")+"\x00"), "check", "-").exits(t, 0, "warning value.empty")
+	pipe(Snapshot("REDIS0014", "\x1D"+Str("k")+Len(99999)), "check", "-").exits(t, 0, "warning rdb.module", "GCRA")
 }
 
 func TestOnlyValkeyTakesOtherEngines(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/rdb"
 	"github.com/zltool/zltool/pkg/ziplist"
@@ -62,10 +63,19 @@ func (c *rewriter) writeLength(n int) { c.write(rdb.AppendLength(c.scratch[:0], 
 func (c *rewriter) copyValue(b *rdb.Batch, r *rdb.Record) {
 	done := max(r.Offset, r.ValueOffset)
 	items := b.Items(r)
+	recounts := r.Kind == rdb.KindKey && r.Type.Kind() == "stream" && c.opts.Server.AtLeast(server.CountsStreams)
 	for i := range items {
 		it := &items[i]
 		isStreamField := it.Role == rdb.RoleStreamStat || it.Role == rdb.RoleStreamState
+		var recounted []byte
+		if recounts {
+			recounted = c.record.recount.Item(b, it, c.target.Options(0, 0).Spelling)
+		}
 		switch {
+		case recounted != nil:
+			c.write(b.Span(done, it.Offset))
+			c.write(recounted)
+			done = it.End()
 		case isStreamField && rdb.Type(it.Count) > c.record.typ:
 			if it.Role == rdb.RoleStreamState {
 				c.record.refused = "stream with released entries or idempotent producers"

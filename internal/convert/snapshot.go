@@ -46,6 +46,7 @@ type record struct {
 	repack, copy bool
 	length       int64
 	retype       retyping
+	recount      walk.Recount
 }
 
 // Snapshot repacks the selected lists and copies the rest. With a server in

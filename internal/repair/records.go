@@ -24,6 +24,7 @@ type record struct {
 	doubts     []string // why it may be wrong
 	mends      []string
 	list       listState
+	recount    walk.Recount
 }
 
 const (
@@ -63,6 +64,7 @@ func (s *salvager) judge(b *rdb.Batch, r *rdb.Record, faults []walk.Fault) {
 		switch {
 		case f.Code == finding.CodeEmptyList || f.Code == finding.CodeEmptyValue:
 			rec.empty = true
+		case f.Code == finding.CodeStreamLength: // addStream mends it
 		case f.Severity != finding.Error || r.Type.IsList() || rec.problem != "":
 		case *f.Offset >= r.ValueOffset:
 			rec.problem = f.Message
@@ -97,10 +99,26 @@ func (s *salvager) addValue(b *rdb.Batch, r *rdb.Record) {
 	switch {
 	case r.Broken:
 		rec.problem = "its value runs into the damage"
+	case rec.problem == "" && r.Kind == rdb.KindKey && r.Type.Kind() == "stream":
+		s.addStream(b, r)
 	case rec.problem == "":
 		s.write(b.Span(max(r.Offset, r.ValueOffset), r.End))
 	case r.First && r.Kind == rdb.KindKey && len(items) == 1 && !items[0].Sound() && items[0].End() == r.End:
 		s.rebuildValue(b, r, &items[0])
+	}
+}
+
+func (s *salvager) addStream(b *rdb.Batch, r *rdb.Record) {
+	rec, done := &s.record, max(r.Offset, r.ValueOffset)
+	for _, it := range b.Items(r) {
+		if stored := rec.recount.Item(b, &it, s.spelling); stored != nil {
+			s.write(b.Span(done, it.Offset))
+			s.write(stored)
+			done = it.End()
+		}
+	}
+	if s.write(b.Span(done, r.End)); r.Last && rec.recount.Changed {
+		rec.doubt("its counts were set from its entries, but they may have been right and an entry lost or revived")
 	}
 }
 

@@ -51,6 +51,7 @@ var releases = []release{
 var (
 	FirstQuicklist = Version{Major: 3, Minor: 2}
 	LastZiplist    = Version{Major: 6, Minor: 2}
+	CountsStreams  = Version{Major: 8, Minor: 8} // the first to refuse a wrong length
 	FirstVCS       = Version{Valkey: true, Major: 9, Minor: 2}
 )
 

@@ -189,8 +189,7 @@ func (b *Batch) closeValue(record int, entries int64, unsound bool) bool {
 	case unsound:
 	case isStream(r.Type):
 		if entries >= 0 && uint64(entries) != r.Len {
-			b.report(record, finding.New(finding.Warning, finding.CodeStreamLength, fmt.Sprintf(
-				"the stream's length is %d, but it has %d entries, and newer servers refuse that", r.Len, entries)).At(r.ValueOffset))
+			b.report(record, b.miscounted(fmt.Sprintf("the stream's length is %d, but it has %d entries", r.Len, entries)).At(r.ValueOffset))
 		}
 	case entries != 0:
 	case r.BeforeGap:

@@ -83,6 +83,9 @@ func (l *ledger) count(b *Batch, record int, keys int64) {
 	r := &b.Records[record]
 	if l.result.Types[r.Type] == 0 {
 		l.firstUse(b, record, r.Type, r.Type.Since())
+		if r.Type.Kind() == "gcra" {
+			b.report(record, finding.New(finding.Warning, finding.CodeModule, "a server must be built with the GCRA type, which is off by default").At(r.Offset))
+		}
 	}
 	l.result.Types[r.Type] += keys
 	l.result.Seen[r.Type] = true

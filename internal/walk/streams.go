@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -16,6 +17,20 @@ func isStream(t rdb.Type) bool {
 		return true
 	}
 	return false
+}
+
+// statesLength reports whether an item holds a stream's length and last id.
+func statesLength(it *rdb.Item) bool {
+	return it.Role == rdb.RoleStreamState && rdb.Type(it.Count) == rdb.TypeStreamListpacks
+}
+
+// miscounted is an error in a file that only servers which refuse it can read.
+func (b *Batch) miscounted(problem string) finding.Finding {
+	severity := finding.Warning
+	if b.Header.Holds(server.CountsStreams.Header()) {
+		severity = finding.Error
+	}
+	return finding.New(severity, finding.CodeStreamLength, problem+", which Redis refuses from 8.8 on")
 }
 
 // unknownLength keeps a sum over parts negative once one node is bad.
@@ -41,9 +56,10 @@ func (b *Batch) auditStream(record int) (live int64) {
 	r := &b.Records[record]
 	items := b.Items(r)
 	var ids streamIDs
+	miscounted := false
 	for i := range items {
 		it := &items[i]
-		if it.Role == rdb.RoleStreamState && rdb.Type(it.Count) == rdb.TypeStreamListpacks {
+		if statesLength(it) {
 			numbers := lengthsIn(b.Stored(it))
 			ids.last, ids.lastAt = streamID(numbers[1:]), it.Offset
 		}
@@ -70,8 +86,10 @@ func (b *Batch) auditStream(record int) (live int64) {
 				fmt.Sprintf("entry %d: the node's counts and fields do not agree with its entries", entry))))
 			return unknownLength
 		case node.seen != node.live:
-			b.warnOnce(&ids, record, i, finding.New(finding.Warning, finding.CodeStreamLength,
-				fmt.Sprintf("a node counts %d live entries, but has %d, so deleting one may take others", node.live, node.seen)))
+			if !miscounted {
+				b.reportItem(record, i, b.miscounted(fmt.Sprintf("a node counts %d live entries, but has %d", node.live, node.seen)))
+			}
+			miscounted = true
 		case node.disordered:
 			b.warnOnce(&ids, record, i, disorder())
 		}
@@ -84,6 +102,9 @@ func (b *Batch) auditStream(record int) (live int64) {
 		b.followStream(new(streamIDs), record, ids)
 	} else {
 		b.streamPart = ids
+	}
+	if miscounted {
+		return unknownLength // one finding is enough
 	}
 	return live
 }

@@ -59,13 +59,11 @@ func (b *Batch) auditValue(record int) (entries int64) {
 	if r.First && r.Last {
 		b.auditMembers(record)
 	}
-	switch r.Type {
-	case rdb.TypeSet, rdb.TypeHash, rdb.TypeZSet, rdb.TypeZSet2, rdb.TypeHashMetadata, rdb.TypeHashMetadataPreGA, rdb.TypeSetMetadata:
-		return int64(len(items))
-	case rdb.TypeHashTmplLP:
-		if last := len(items) - 1; r.Last && last >= 0 {
-			b.auditTemplateValues(record, last, r.Len)
-		}
+	if last := len(items) - 1; r.Type == rdb.TypeHashTmplLP && r.Last && last >= 0 {
+		b.auditTemplateValues(record, last, r.Len)
+	}
+	if kind := r.Type.Kind(); (kind == "set" || kind == "hash" || kind == "zset") && len(items) == 0 {
+		return 0
 	}
 	return 1
 }

@@ -78,7 +78,7 @@ var reasons = [...]struct {
 	badArrayIndex:       {CodeOperand, "an array's index is invalid or does not rise", false},
 	streamNodeID:        {CodeStream, "a node's id is not above the id before it", false},
 	streamNoNodes:       {CodeStream, "the stream has a length but no nodes", false},
-	streamDuplicateName: {CodeStream, "a group or a consumer appears twice", false},
+	streamDuplicateName: {CodeStream, "a group, a consumer or a producer appears twice", false},
 	streamDuplicateID:   {CodeStream, "a pending id appears twice", false},
 	streamUnknownID:     {CodeStream, "an id is not in its group's pending list", false},
 	streamUnownedID:     {CodeStream, "a pending id belongs to no consumer", false},

@@ -136,9 +136,9 @@ func (s *Scanner) producers() (tracking bool) {
 			s.flaw(streamSetting, at)
 		}
 	}
+	names := map[string]bool{}
 	for producers := s.count(); producers > 0 && s.more(); producers-- {
-		s.refuseZeros()
-		s.str(RoleOther)
+		s.uniqueName(names)
 		for n := s.count(); n > 0 && s.more(); n-- {
 			tracking = true
 			s.str(RoleOther)
