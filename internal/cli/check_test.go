@@ -127,6 +127,7 @@ func TestAHugeSizeHintIsAWarning(t *testing.T) {
 func TestValuesThatOnlySomeServersHave(t *testing.T) {
 	pipe(Snapshot("VALKEY080", "\x16"+Str("h")+"\x00"), "check", "-").exits(t, 0, "warning value.empty")
 	pipe(Snapshot("REDIS0014", "\x1D"+Str("k")+Len(99999)), "check", "-").exits(t, 0, "warning rdb.module", "GCRA")
+	pipe(Snapshot("VALKEY080", "\xF3"+Str(strings.Repeat("0", 40))+"\x01\x05\x09"), "check", "-").exits(t, 0, "warning rdb.cluster")
 }
 
 func TestOnlyValkeyTakesOtherEngines(t *testing.T) {

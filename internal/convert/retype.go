@@ -3,6 +3,7 @@ package convert
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/zltool/zltool/internal/server"
@@ -11,9 +12,10 @@ import (
 	"github.com/zltool/zltool/pkg/ziplist"
 )
 
-// A retyping writes a value as an older type, a part at a time.
+// A retyping writes a value as a type that the target knows, a part at a time.
 type retyping struct {
-	add func(c *rewriter, b *rdb.Batch, r *rdb.Record)
+	add           func(c *rewriter, b *rdb.Batch, r *rdb.Record)
+	movesExpiries bool // once the value is whole
 
 	score  []byte   // of a sorted set: the bytes so far of the one being read
 	names  [][]byte // of a template hash
@@ -38,13 +40,18 @@ func (c *rewriter) chooseType(r *rdb.Record) {
 		rec.typ, rec.retype.add = rdb.TypeZSet, (*rewriter).addWithTextScores
 	case rdb.TypeHashTmplLP, rdb.TypeHashTmplLPRef, rdb.TypeHashTmplArray, rdb.TypeHashTmplArrayRef:
 		rec.typ, rec.retype.add = rdb.TypeHash, (*rewriter).addWithNames
+	case rdb.TypeHashListpackEx, rdb.TypeHashListpackExPreGA:
+		rec.typ, rec.retype.add = rdb.TypeValkeyHash2, (*rewriter).addTriples
+	case rdb.TypeHashMetadata, rdb.TypeHashMetadataPreGA:
+		rec.typ, rec.retype.movesExpiries = rdb.TypeValkeyHash2, true
+	case rdb.TypeValkeyHash2:
+		rec.typ, rec.retype.movesExpiries = rdb.TypeHashMetadata, true
 	default:
-		for _, t := range streamTypes {
-			if r.Type.Kind() == "stream" && c.hasType(t) {
-				rec.typ = t
-				return
-			}
+		if i := slices.IndexFunc(streamTypes, c.hasType); i >= 0 && r.Type.Kind() == "stream" {
+			rec.typ = streamTypes[i]
 		}
+	}
+	if !c.hasType(rec.typ) {
 		rec.refused = r.Type.String()
 	}
 }

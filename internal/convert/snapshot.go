@@ -17,20 +17,21 @@ const maxUnsupportedListed = 100_000
 
 // A rewriter writes a snapshot again, a record at a time.
 type rewriter struct {
-	opts     Options
-	dst      io.Writer
-	out      *rdb.Writer
-	source   rdb.Header
-	target   server.Version
-	report   *Report
-	packer   *packer
-	damaged  bool
-	narrower *narrower // if the target has no 64-bit lengths
+	opts    Options
+	dst     io.Writer
+	out     *rdb.Writer
+	source  rdb.Header
+	target  server.Version
+	report  *Report
+	packer  *packer
+	damaged bool
+	narrows bool // the target has no 64-bit lengths
 
-	templates map[uint64][][]byte
-	record    record
-	body      spool.Spool
-	scratch   []byte
+	templates   map[uint64][][]byte
+	record      record
+	body, spare spool.Spool
+	recoder     recoder
+	scratch     []byte
 }
 
 // A record is the state of the one being rewritten, which may span batches.
@@ -55,6 +56,7 @@ type record struct {
 func Snapshot(w io.Writer, in *input.Stream, opts Options) (*Report, error) {
 	c := &rewriter{opts: opts, dst: w, templates: map[uint64][][]byte{}}
 	defer c.body.Close()
+	defer c.spare.Close()
 	result, err := walk.Snapshot(in, opts.Walk, walk.InOrder(c.commit).New)
 	if c.packer != nil {
 		defer c.packer.nodes.Close()
@@ -90,9 +92,7 @@ func (c *rewriter) start(result *walk.Result) {
 	if !c.opts.Server.IsZero() {
 		c.out.Aux(c.target.AuxField())
 	}
-	if header.Version < firstWide && c.source.Version >= firstWide {
-		c.narrower = new(narrower)
-	}
+	c.narrows = header.Version < firstWide && c.source.Version >= firstWide
 }
 
 func (c *rewriter) commit(b *walk.Batch) error {
@@ -150,7 +150,7 @@ func (c *rewriter) begin(b *rdb.Batch, r *rdb.Record) {
 
 // appendName appends the record's name, given as it is stored, if it has one.
 func (c *rewriter) appendName(dst, stored []byte) []byte {
-	if c.narrower == nil || len(stored) == 0 {
+	if !c.narrows || len(stored) == 0 {
 		return append(dst, stored...)
 	}
 	return rdb.AppendString(dst, c.record.key, c.opts.Compress)
@@ -240,6 +240,11 @@ func (c *rewriter) add(b *rdb.Batch, r *rdb.Record) {
 
 func (c *rewriter) finish(b *rdb.Batch, r *rdb.Record) (err error) {
 	rec := &c.record
+	if rec.retype.movesExpiries && rec.refused == "" {
+		if err := c.moveExpiries(r.Type); err != nil {
+			return err
+		}
+	}
 	head := rec.attributes
 	if r.Kind == rdb.KindKey {
 		if rec.repack && !rec.copy {
@@ -253,8 +258,9 @@ func (c *rewriter) finish(b *rdb.Batch, r *rdb.Record) (err error) {
 		c.refuse(b, r)
 	case r.Type.IsList() && rec.length == 0: // a server would drop it
 	case rec.copy:
-		if _, err = c.out.Write(head); err == nil && c.narrower != nil {
-			err = c.narrower.copyRecord(c.out, c.body.Reader(), r.Opcode, rec.typ)
+		if _, err = c.out.Write(head); err == nil && c.narrows {
+			c.recoder.start(c.out, c.body.Reader())
+			err = c.recoder.narrow(r.Opcode, rec.typ)
 		} else if err == nil {
 			_, err = c.body.WriteTo(c.out)
 		}

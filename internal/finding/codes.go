@@ -38,6 +38,7 @@ const (
 	CodeVendor         Code = "rdb.vendor"
 	CodeNewerRecord    Code = "rdb.newer-record"
 	CodeDatabase       Code = "rdb.database"
+	CodeCluster        Code = "rdb.cluster"
 	CodeSizeHint       Code = "rdb.size-hint"
 	CodeInlineCommand  Code = "rdb.inline-command"
 	CodeFunction       Code = "rdb.function"

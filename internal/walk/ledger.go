@@ -165,6 +165,8 @@ func (l *ledger) useOpcode(b *Batch, record int, op rdb.Opcode) {
 	switch at := b.Records[record].Offset; op {
 	case rdb.OpKeyMeta:
 		b.report(record, finding.New(finding.Warning, finding.CodeModule, "keys carry a module's metadata, so a server may need that module").At(at))
+	case rdb.OpSlotImport:
+		b.report(record, finding.New(finding.Warning, finding.CodeCluster, "a slot import was under way, so a server must be in cluster mode to load the file").At(at))
 	case rdb.OpUpdate:
 		b.report(record, finding.New(finding.Warning, finding.CodeInlineCommand, "commands stand between the keys, so the keys alone are not the final state").At(at))
 	}

@@ -5,7 +5,7 @@ import "math"
 // forkValue frames the types of Valkey, KeyDB and Dragonfly.
 func (s *Scanner) forkValue(r *Record) {
 	switch t := r.Type; t {
-	case typeValkeyHash2:
+	case TypeValkeyHash2:
 		r.Len = s.count()
 		for n := r.Len; n > 0 && s.more(); n-- {
 			s.member()

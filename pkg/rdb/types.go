@@ -51,12 +51,14 @@ const (
 	TypeSetMetadata         Type = 35
 )
 
+// TypeValkeyHash2 is Valkey's hash with field expiry, stored as the byte 22.
+const TypeValkeyHash2 Type = valkey | 22
+
 const (
 	typeGCRA14        Type = moved | 29
 	typeGCRA15        Type = moved | 33
 	typeGCRA17        Type = 36
 	typeKeyDBCron     Type = 64
-	typeValkeyHash2   Type = valkey | 22
 	typeValkeyPaths   Type = valkey | 23
 	typeDflyJSON      Type = dragonfly | 30
 	typeDflyHash      Type = dragonfly | 31
@@ -114,7 +116,7 @@ var typeInfos = map[Type]typeInfo{
 	typeGCRA14:              {"gcra", "gcra", 14},
 	typeGCRA15:              {"gcra", "gcra", 15},
 	typeGCRA17:              {"gcra", "gcra", 17},
-	typeValkeyHash2:         {"hash", "hashtable with field expiry", 80},
+	TypeValkeyHash2:         {"hash", "hashtable with field expiry", 80},
 	typeValkeyPaths:         {"pathhash", "path hash", 81},
 	typeKeyDBCron:           {"cron", "KeyDB cron job", 0},
 	typeDflyJSON:            {"module", "Dragonfly JSON", 0},
