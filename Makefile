@@ -1,10 +1,11 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 FUZZTIME ?= 5m
 LINT_VERSION = v2.15.0
+SERVERS ?= redis-server=8.8.0 valkey-server=9.1.0
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 LDFLAGS = -X github.com/zltool/zltool/internal/cli.version=$(VERSION)
 
-.PHONY: build install test lint bench fuzz dist clean
+.PHONY: build install test test-servers lint bench fuzz dist clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/zltool ./cmd/zltool
@@ -14,6 +15,14 @@ install:
 
 test:
 	go test $(TESTFLAGS) ./...
+
+# The tests start whichever redis-server is first on PATH.
+test-servers:
+	@set -e; for server in $(SERVERS); do \
+	  echo "$$server"; dir='$(CURDIR)'/bin/$$(echo "$$server" | tr = -); \
+	  test -x "$$dir/bin/redis-server" || micromamba create -q -y -p "$$dir" -c conda-forge "$$server" >/dev/null; \
+	  PATH="$$dir/bin:$$PATH" go test -short $(TESTFLAGS) ./internal/cli ./internal/library ./pkg/...; \
+	done
 
 lint: bin/golangci-lint-$(LINT_VERSION)
 	@unformatted=$$(gofmt -l cmd internal pkg) && test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
