@@ -8,7 +8,7 @@ import (
 	. "github.com/zltool/zltool/internal/testenv"
 )
 
-const farOff = 1 << 46 // in ms, some two thousand years from now
+const farOff uint64 = 1 << 46 // in ms, some two thousand years from now
 
 func TestFieldExpiryCrossesBetweenRedisAndValkey(t *testing.T) {
 	var valkey, relative, absolute strings.Builder
@@ -16,7 +16,7 @@ func TestFieldExpiryCrossesBetweenRedisAndValkey(t *testing.T) {
 	fields := Numbered(strings.Repeat("f", 40), 20000)
 	for i, field := range fields {
 		pair := Str(field, strings.Repeat("v", i%9))
-		if at := uint64(farOff + i); i%3 == 0 {
+		if at := farOff + uint64(i); i%3 == 0 {
 			valkey.WriteString(pair + U64(1<<64-1))
 			relative.WriteString("\x00" + pair)
 			absolute.WriteString("\x00" + pair)
@@ -61,7 +61,7 @@ func TestALiveServerGetsFieldExpiry(t *testing.T) {
 		o.exits(t, 0)
 		loaded := MustLoad(t, ReadFile(t, path))
 		got := fmt.Sprint(loaded.HGetAll(ctx, "h").Val(), loaded.Send("HPEXPIRETIME", "h", "FIELDS", "2", "a", "b").Val())
-		if want := fmt.Sprintf("map[a:1 b:2] [%d -1]", int64(farOff)); got != want {
+		if want := fmt.Sprintf("map[a:1 b:2] [%d -1]", farOff); got != want {
 			t.Errorf("the server has %s, want %s", got, want)
 		}
 	}

@@ -5,7 +5,6 @@ import (
 	"io"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -29,7 +28,7 @@ var codePages = []*charmap.Charmap{
 // undoings returns what may reverse a cause, the likeliest first.
 func undoings(cause finding.Code) (all []undoing) {
 	lineEnds := undoing{"converted CRLF line ends back to LF", func(r io.Reader) io.Reader { return transform.NewReader(r, dropCR{}) }}
-	name, saved := "UTF-8", encoding.Encoding(unicode.UTF8BOM)
+	name, saved := "UTF-8", unicode.UTF8BOM
 	switch cause {
 	case finding.CodeLineEnds:
 		return []undoing{lineEnds}

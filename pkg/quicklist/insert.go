@@ -103,10 +103,10 @@ func (l *List) hasRoom(at *link, element []byte) bool {
 	return at != nil && (l.bare || l.opts.hasRoom(&at.Value, len(element)))
 }
 
-func (l *List) attachElement(mark *link, s side, element []byte) *link {
+func (l *List) attachElement(mark *link, s side, element []byte) {
 	var n node
 	n.start(&l.opts, element)
-	return l.attach(mark, s, n)
+	l.attach(mark, s, n)
 }
 
 // isolate gives element a node of its own, at a gap between a node's entries.
