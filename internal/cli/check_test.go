@@ -121,7 +121,10 @@ func TestFaultsOfOtherTypes(t *testing.T) {
 }
 
 func TestAHugeSizeHintIsAWarning(t *testing.T) {
-	pipe(Snapshot("REDIS0009", "\xFB\x01"+Len(uint64(1)<<39), "\x00"+Str("k", "v")), "check", "-").exits(t, 0, "warning rdb.size-hint")
+	v := judge(t, "check", Snapshot("REDIS0009", "\xFB\x01"+Len(uint64(1)<<39), "\x00"+Str("k", "v")))
+	if v.Status != "ok" || len(v.Findings) != 1 || v.Findings[0].Code != "rdb.size-hint" {
+		t.Errorf("got %+v", v)
+	}
 }
 
 func TestValuesThatOnlySomeServersHave(t *testing.T) {

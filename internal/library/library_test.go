@@ -50,20 +50,24 @@ var samples = []string{
 
 func TestVerdictsAreAServers(t *testing.T) {
 	r, rng := testenv.StartRedis(t), rand.New(rand.NewPCG(1, 0))
-	sources := samples
-	for range 4000 {
-		sources = append(sources, string(testenv.Changed([]byte(jobs), rng.IntN(len(jobs)), byte(rng.IntN(128)))))
-	}
 	live, err := server.Parse(r.Version())
 	if err != nil {
 		t.Fatal(err)
+	}
+	sources := samples
+	if r.Version() != "valkey-9.1.0" { // which crashes on it
+		sources = append(sources, head+"local x = true or missing redis.log(redis.LOG_DEBUG, 'x') redis.register_function('f', "+noop+")")
+	}
+	exact := len(sources)
+	for range 4000 {
+		sources = append(sources, string(testenv.Changed([]byte(jobs), rng.IntN(len(jobs)), byte(rng.IntN(128)))))
 	}
 	missed := 0
 	for i, source := range sources {
 		r.Send("FUNCTION", "FLUSH")
 		theirs, ours := r.Send("FUNCTION", "LOAD", source).Err(), (&library.Set{Server: live}).Add([]byte(source))
 		switch {
-		case theirs == nil && ours != nil, i < len(samples) && theirs != nil && ours == nil:
+		case theirs == nil && ours != nil, i < exact && theirs != nil && ours == nil:
 			t.Errorf("%s\nthe server says %v, and we say %v", source, theirs, ours)
 		case theirs != nil && ours == nil:
 			missed++
