@@ -4,15 +4,13 @@ import (
 	"bytes"
 	"encoding/binary"
 
+	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
 // In a hash with field expiry, Redis puts each expiry before its field, as a
 // distance from the earliest. Valkey puts the time itself after the value.
-const (
-	neverInValkey int64 = -1
-	latestInRedis       = 1<<48 - 1
-)
+const neverInValkey int64 = -1
 
 // addTriples writes a listpack of fields, values and expiries for Valkey.
 func (c *rewriter) addTriples(b *rdb.Batch, r *rdb.Record) {
@@ -71,7 +69,7 @@ func (n *recoder) hashForRedis() (fits bool) {
 		n.str()
 		n.out = out
 		switch at := n.readTime(); {
-		case at > latestInRedis:
+		case at > walk.MaxFieldExpiry:
 			return false
 		case at == neverInValkey:
 			n.writeLength(0)

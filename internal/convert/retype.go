@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/rdb"
 	"github.com/zltool/zltool/pkg/ziplist"
@@ -68,39 +69,33 @@ func (c *rewriter) writeLength(n int) { c.write(rdb.AppendLength(c.scratch[:0], 
 // copyValue copies a part byte for byte, but for back-lengths and counts that the
 // target would misread, and stream fields that its type lacks.
 func (c *rewriter) copyValue(b *rdb.Batch, r *rdb.Record) {
-	done := max(r.Offset, r.ValueOffset)
-	items := b.Items(r)
-	recounts := r.Kind == rdb.KindKey && r.Type.Kind() == "stream" && c.opts.Server.AtLeast(server.CountsStreams)
-	for i := range items {
-		it := &items[i]
-		isStreamField := it.Role == rdb.RoleStreamStat || it.Role == rdb.RoleStreamState
-		var recounted []byte
+	recounts := c.opts.Server.AtLeast(server.CountsStreams) && r.Kind == rdb.KindKey && r.Type.Kind() == "stream"
+	walk.Splice(b, r, c.write, func(it *rdb.Item) []byte {
 		if recounts {
-			recounted = c.record.recount.Item(b, it, c.target.Options(0, 0).Spelling)
-		}
-		switch {
-		case recounted != nil:
-			c.write(b.Span(done, it.Offset))
-			c.write(recounted)
-			done = it.End()
-		case isStreamField && rdb.Type(it.Count) > c.record.typ:
-			if it.Role == rdb.RoleStreamState {
-				c.record.refused = "stream with released entries or idempotent producers"
+			if stored := c.record.recount.Item(b, it, c.target.Spelling()); stored != nil {
+				return stored
 			}
-			c.write(b.Span(done, it.Offset))
-			done = it.End()
-		case it.Role == rdb.RoleListpack && c.misreads(b.Bytes(it)):
-			c.write(b.Span(done, it.Offset))
-			c.writeString(listpack.Encode(nil, b.Values(it), c.target.Options(0, 0).Spelling))
-			done = it.End()
-		case it.Role == rdb.RoleZipmap && !c.opts.Server.IsZero() && b.Bytes(it)[0] == math.MaxUint8:
-			// 254 also means "walk to count", and every server takes it.
-			c.write(b.Span(done, it.Offset))
-			c.writeString(append([]byte{math.MaxUint8 - 1}, b.Bytes(it)[1:]...))
-			done = it.End()
 		}
+		return c.adapt(b, it)
+	})
+}
+
+// adapt returns what the target needs in an item's place, as [walk.Splice] takes it.
+func (c *rewriter) adapt(b *rdb.Batch, it *rdb.Item) []byte {
+	isStreamField := it.Role == rdb.RoleStreamStat || it.Role == rdb.RoleStreamState
+	switch {
+	case isStreamField && rdb.Type(it.Count) > c.record.typ:
+		if it.Role == rdb.RoleStreamState {
+			c.record.refused = "stream with released entries or idempotent producers"
+		}
+		return []byte{}
+	case it.Role == rdb.RoleListpack && c.misreads(b.Bytes(it)):
+		return rdb.AppendString(nil, listpack.Encode(nil, b.Values(it), c.target.Spelling()), c.opts.Compress)
+	case it.Role == rdb.RoleZipmap && !c.opts.Server.IsZero() && b.Bytes(it)[0] == math.MaxUint8:
+		// 254 also means "walk to count", and every server takes it.
+		return rdb.AppendString(nil, append([]byte{math.MaxUint8 - 1}, b.Bytes(it)[1:]...), c.opts.Compress)
 	}
-	c.write(b.Span(done, r.End))
+	return nil
 }
 
 func (c *rewriter) misreads(blob []byte) bool {
@@ -108,7 +103,7 @@ func (c *rewriter) misreads(blob []byte) bool {
 		return false
 	}
 	wide, compact := listpack.Spellings(blob)
-	if c.target.Options(0, 0).Spelling == listpack.Wide {
+	if c.target.Spelling() == listpack.Wide {
 		return compact >= 0
 	}
 	return wide >= 0

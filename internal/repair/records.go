@@ -109,15 +109,9 @@ func (s *salvager) addValue(b *rdb.Batch, r *rdb.Record) {
 }
 
 func (s *salvager) addStream(b *rdb.Batch, r *rdb.Record) {
-	rec, done := &s.record, max(r.Offset, r.ValueOffset)
-	for _, it := range b.Items(r) {
-		if stored := rec.recount.Item(b, &it, s.spelling); stored != nil {
-			s.write(b.Span(done, it.Offset))
-			s.write(stored)
-			done = it.End()
-		}
-	}
-	if s.write(b.Span(done, r.End)); r.Last && rec.recount.Changed {
+	rec := &s.record
+	walk.Splice(b, r, s.write, func(it *rdb.Item) []byte { return rec.recount.Item(b, it, s.spelling) })
+	if r.Last && rec.recount.Changed {
 		rec.doubt("its counts were set from its entries, but they may have been right and an entry lost or revived")
 	}
 }

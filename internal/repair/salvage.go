@@ -85,7 +85,7 @@ func newSalvager(survey *walk.Result, report *Report, opts Options) *salvager {
 	s.names.Expect(uint64(survey.Keys))
 	s.databases.known = survey.Header.Version != 0
 	if survey.Spellings[listpack.Compact] || !survey.Spellings[listpack.Wide] && survey.Header.Version != 0 &&
-		survey.Writer().Options(0, 0).Spelling == listpack.Compact {
+		survey.Writer().Spelling() == listpack.Compact {
 		s.spelling = listpack.Compact
 	}
 	return s

@@ -144,8 +144,11 @@ func (v Version) Reads(spelling listpack.Spelling, h rdb.Header) bool {
 	if v.AtLeast(Version{Major: 8, Minor: 12}) && (h.Version == 14 || h.Version == 15) {
 		return true
 	}
-	return v.release().spelling == spelling
+	return v.Spelling() == spelling
 }
+
+// Spelling returns how v writes back-lengths.
+func (v Version) Spelling() listpack.Spelling { return v.release().spelling }
 
 // Options returns how v builds lists under the given settings.
 func (v Version) Options(fill, depth int) quicklist.Options {

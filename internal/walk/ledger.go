@@ -253,7 +253,7 @@ func (l *ledger) enterLibrary(b *Batch, record int) {
 	if engine, other := errors.AsType[*library.EngineError](err); other {
 		f := finding.New(finding.Error, finding.CodeFunction, "the library is for the engine "+text.Short([]byte(engine.Engine), memberWidth)+", but Redis has only Lua")
 		// Only Valkey lets a module add an engine, and a payload does not name its writer.
-		if m := l.result; m.Writer().Valkey || m.claimedWriter == "" && m.Header.Version == 11 {
+		if m := l.result; l.libraries.Server.Valkey || m.claimedWriter == "" && m.Header.Version == 11 {
 			m.OtherEngine, f = true, finding.New(finding.Warning, finding.CodeModule, err.Error())
 		}
 		b.report(record, f.At(r.ValueOffset))

@@ -13,10 +13,10 @@ import (
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-const (
-	memberWidth    = 40
-	maxFieldExpiry = 1<<48 - 1
-)
+const memberWidth = 40
+
+// MaxFieldExpiry is the last time at which Redis lets a hash's field expire.
+const MaxFieldExpiry = 1<<48 - 1
 
 // A tuple is how a blob's entries group: a name, then what goes with it.
 type tuple struct {
@@ -62,8 +62,11 @@ func (b *Batch) auditValue(record int) (entries int64) {
 	if last := len(items) - 1; r.Type == rdb.TypeHashTmplLP && r.Last && last >= 0 {
 		b.auditTemplateValues(record, last, r.Len)
 	}
-	if kind := r.Type.Kind(); (kind == "set" || kind == "hash" || kind == "zset") && len(items) == 0 {
-		return 0
+	if len(items) == 0 {
+		switch r.Type.Kind() {
+		case "set", "hash", "zset":
+			return 0
+		}
 	}
 	return 1
 }
@@ -166,7 +169,7 @@ func nextExpiry(v *packed.Value, previous float64) (float64, finding.Code, strin
 	if v.Int == 0 {
 		at = math.Inf(1)
 	}
-	if !v.IsInt || v.Int < 0 || v.Int > maxFieldExpiry || at < previous {
+	if !v.IsInt || v.Int < 0 || v.Int > MaxFieldExpiry || at < previous {
 		return 0, rdb.CodeExpiry, "the expiry " + text.Short(v.AppendText(nil), memberWidth) + " is out of range or out of order"
 	}
 	return at, "", ""
