@@ -1,11 +1,12 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 FUZZTIME ?= 5m
 LINT_VERSION = v2.15.0
-SERVERS ?= redis-server=8.8.0 valkey-server=9.1.0
+SERVERS ?= redis-server=6.2.6 redis-server=7.2.11 redis-server=7.4.7 redis-server=8.6.2 $(NEWEST)
+NEWEST ?= redis-server=8.8.0 valkey-server=9.1.0
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 LDFLAGS = -X github.com/zltool/zltool/internal/cli.version=$(VERSION)
 
-.PHONY: build install test test-servers lint bench fuzz dist clean
+.PHONY: build install test servers test-servers lint bench fuzz dist clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/zltool ./cmd/zltool
@@ -16,12 +17,18 @@ install:
 test:
 	go test $(TESTFLAGS) ./...
 
-# The tests start whichever redis-server is first on PATH.
-test-servers:
+# The tests that compare with every server look for them in bin/servers.
+servers:
 	@set -e; for server in $(SERVERS); do \
-	  echo "$$server"; dir='$(CURDIR)'/bin/$$(echo "$$server" | tr = -); \
+	  dir='$(CURDIR)'/bin/servers/$$(echo "$$server" | tr = -); \
 	  test -x "$$dir/bin/redis-server" || micromamba create -q -y -p "$$dir" -c conda-forge "$$server" >/dev/null; \
-	  PATH="$$dir/bin:$$PATH" go test -short $(TESTFLAGS) ./internal/cli ./internal/library ./pkg/...; \
+	done
+
+# The other tests start whichever redis-server is first on PATH.
+test-servers: servers
+	@set -e; for server in $(NEWEST); do \
+	  echo "$$server"; \
+	  PATH='$(CURDIR)'"/bin/servers/$$(echo "$$server" | tr = -)/bin:$$PATH" go test -short $(TESTFLAGS) ./internal/cli ./internal/library ./pkg/...; \
 	done
 
 lint: bin/golangci-lint-$(LINT_VERSION)

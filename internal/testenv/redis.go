@@ -19,49 +19,69 @@ import (
 // checks and DEBUG on.
 type Redis struct {
 	*redis.Client
+	Server  Server
 	Socket  string
 	File    string // the path of its snapshot
 	stop    func()
 	clients map[int]*redis.Client
 }
 
-// StartRedis starts an empty server that stops when the test ends.
+// StartRedis is [Server.Start] for the default server.
 func StartRedis(tb testing.TB, args ...string) *Redis {
 	tb.Helper()
-	return MustLoad(tb, nil, args...)
+	return DefaultServer(tb).Start(tb, args...)
 }
 
-// MustLoad starts a server on a snapshot, and fails if the server refuses it.
+// MustLoad is [Server.MustLoad] for the default server.
 func MustLoad(tb testing.TB, snapshot []byte, args ...string) *Redis {
 	tb.Helper()
-	server, err := Load(tb, snapshot, args...)
+	return DefaultServer(tb).MustLoad(tb, snapshot, args...)
+}
+
+// Load is [Server.Load] for the default server.
+func Load(tb testing.TB, snapshot []byte, args ...string) (*Redis, error) {
+	tb.Helper()
+	return DefaultServer(tb).Load(tb, snapshot, args...)
+}
+
+// Start starts an empty server that stops when the test ends.
+func (s Server) Start(tb testing.TB, args ...string) *Redis {
+	tb.Helper()
+	return s.MustLoad(tb, nil, args...)
+}
+
+// MustLoad starts the server on a snapshot, and fails if it refuses it.
+func (s Server) MustLoad(tb testing.TB, snapshot []byte, args ...string) *Redis {
+	tb.Helper()
+	r, err := s.Load(tb, snapshot, args...)
 	if err != nil {
 		tb.Fatal(err)
 	}
-	return server
+	return r
 }
 
-// Load starts a server on a snapshot. If the server refuses it, the error
-// holds the log.
-func Load(tb testing.TB, snapshot []byte, args ...string) (*Redis, error) {
+// Load starts the server on a snapshot. If it refuses it, the error holds the log.
+func (s Server) Load(tb testing.TB, snapshot []byte, args ...string) (*Redis, error) {
 	tb.Helper()
-	program := Program(tb, "redis-server")
+	if !s.Before7() {
+		args = append([]string{"--enable-debug-command", "yes"}, args...)
+	}
 	// A socket's path holds about 100 bytes, which tb.TempDir can exceed.
 	dir, err := os.MkdirTemp("", "zl")
 	if err != nil {
 		return nil, err
 	}
 	tb.Cleanup(func() { _ = os.RemoveAll(dir) })
-	r := &Redis{Socket: filepath.Join(dir, "s"), File: filepath.Join(dir, "dump.rdb")}
+	r := &Redis{Server: s, Socket: filepath.Join(dir, "s"), File: filepath.Join(dir, "dump.rdb")}
 	if snapshot != nil {
 		if err := os.WriteFile(r.File, snapshot, 0o600); err != nil {
 			return nil, err
 		}
 	}
 	var log bytes.Buffer
-	cmd := exec.Command(program, append([]string{
+	cmd := exec.Command(s.Program, append([]string{
 		"--port", "0", "--unixsocket", r.Socket, "--dir", dir, "--save", "", "--crash-log-enabled", "no",
-		"--sanitize-dump-payload", "yes", "--enable-debug-command", "yes",
+		"--sanitize-dump-payload", "yes",
 	}, args...)...)
 	cmd.Stdout, cmd.Stderr = &log, &log
 	if err := cmd.Start(); err != nil {
@@ -135,11 +155,5 @@ func (r *Redis) await(exited <-chan struct{}) error {
 	}
 }
 
-// Version names the server as --redis does, such as "7.0.15" or "valkey-8.0.1".
-func (r *Redis) Version() string {
-	info := r.InfoMap(context.Background(), "server").Val()["Server"]
-	if valkey := info["valkey_version"]; valkey != "" {
-		return "valkey-" + valkey
-	}
-	return info["redis_version"]
-}
+// Version names the server as --redis does.
+func (r *Redis) Version() string { return r.Server.Version }
