@@ -36,6 +36,11 @@ func (e *EngineError) Error() string {
 	return "a server needs the scripting engine " + quote(e.Engine) + ", whose code is not judged"
 }
 
+// An UnjudgedError says that a server may or may not take a source.
+type UnjudgedError struct{ Source, Reason string }
+
+func (e *UnjudgedError) Error() string { return e.Source + " is not judged in full: " + e.Reason }
+
 // A Set is the libraries of one snapshot. The zero Set is empty.
 type Set struct {
 	// Server decides where a source ends.
