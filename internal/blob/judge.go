@@ -49,6 +49,11 @@ func (b Blob) Judge(opts walk.Options) Verdict {
 		v.add(finding.New(finding.Error, finding.CodeBlobUnknown,
 			"this is not a ziplist, a listpack, an LZF block or a DUMP payload; if it is a ruined one, --kind says which"))
 	}
+	if finding.StatusOf(v.Findings) == finding.Corrupt {
+		if cause, ok := savedAsText(b.Data); ok {
+			v.Findings = []finding.Finding{cause}
+		}
+	}
 	if v.Status = finding.StatusOf(v.Findings); v.Status != finding.OK {
 		v.Length = 0
 	}
@@ -167,6 +172,10 @@ func lengthOf(b *rdb.Batch, r *rdb.Record) (n int64) {
 		return 1
 	}
 	items := b.Items(r)
+	switch r.Type {
+	case rdb.TypeHashTmplLP, rdb.TypeHashTmplArray: // their items are names and values both
+		items = nil
+	}
 	if !r.Type.IsList() && (len(items) == 0 || !items[0].Role.IsBlob()) {
 		if r.Last {
 			return int64(r.Len)

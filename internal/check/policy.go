@@ -20,7 +20,9 @@ type Policy struct {
 	MaxAge  time.Duration
 	Now     time.Time
 	MinKeys int64
-	Server  server.Version
+	// NoExpired leaves keys that have expired by Now out of MinKeys.
+	NoExpired bool
+	Server    server.Version
 }
 
 func (p Policy) apply(r *walk.Result, wrappers []string) (failures []finding.Finding) {
@@ -38,8 +40,12 @@ func (p Policy) apply(r *walk.Result, wrappers []string) (failures []finding.Fin
 	case age < -clockSkew:
 		fail(finding.CodeMaxAge, fmt.Sprintf("made at %s, which is in the future, so its age is unknown", r.Created.Format(time.RFC3339)))
 	}
-	if r.Keys < p.MinKeys {
-		fail(finding.CodeMinKeys, fmt.Sprintf("has %s, but --min-keys is %d", text.Count(r.Keys, "key"), p.MinKeys))
+	keys, besides := r.Keys, ""
+	if p.NoExpired && r.Expired > 0 {
+		keys, besides = keys-r.Expired, fmt.Sprintf(" besides %d expired", r.Expired)
+	}
+	if keys < p.MinKeys {
+		fail(finding.CodeMinKeys, fmt.Sprintf("has %s%s, but --min-keys is %d", text.Count(keys, "key"), besides, p.MinKeys))
 	}
 	if !p.Server.IsZero() {
 		if reasons := refusals(p.Server, r, wrappers); len(reasons) > 0 {
@@ -80,14 +86,15 @@ func refusals(v server.Version, r *walk.Result, wrappers []string) (reasons []st
 			reasons = append(reasons, "it misreads a "+s.String()+" back-length")
 		}
 	}
-	if r.OtherEngine && !v.Valkey {
-		reasons = append(reasons, "it has no scripting engine but Lua")
-	}
+	reasons = append(reasons, r.Refusals...)
 	if r.Has(finding.CodeOldZipmap) && (v.Valkey || v.AtLeast(server.LastZiplist)) {
 		reasons = append(reasons, "it refuses a zipmap whose count is 255")
 	}
 	if r.Has(finding.CodeStreamLength) && v.AtLeast(server.CountsStreams) {
 		reasons = append(reasons, "it refuses a stream whose counts are wrong (zltool convert --redis "+v.Flag()+" recounts it)")
+	}
+	if r.Has(finding.CodeEmptyStreamNode) && v.AtLeast(server.CountsStreams) {
+		reasons = append(reasons, "it refuses a stream's node that has no live entry (zltool convert --redis "+v.Flag()+" drops the node)")
 	}
 	return reasons
 }

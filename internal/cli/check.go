@@ -36,6 +36,7 @@ Examples:
 				toggle("strict", "fail on warnings", &opts.Policy.Strict),
 				option("max-age", "fail a snapshot made more than `AGE` ago, such as 26h or 7d", &opts.Policy.MaxAge, parseAge),
 				option("min-keys", "fail a snapshot with fewer than `N` keys", &opts.Policy.MinKeys, anyCount),
+				toggle("no-expired", "count for --min-keys only the keys that a server would load now", &opts.Policy.NoExpired),
 				serverFlag(&opts.Policy.Server, "fail a snapshot that the server `VERSION` would not load"),
 				option("public-key", "fail a file that the minisign key in `FILE` did not sign", &opts.PublicKey, e.readPublicKey),
 			),
@@ -60,6 +61,7 @@ func (e *env) check(c *cli.Context, opts check.Options) (*check.Report, error) {
 		return nil, usageError(c, "name a file or a folder")
 	}
 	opts.Input, opts.Walk, opts.Policy.Now, opts.Progress = e.inputOptions(), e.walk, time.Now(), e.startProgress
+	opts.Walk.Server, opts.Walk.NowMs = opts.Policy.Server, opts.Policy.Now.UnixMilli()
 	report := check.Run(c.Args().Slice(), opts)
 	for _, t := range report.Targets {
 		e.inputs = append(e.inputs, t.Inputs...)

@@ -141,7 +141,7 @@ func TestOnlyValkeyTakesOtherEngines(t *testing.T) {
 	}
 	valkey := Snapshot("REDIS0011", "\xFA"+Str("valkey-ver", "8.1.0"), library)
 	pipe(valkey, "check", "-").exits(t, 0, "warning rdb.module")
-	pipe(valkey, "check", "-", "--redis", "7.2").exits(t, 1, "no scripting engine but Lua")
+	pipe(valkey, "check", "-", "--redis", "7.2").exits(t, 1, "Redis has only Lua")
 }
 
 func TestOnlyTheChecksumAfterTheEndMarkerCounts(t *testing.T) {

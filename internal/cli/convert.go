@@ -46,6 +46,8 @@ Examples:
 			[]cli.Flag{
 				toggle("no-rdbcompression", "store strings as a server with rdbcompression off does", &o.noCompress),
 				toggle("drop-unsupported", "leave out what the server cannot hold", &o.DropUnsupported),
+				toggle("drop-modules", "leave out modules' values and data", &o.DropModules),
+				toggle("drop-metadata", "keep a hash or stream without the field expiry or producers that the server cannot hold", &o.DropMetadata),
 				withDefault(choice("as", "write a blob's list as `FORM`: rdb, dump, resp", &o.As, convert.RDB, convert.Dump, convert.RESP), "by the output's extension"),
 				withDefault(option("name", "name a blob's list `KEY`", &o.Name, text.Unquote), "list"),
 				kindFlag(&o.kind),

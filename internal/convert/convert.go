@@ -44,6 +44,8 @@ type Options struct {
 	// For a snapshot.
 	Selector        *selector.Selector
 	DropUnsupported bool
+	DropModules     bool
+	DropMetadata    bool
 }
 
 // A packer rebuilds one list at a time, and holds its nodes until their count

@@ -80,10 +80,15 @@ type Report struct {
 	Unsupported      []Unsupported `json:"unsupported,omitempty"`
 	UnsupportedCount int64         `json:"unsupported_count,omitempty"`
 	Dropped          bool          `json:"dropped,omitempty"`
+	// LeftOut lists the first of LeftOutCount keys and records that lost something
+	// to DropModules or DropMetadata.
+	LeftOut      []Unsupported `json:"left_out,omitempty"`
+	LeftOutCount int64         `json:"left_out_count,omitempty"`
 
 	Findings []finding.Finding `json:"findings"`
 
-	target server.Version
+	target      server.Version
+	hasMetadata bool // for which something is refused
 }
 
 func newReport(input string, target server.Version, opts Options) *Report {
@@ -130,6 +135,10 @@ func (r *Report) Table(p *report.Page) {
 	for _, what := range report.SortedKeys(r.Omitted) {
 		p.Line(fmt.Sprintf("Omitted, as %s has no place for it: %s (%d).", r.target, what, r.Omitted[what]))
 	}
+	if r.LeftOutCount > 0 {
+		p.Line("Left out, as the flags ask:")
+		recordTable(p, r.LeftOut, r.LeftOutCount)
+	}
 	r.unsupportedTable(p)
 	p.Findings(r.Findings)
 	if r.Output != nil {
@@ -169,8 +178,15 @@ func (r *Report) unsupportedTable(p *report.Page) {
 	} else {
 		p.Line(r.target.String(), " cannot hold these; --drop-unsupported leaves them out:")
 	}
+	recordTable(p, r.Unsupported, r.UnsupportedCount)
+	if r.hasMetadata && !r.Dropped {
+		p.Line("--drop-metadata keeps a key without its members' expiry or its producers.")
+	}
+}
+
+func recordTable(p *report.Page, listed []Unsupported, count int64) {
 	var rows [][]string
-	for _, u := range r.Unsupported[:min(len(r.Unsupported), 5*rowsShown)] {
+	for _, u := range listed[:min(len(listed), 5*rowsShown)] {
 		row := []string{"-", "-", text.Int(u.Offset), u.Reason}
 		if u.Key != nil {
 			row[0], row[1] = text.Int(*u.DB), u.Key.String()
@@ -178,7 +194,7 @@ func (r *Report) unsupportedTable(p *report.Page) {
 		rows = append(rows, row)
 	}
 	p.Table([]string{">DB", "KEY", ">OFFSET", "WHAT"}, rows)
-	if more := r.UnsupportedCount - int64(len(rows)); more > 0 {
+	if more := count - int64(len(rows)); more > 0 {
 		p.Line(text.Int(more), " more are not shown; -f json lists them.")
 	}
 }

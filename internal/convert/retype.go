@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -15,8 +14,8 @@ import (
 
 // A retyping writes a value as a type that the target knows, a part at a time.
 type retyping struct {
-	add           func(c *rewriter, b *rdb.Batch, r *rdb.Record)
-	movesExpiries bool // once the value is whole
+	add     func(c *rewriter, b *rdb.Batch, r *rdb.Record)
+	recodes bool // its expiries, once the value is whole
 
 	score  []byte   // of a sorted set: the bytes so far of the one being read
 	names  [][]byte // of a template hash
@@ -44,16 +43,22 @@ func (c *rewriter) chooseType(r *rdb.Record) {
 	case rdb.TypeHashListpackEx, rdb.TypeHashListpackExPreGA:
 		rec.typ, rec.retype.add = rdb.TypeValkeyHash2, (*rewriter).addTriples
 	case rdb.TypeHashMetadata, rdb.TypeHashMetadataPreGA:
-		rec.typ, rec.retype.movesExpiries = rdb.TypeValkeyHash2, true
+		rec.typ, rec.retype.recodes = rdb.TypeValkeyHash2, true
 	case rdb.TypeValkeyHash2:
-		rec.typ, rec.retype.movesExpiries = rdb.TypeHashMetadata, true
+		rec.typ, rec.retype.recodes = rdb.TypeHashMetadata, true
 	default:
 		if i := slices.IndexFunc(streamTypes, c.hasType); i >= 0 && r.Type.Kind() == "stream" {
 			rec.typ = streamTypes[i]
 		}
 	}
-	if !c.hasType(rec.typ) {
+	switch {
+	case c.hasType(rec.typ):
+	case !hasExpiries(r.Type):
 		rec.refused = r.Type.String()
+	case c.opts.DropMetadata:
+		c.dropExpiries(r.Type)
+	default:
+		c.loseMetadata(r.Type.String())
 	}
 }
 
@@ -69,15 +74,12 @@ func (c *rewriter) writeLength(n int) { c.write(rdb.AppendLength(c.scratch[:0], 
 // copyValue copies a part byte for byte, but for back-lengths and counts that the
 // target would misread, and stream fields that its type lacks.
 func (c *rewriter) copyValue(b *rdb.Batch, r *rdb.Record) {
-	recounts := c.opts.Server.AtLeast(server.CountsStreams) && r.Kind == rdb.KindKey && r.Type.Kind() == "stream"
-	walk.Splice(b, r, c.write, func(it *rdb.Item) []byte {
-		if recounts {
-			if stored := c.record.recount.Item(b, it, c.target.Spelling()); stored != nil {
-				return stored
-			}
-		}
-		return c.adapt(b, it)
-	})
+	adapt := func(it *rdb.Item) []byte { return c.adapt(b, it) }
+	if r.Kind == rdb.KindKey && c.recounts() && r.Type.Kind() == "stream" {
+		c.record.recount.Splice(b, r, c.target.Spelling(), c.write, adapt)
+	} else {
+		walk.Splice(b, r, c.write, adapt)
+	}
 }
 
 // adapt returns what the target needs in an item's place, as [walk.Splice] takes it.
@@ -85,8 +87,14 @@ func (c *rewriter) adapt(b *rdb.Batch, it *rdb.Item) []byte {
 	isStreamField := it.Role == rdb.RoleStreamStat || it.Role == rdb.RoleStreamState
 	switch {
 	case isStreamField && rdb.Type(it.Count) > c.record.typ:
-		if it.Role == rdb.RoleStreamState {
-			c.record.refused = "stream with released entries or idempotent producers"
+		switch {
+		case it.Role == rdb.RoleStreamStat:
+		case rdb.Type(it.Count) == rdb.TypeStreamListpacks5:
+			c.record.refused = "stream with pending entries that XNACK left with no consumer"
+		case c.opts.DropMetadata:
+			c.record.leaveOut("its idempotent producers")
+		default:
+			c.loseMetadata("stream with idempotent producers")
 		}
 		return []byte{}
 	case it.Role == rdb.RoleListpack && c.misreads(b.Bytes(it)):

@@ -3,17 +3,15 @@ package convert
 import (
 	"bytes"
 	"io"
+	"slices"
 
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/spool"
-	"github.com/zltool/zltool/internal/text"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
-
-const maxUnsupportedListed = 100_000
 
 // A rewriter writes a snapshot again, a record at a time.
 type rewriter struct {
@@ -27,8 +25,13 @@ type rewriter struct {
 	damaged bool
 	narrows bool // the target has no 64-bit lengths
 
-	templates   map[uint64][][]byte
-	record      record
+	templates map[uint64][][]byte
+	record    record
+	lastKey   []byte
+	// heldBack has the aux fields that are right only if all the data is kept.
+	heldBack    []byte
+	changed     bool    // some data is left out or recounted
+	settled     []int64 // offsets of warnings about modules that are left out
 	body, spare spool.Spool
 	recoder     recoder
 	scratch     []byte
@@ -43,6 +46,8 @@ type record struct {
 	typ        rdb.Type
 	// refused says why the target cannot hold it.
 	refused string
+	// leftOut says what a flag takes from it, or takes it for.
+	leftOut string
 	// A list is repacked and copied both until it is known to be long enough.
 	repack, copy bool
 	length       int64
@@ -57,6 +62,7 @@ func Snapshot(w io.Writer, in *input.Stream, opts Options) (*Report, error) {
 	c := &rewriter{opts: opts, dst: w, templates: map[uint64][][]byte{}}
 	defer c.body.Close()
 	defer c.spare.Close()
+	opts.Walk.Server = opts.Server
 	result, err := walk.Snapshot(in, opts.Walk, walk.InOrder(c.commit).New)
 	if c.packer != nil {
 		defer c.packer.nodes.Close()
@@ -67,12 +73,24 @@ func Snapshot(w io.Writer, in *input.Stream, opts Options) (*Report, error) {
 	if c.report == nil {
 		c.start(result)
 	}
-	c.report.Status = result.Status()
-	c.report.Findings, c.report.Dropped = result.Findings, opts.DropUnsupported && c.report.UnsupportedCount > 0
+	c.report.Findings = slices.DeleteFunc(result.Findings, c.mends)
+	c.report.Status, c.report.Dropped = finding.StatusOf(c.report.Findings), opts.DropUnsupported && c.report.UnsupportedCount > 0
+	c.settleReplication()
 	if result.Tail == rdb.TailCommands || result.Tail == rdb.TailSnapshot {
 		c.report.Findings = append(c.report.Findings, finding.New(finding.Warning, finding.CodeTrailingBytes, "what follows the snapshot is not in the output"))
 	}
 	return c.report, c.out.Close()
+}
+
+// mends reports whether the output is rid of what a finding of the input says.
+func (c *rewriter) mends(f finding.Finding) bool {
+	return f.Code == finding.CodeEmptyStreamNode && c.recounts() || f.Code == finding.CodeAux && f.IsError() ||
+		f.Code == finding.CodeModule && slices.Contains(c.settled, *f.Offset)
+}
+
+// recounts reports whether streams must be made as Redis 8.8 takes them.
+func (c *rewriter) recounts() bool {
+	return c.target.AtLeast(server.CountsStreams) || c.source.Holds(server.CountsStreams.Header())
 }
 
 func (c *rewriter) start(result *walk.Result) {
@@ -100,8 +118,12 @@ func (c *rewriter) commit(b *walk.Batch) error {
 		c.start(b.Result)
 	}
 	for _, f := range b.Faults {
-		c.damaged = c.damaged || f.Severity == finding.Error
+		c.damaged = c.damaged || f.IsError() && !c.mends(f.Finding)
+		if r := &b.Records[f.Record]; f.Code == finding.CodeModule && c.opts.DropModules && r.Opcode != rdb.OpFunction2 && r.Type.Kind() != "gcra" {
+			c.settled = append(c.settled, *f.Offset)
+		}
 	}
+	refusals := b.Refusals
 	for i := range b.Records {
 		r := &b.Records[i]
 		if c.damaged = c.damaged || r.Broken || r.Kind == rdb.KindGap; c.damaged {
@@ -109,6 +131,10 @@ func (c *rewriter) commit(b *walk.Batch) error {
 		}
 		if r.First {
 			c.begin(&b.Batch, r)
+		}
+		if len(refusals) > 0 && refusals[0].Record == i {
+			c.obey(r, refusals[0].Reason)
+			refusals = refusals[1:]
 		}
 		c.add(&b.Batch, r)
 		if r.Last {
@@ -138,11 +164,14 @@ func (c *rewriter) begin(b *rdb.Batch, r *rdb.Record) {
 	}
 	rec.name = c.appendName(rec.name, b.Span(r.TypeOffset+1, r.ValueOffset))
 	c.keepAttributes(b, r)
+	c.lastKey = append(c.lastKey[:0], rec.key...)
 	picked := c.opts.Selector.Picks(b, r)
 	switch {
 	case r.Type.IsList():
 		rec.copy = c.hasType(r.Type)
 		rec.repack = picked || !rec.copy
+	case c.opts.DropModules && r.Type.Kind() == "module":
+		rec.copy, rec.refused, rec.leftOut = false, "", moduleValue(r)
 	case !c.hasType(r.Type):
 		c.chooseType(r)
 	}
@@ -154,61 +183,6 @@ func (c *rewriter) appendName(dst, stored []byte) []byte {
 		return append(dst, stored...)
 	}
 	return rdb.AppendString(dst, c.record.key, c.opts.Compress)
-}
-
-func (c *rewriter) beginOpcode(b *rdb.Batch, r *rdb.Record) {
-	rec := &c.record
-	head := b.Span(r.Offset, r.ValueOffset)
-	rec.attributes = c.appendName(append(rec.attributes, head[0]), head[1:])
-	switch name := string(rec.key); {
-	case r.Opcode == rdb.OpEOF:
-		rec.copy = false
-	case r.Opcode == rdb.OpAux:
-		// The output is a plain snapshot, and names its new server itself.
-		rec.copy = name != "aof-preamble" && name != "aof-base" &&
-			(c.opts.Server.IsZero() || name != "redis-ver" && name != "valkey-ver" && name != "df-ver")
-	case c.hasOpcode(r.Opcode):
-	case r.Opcode == rdb.OpHashTemplate:
-		rec.copy = false
-	case isHint(r.Opcode):
-		rec.copy = false
-		c.report.Omitted[r.Opcode.String()]++
-	default:
-		rec.refused = r.Opcode.String()
-	}
-}
-
-// isHint reports whether an opcode can be lost without losing data.
-func isHint(op rdb.Opcode) bool {
-	const ramLRU, slotNumber = 107, 121 // Redis Enterprise's
-	switch op {
-	case rdb.OpIdle, rdb.OpFreq, rdb.OpKeyNoEvict, rdb.OpSlotInfo, ramLRU, slotNumber:
-		return true
-	}
-	return false
-}
-
-func (c *rewriter) keepAttributes(b *rdb.Batch, r *rdb.Record) {
-	rec, keep, from := &c.record, false, r.Offset
-	until := func(offset int64) {
-		if keep {
-			rec.attributes = append(rec.attributes, b.Span(from, offset)...)
-		}
-		from = offset
-	}
-	for _, it := range b.Head(r) {
-		if it.Role != rdb.RoleAttribute {
-			continue
-		}
-		until(it.Offset)
-		op := rdb.Opcode(it.Count)
-		if keep = c.hasOpcode(op); !keep && isHint(op) {
-			c.report.Omitted[op.String()]++
-		} else if !keep {
-			rec.refused = r.Type.Kind() + " with " + op.String()
-		}
-	}
-	until(r.TypeOffset)
 }
 
 func (c *rewriter) add(b *rdb.Batch, r *rdb.Record) {
@@ -231,7 +205,7 @@ func (c *rewriter) add(b *rdb.Batch, r *rdb.Record) {
 		rec.copy = rec.copy && !c.opts.Selector.LongEnough(rec.length)
 	}
 	switch {
-	case rec.retype.add != nil:
+	case rec.retype.add != nil && rec.copy:
 		rec.retype.add(c, b, r)
 	case rec.copy:
 		c.copyValue(b, r)
@@ -240,8 +214,8 @@ func (c *rewriter) add(b *rdb.Batch, r *rdb.Record) {
 
 func (c *rewriter) finish(b *rdb.Batch, r *rdb.Record) (err error) {
 	rec := &c.record
-	if rec.retype.movesExpiries && rec.refused == "" {
-		if err := c.moveExpiries(r.Type); err != nil {
+	if rec.retype.recodes && rec.refused == "" {
+		if err := c.recodeExpiries(r.Type); err != nil {
 			return err
 		}
 	}
@@ -250,12 +224,14 @@ func (c *rewriter) finish(b *rdb.Batch, r *rdb.Record) (err error) {
 		if rec.repack && !rec.copy {
 			rec.typ = c.target.ListType()
 		}
-		head = append(append(head, byte(rec.typ)), rec.name...)
+		head = append(append(append(head, byte(rec.typ)), rec.name...), rec.recount.NodeCount()...)
 		rec.attributes = head
 	}
+	c.account(r)
 	switch {
 	case rec.refused != "":
-		c.refuse(b, r)
+	case r.Opcode == rdb.OpAux && rec.copy && c.holdsBack(rec.key):
+		c.heldBack = append(append(c.heldBack, head...), b.Span(r.ValueOffset, r.End)...)
 	case r.Type.IsList() && rec.length == 0: // a server would drop it
 	case rec.copy:
 		if _, err = c.out.Write(head); err == nil && c.narrows {
@@ -281,15 +257,4 @@ func (c *rewriter) count(r *rdb.Record) {
 			c.report.Retyped++
 		}
 	}
-}
-
-func (c *rewriter) refuse(b *rdb.Batch, r *rdb.Record) {
-	if c.report.UnsupportedCount++; c.report.UnsupportedCount > maxUnsupportedListed {
-		return
-	}
-	u := Unsupported{Offset: c.record.offset, Reason: c.record.refused}
-	if r.Kind == rdb.KindKey {
-		u.DB, u.Key = new(int(r.DB)), new(append(text.Bytes{}, b.Key(r)...))
-	}
-	c.report.Unsupported = append(c.report.Unsupported, u)
 }

@@ -42,8 +42,11 @@ const (
 	CodeSizeHint       Code = "rdb.size-hint"
 	CodeInlineCommand  Code = "rdb.inline-command"
 	CodeFunction       Code = "rdb.function"
+	CodeAux            Code = "rdb.aux"
+	CodeKeyCount       Code = "rdb.key-count"
 
 	CodeEmptyList       Code = "list.empty"
+	CodeEmptyListNode   Code = "list.empty-node"
 	CodeNodeCount       Code = "quicklist.node-count"
 	CodeSpelling        Code = "listpack.backlen-spelling"
 	CodeEmptyValue      Code = "value.empty"
@@ -53,6 +56,7 @@ const (
 	CodeOldZipmap       Code = "zipmap.old-count"
 	CodeStreamOrder     Code = "stream.order"
 	CodeStreamLength    Code = "stream.length"
+	CodeEmptyStreamNode Code = "stream.empty-node"
 
 	CodeBlobUnknown  Code = "blob.unknown"
 	CodeDumpChecksum Code = "dump.checksum"

@@ -99,21 +99,31 @@ func Any(findings []Finding, severity Severity) bool {
 // DefaultCap is how many findings of one code a [List] keeps by default.
 const DefaultCap = 100
 
-// A List gathers findings, and only counts those of a code past its cap.
+// A List gathers findings, and only counts those of a code past its cap. The
+// first error of a code is always kept, so that warnings cannot crowd it out.
 type List struct {
 	Cap    int
 	kept   []Finding
-	counts map[Code]int64
+	counts map[Code]count
+}
+
+type count struct {
+	kept, omitted int64
+	hasError      bool
 }
 
 // Add adds a finding.
 func (l *List) Add(f Finding) {
 	if l.counts == nil {
-		l.counts = map[Code]int64{}
+		l.counts = map[Code]count{}
 	}
-	if l.counts[f.Code]++; l.counts[f.Code] <= l.limit() {
-		l.kept = append(l.kept, f)
+	c := l.counts[f.Code]
+	if c.kept < l.limit() || f.IsError() && !c.hasError {
+		l.kept, c.kept, c.hasError = append(l.kept, f), c.kept+1, c.hasError || f.IsError()
+	} else {
+		c.omitted++
 	}
+	l.counts[f.Code] = c
 }
 
 func (l *List) limit() int64 {
@@ -128,7 +138,7 @@ func (l *List) All() []Finding {
 	all := append([]Finding{}, l.kept...)
 	noted := map[Code]bool{}
 	for _, f := range l.kept {
-		if more := l.counts[f.Code] - l.limit(); more > 0 && !noted[f.Code] {
+		if more := l.counts[f.Code].omitted; more > 0 && !noted[f.Code] {
 			noted[f.Code] = true
 			note := New(Note, CodeCapped, fmt.Sprintf("%d more of %s are not listed; --max-findings lists more", more, f.Code))
 			note.Omitted = more

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/zltool/zltool/internal/blob"
 	"github.com/zltool/zltool/internal/finding"
@@ -22,9 +23,11 @@ func Blob(w io.Writer, b blob.Blob, opts Options) (*Report, error) {
 	switch {
 	case verdict.Status == finding.Unsupported:
 		report.note("The input cannot be judged, so it is left alone.")
-	case verdict.Status == finding.OK:
+	case verdict.Status == finding.OK && !slices.ContainsFunc(verdict.Findings, func(f finding.Finding) bool { return f.Code == finding.CodeEmptyStreamNode }):
 		footer, _ := rdb.ParseDumpFooter(b.Data)
 		mended, report.Exact = b.Data, b.Kind == blob.Dump && footer.Checksum == rdb.ChecksumOK
+	case len(verdict.Findings) > 0 && verdict.Findings[0].Code == finding.CodeUTF8:
+		report.giveUp("it was saved as text")
 	case b.Kind == blob.Dump:
 		mended = mendPayload(b.Data, report, opts)
 	case b.Kind == blob.LZF:

@@ -6,6 +6,7 @@ import (
 
 	"github.com/zltool/zltool/internal/blob"
 	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/text"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -60,13 +61,14 @@ var zeroedSector = make([]byte, walk.ZeroedSector)
 func (s *salvager) judge(b *rdb.Batch, r *rdb.Record, faults []walk.Fault) {
 	rec := &s.record
 	for _, f := range faults {
-		rec.damaged = rec.damaged || f.Severity == finding.Error
+		// Servers write empty nodes themselves, so those are no sign of damage.
+		rec.damaged = rec.damaged || f.IsError() && f.Code != finding.CodeEmptyStreamNode
 		switch {
 		case f.Code == finding.CodeEmptyList || f.Code == finding.CodeEmptyValue:
 			rec.empty = true
-		case f.Code == finding.CodeStreamLength: // addStream mends it
+		case f.Code == finding.CodeStreamLength || f.Code == finding.CodeEmptyStreamNode: // addStream mends it
 		case f.Severity != finding.Error || r.Type.IsList() || rec.problem != "":
-		case *f.Offset >= r.ValueOffset:
+		case *f.Offset >= r.ValueOffset || r.Kind == rdb.KindOpcode:
 			rec.problem = f.Message
 		}
 	}
@@ -110,7 +112,10 @@ func (s *salvager) addValue(b *rdb.Batch, r *rdb.Record) {
 
 func (s *salvager) addStream(b *rdb.Batch, r *rdb.Record) {
 	rec := &s.record
-	walk.Splice(b, r, s.write, func(it *rdb.Item) []byte { return rec.recount.Item(b, it, s.spelling) })
+	rec.recount.Splice(b, r, s.spelling, s.write, nil)
+	if n := rec.recount.EmptyNodes; r.Last && n > 0 {
+		s.mend("left out " + text.Count(n, "node") + " with no live entry, which Redis refuses from 8.8 on")
+	}
 	if r.Last && rec.recount.Changed {
 		rec.doubt("its counts were set from its entries, but they may have been right and an entry lost or revived")
 	}
@@ -147,7 +152,7 @@ func (s *salvager) finish(last *rdb.Record) error {
 	if !rec.inner {
 		s.databases.count(rec, last.End)
 	}
-	var prefix []byte
+	prefix := rec.recount.NodeCount()
 	change := Change{}
 	switch {
 	case rec.Type.IsList():

@@ -79,7 +79,7 @@ func (r *reading) survey(opts walk.Options) error {
 func (r *reading) sound() bool {
 	for _, f := range r.Findings {
 		harmless := f.Code == rdb.CodeLeadingBytes || f.Code == finding.CodeTrailingBytes || f.Code == finding.CodeWrapper && r.Checksum == rdb.ChecksumOK
-		if f.Severity == finding.Error && !harmless || f.Code == finding.CodeSizeHint {
+		if f.Severity == finding.Error && !harmless || f.Code == finding.CodeSizeHint || f.Code == finding.CodeKeyCount || f.Code == finding.CodeEmptyStreamNode {
 			return false
 		}
 	}

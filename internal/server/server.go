@@ -51,7 +51,7 @@ var releases = []release{
 var (
 	FirstQuicklist = Version{Major: 3, Minor: 2}
 	LastZiplist    = Version{Major: 6, Minor: 2}
-	CountsStreams  = Version{Major: 8, Minor: 8} // the first to refuse a wrong length
+	CountsStreams  = Version{Major: 8, Minor: 8} // the first to refuse a wrong length, or a node with no live entry
 	FirstVCS       = Version{Valkey: true, Major: 9, Minor: 2}
 )
 
@@ -174,9 +174,20 @@ func (v Version) HasType(t rdb.Type, h rdb.Header) bool {
 
 // HasOpcode reports whether v loads an opcode.
 func (v Version) HasOpcode(op rdb.Opcode) bool {
+	if op == rdb.OpFunctionPreGA {
+		return v.Header() == op.Since()
+	}
 	// Valkey never writes slot sizes, but passes over them from 9.0.
 	return v.holds(op.Since()) || op == rdb.OpSlotInfo && v.Header().Valkey
 }
+
+// CompilesScripts reports whether v compiles the scripts in a snapshot's lua aux fields.
+func (v Version) CompilesScripts() bool {
+	return v.AtLeast(Version{Major: 4}) && !v.AtLeast(Version{Major: 7})
+}
+
+// ReadsSlotInfo reports whether v parses a snapshot's slot-info aux fields.
+func (v Version) ReadsSlotInfo() bool { return v.AtLeast(Version{Valkey: true, Major: 8}) }
 
 func (v Version) holds(since rdb.Header) bool {
 	return since != rdb.Header{} && v.Header().Holds(since)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/fingerprint"
+	"github.com/zltool/zltool/internal/text"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -25,54 +26,80 @@ type tally struct {
 
 // A part is what the ledger needs to judge a record that spans batches.
 type part struct {
+	valueState
 	record   int
-	entries  int64
-	unsound  bool
 	from, to int // in Batch.members
 	ids      streamIDs
 }
 
+// A valueState is what is known of a value that can be judged only at its end.
+type valueState struct {
+	entries    int64
+	unsound    bool
+	emptyNodes int64
+	// The first empty node's number and offset.
+	emptyNode, emptyNodeAt int64
+}
+
+func (v *valueState) add(next *valueState) {
+	if v.emptyNodes == 0 {
+		v.emptyNode, v.emptyNodeAt = next.emptyNode, next.emptyNodeAt
+	}
+	v.entries, v.unsound, v.emptyNodes = v.entries+next.entries, v.unsound || next.unsound, v.emptyNodes+next.emptyNodes
+}
+
 // audit judges all that can be judged from one batch alone.
-func (b *Batch) audit(sound bool) {
-	b.Faults, b.prints, b.printed, b.notable = b.Faults[:0], b.prints[:0], b.printed[:0], b.notable[:0]
-	b.parts, b.members, b.memberAt = b.parts[:0], b.members[:0], b.memberAt[:0]
-	b.whole, b.attributes, b.spellings = [256]tally{}, [256]bool{}, [2]bool{}
+func (b *Batch) audit(sound bool, nowMs int64) {
+	b.Faults, b.Refusals, b.prints, b.printed, b.notable = b.Faults[:0], b.Refusals[:0], b.prints[:0], b.printed[:0], b.notable[:0]
+	b.parts, b.members, b.memberAt, b.keyRuns = b.parts[:0], b.members[:0], b.memberAt[:0], b.keyRuns[:0]
+	b.whole, b.attributes, b.spellings, b.expired = [256]tally{}, [256]bool{}, [2]bool{}, 0
+	var started int64
 	for i := range b.Records {
-		r := &b.Records[i]
-		unsound := !sound && b.reportBadItems(i)
+		r, v := &b.Records[i], &b.found
+		v.entries, v.emptyNodes, v.unsound = 0, 0, !sound && b.reportBadItems(i)
 		if r.Kind != rdb.KindKey {
-			b.auditOther(i, unsound)
+			if r.Opcode == rdb.OpSelectDB {
+				b.keyRuns, started = append(b.keyRuns, started), 0
+			}
+			b.auditOther(i)
 			continue
 		}
-		var entries int64
 		switch {
 		case r.Type == rdb.TypeString:
-			entries = 1
+			v.entries = 1
 		case r.Type.IsList():
-			entries = b.auditList(i)
-		case !unsound && !r.Broken:
-			entries = b.auditValue(i)
+			v.entries = b.auditList(i)
+		case !v.unsound && !r.Broken:
+			v.entries = b.auditValue(i)
 		}
 		if r.TypeOffset > r.Offset && b.newAttribute(r) || r.Broken || r.BeforeGap || r.Type == rdb.TypeModule2 || r.Type == rdb.TypeHashTmplLPRef {
 			b.note(i)
 		}
+		if r.First {
+			started++
+		}
 		switch {
 		case !r.First || !r.Last:
-			b.addPart(i, entries, unsound)
-		case b.closeValue(i, entries, unsound):
+			b.addPart(i)
+			continue
+		case b.closeValue(i, v):
 			t := &b.whole[byte(r.Type)]
 			if t.keys++; t.keys == 1 {
 				t.typ, t.first = r.Type, i
 			}
-		case !unsound && !r.Broken:
+			if hasExpired(r, nowMs) {
+				b.expired++
+			}
+		case !v.unsound && !r.Broken:
 			continue // a server drops an empty key before it looks for a duplicate
 		}
-		if r.First {
-			b.prints = append(b.prints, fingerprint.Of(b.Key(r), uint64(r.DB)))
-			b.printed = append(b.printed, int32(i))
-		}
+		b.prints = append(b.prints, fingerprint.Of(b.Key(r), uint64(r.DB)))
+		b.printed = append(b.printed, int32(i))
 	}
+	b.keyRuns = append(b.keyRuns, started)
 }
+
+func hasExpired(r *rdb.Record, nowMs int64) bool { return r.HasExpiry && r.ExpireMs < nowMs }
 
 // newAttribute reports whether a key has an attribute that no earlier key of
 // the batch had, which spares the ledger most keys with an expiry.
@@ -140,7 +167,9 @@ func (b *Batch) auditList(record int) (elements int64) {
 	items := b.Items(r)
 	for i := range items {
 		it := &items[i]
-		elements += int64(it.Count)
+		if elements += int64(it.Count); it.Count == 0 && it.Sound() {
+			b.found.add(&valueState{emptyNodes: 1, emptyNode: r.Index + int64(i), emptyNodeAt: it.Offset})
+		}
 		if it.Size < smallestAmbiguous || !it.Sound() {
 			continue
 		}
@@ -181,17 +210,18 @@ func SpellingFinding(spelling listpack.Spelling, blobOffset int) finding.Finding
 
 // closeValue judges a value once all of it is counted, and reports whether a
 // server would have the key.
-func (b *Batch) closeValue(record int, entries int64, unsound bool) bool {
+func (b *Batch) closeValue(record int, v *valueState) bool {
 	r := &b.Records[record]
 	switch {
 	case r.Broken:
 		return false
-	case unsound:
+	case v.unsound:
 	case isStream(r.Type):
-		if entries >= 0 && uint64(entries) != r.Len {
-			b.report(record, b.miscounted(fmt.Sprintf("the stream's length is %d, but it has %d entries", r.Len, entries)).At(r.ValueOffset))
+		b.closeStream(record, v)
+	case v.entries != 0:
+		if v.emptyNodes > 0 {
+			b.reportEmptyNodes(record, v)
 		}
-	case entries != 0:
 	case r.BeforeGap:
 		return false
 	case r.Type.IsList():
@@ -204,11 +234,18 @@ func (b *Batch) closeValue(record int, entries int64, unsound bool) bool {
 	return true
 }
 
-func (b *Batch) addPart(record int, entries int64, unsound bool) {
-	p := part{record: record, entries: entries, unsound: unsound, from: len(b.members), ids: b.streamPart}
+func (b *Batch) reportEmptyNodes(record int, v *valueState) {
+	f := finding.New(finding.Warning, finding.CodeEmptyListNode,
+		"the list has "+text.Count(v.emptyNodes, "node")+" with no entries, which no server writes; from 6.2.6 a server passes over such a node")
+	f.Node = new(v.emptyNode)
+	b.report(record, f.At(v.emptyNodeAt))
+}
+
+func (b *Batch) addPart(record int) {
+	p := part{record: record, valueState: b.found, from: len(b.members), ids: b.streamPart}
 	b.streamPart = streamIDs{}
 	r := &b.Records[record]
-	if !r.Type.IsList() && !r.Broken && !unsound {
+	if !r.Type.IsList() && !r.Broken && !p.unsound {
 		items := b.Items(r)
 		for i := range items {
 			if items[i].Role == rdb.RoleMember {
@@ -221,13 +258,16 @@ func (b *Batch) addPart(record int, entries int64, unsound bool) {
 	b.parts = append(b.parts, p)
 }
 
-func (b *Batch) auditOther(record int, unsound bool) {
+func (b *Batch) auditOther(record int) {
 	b.note(record)
 	r := &b.Records[record]
 	switch {
 	case r.Kind == rdb.KindOrphan:
 		b.auditList(record)
-	case r.Opcode == rdb.OpHashTemplate && !unsound && r.First && r.Last:
+	case r.Opcode != rdb.OpHashTemplate:
+	case !r.First || !r.Last:
+		b.addPart(record)
+	case !b.found.unsound:
 		b.auditMembers(record)
 	}
 }

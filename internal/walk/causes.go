@@ -3,6 +3,7 @@ package walk
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/zltool/zltool/internal/finding"
@@ -67,15 +68,16 @@ func mangled(head []byte, r *Result) (finding.Finding, bool) {
 	case r.Header.Version == 0 || r.Checksum == rdb.ChecksumOK || r.Flip != nil:
 		return finding.Finding{}, false
 	}
-	return convertedLineEnds(head, int(min(r.Start, int64(len(head)))))
+	return convertedLineEnds(head, r)
 }
 
 // convertedLineEnds goes by the bytes 0A that every snapshot has as lengths.
-func convertedLineEnds(head []byte, start int) (finding.Finding, bool) {
+func convertedLineEnds(head []byte, r *Result) (finding.Finding, bool) {
+	start := int(min(r.Start, int64(len(head))))
 	body := head[start:]
 	pairs, first := bytes.Count(body, []byte("\r\n")), bytes.Index(body, []byte("\r\n"))
 	switch lone := bytes.Index(body, []byte("\xFA\rredis-bits")); {
-	case pairs > 0 && pairs == bytes.Count(body, []byte("\n")):
+	case pairs > 0 && pairs == bytes.Count(body, []byte("\n")) && readsBetterWithLF(body, r):
 		return finding.New(finding.Error, finding.CodeLineEnds,
 			"line ends were converted from LF to CRLF, as a transfer in text mode does; zltool repair undoes that").At(int64(start + first)), true
 	case lone >= 0 && bytes.IndexByte(body, '\n') < 0:
@@ -83,6 +85,28 @@ func convertedLineEnds(head []byte, start int) (finding.Finding, bool) {
 			"line ends were converted from LF to CR, which cannot be undone; copy the file again as binary").At(int64(start + lone + 1)), true
 	}
 	return finding.Finding{}, false
+}
+
+// readsBetterWithLF tries the guess, since values can hold CRLF of their own.
+// Where the head cannot tell, a cut or a run of zeros is the surer cause.
+func readsBetterWithLF(body []byte, whole *Result) bool {
+	reach := func(p []byte) (keys int64, clean bool) {
+		r, _ := Reader(bytes.NewReader(p), int64(len(p)), Options{Jobs: 1}, nil)
+		return r.Keys, onlyErrors(r, rdb.CodeTruncated)
+	}
+	keys, clean := reach(body)
+	keysWithLF, cleanWithLF := reach(bytes.ReplaceAll(body, []byte("\r\n"), []byte("\n")))
+	switch {
+	case clean != cleanWithLF:
+		return cleanWithLF
+	case keys != keysWithLF:
+		return keysWithLF > keys
+	}
+	return !onlyErrors(whole, rdb.CodeTruncated, rdb.CodeZeroed, finding.CodeWrapper)
+}
+
+func onlyErrors(r *Result, codes ...finding.Code) bool {
+	return !slices.ContainsFunc(r.Findings, func(f finding.Finding) bool { return f.IsError() && !slices.Contains(codes, f.Code) })
 }
 
 // explain names zeroing as the cause of a bad string that holds a zeroed sector.

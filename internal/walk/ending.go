@@ -2,6 +2,7 @@ package walk
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 
 	"github.com/zltool/zltool/internal/finding"
@@ -65,8 +66,23 @@ func (r *Result) describeEnding(l *ledger) {
 		r.Findings = append(r.Findings, finding.New(finding.Warning, finding.CodeSizeHint, fmt.Sprintf(
 			"a database claims %d keys, but the file has %d, and a server allocates for the claim", l.hinted, r.Keys)).At(l.hintAt))
 	}
-	if r.Dragonfly && r.shards != "" && r.Keys == 0 {
+	r.compareCounts()
+	r.spotSummary()
+}
+
+// countsShards matches the versions of Dragonfly that mark a summary: 1.32 and later.
+var countsShards = regexp.MustCompile(`^\D*(1\.(3[2-9]|[4-9]\d|\d{3})|[2-9]\.|[1-9]\d+\.)`)
+
+// spotSummary keeps the one file of a Dragonfly snapshot that has no keys from
+// passing for the snapshot.
+func (r *Result) spotSummary() {
+	switch {
+	case !r.Dragonfly || r.Keys > 0:
+	case r.shards != "":
 		r.add(finding.Error, finding.CodeUnsupported, "this is the summary of a Dragonfly snapshot; the keys are in its "+r.shards+" shard files, which are not inspected")
+	case r.Checksum == rdb.ChecksumDisabled && !countsShards.MatchString(r.dragonflyVersion):
+		r.add(finding.Error, finding.CodeUnsupported,
+			"this reads as the summary of a Dragonfly snapshot, whose keys are in its shard files, which are not inspected; before Dragonfly 1.32 an empty snapshot looks the same")
 	}
 }
 

@@ -2,16 +2,11 @@ package walk
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
-	"strconv"
-	"time"
 
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/fingerprint"
-	"github.com/zltool/zltool/internal/library"
-	"github.com/zltool/zltool/internal/text"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -22,43 +17,39 @@ const (
 
 // A ledger holds what can only be judged in file order.
 type ledger struct {
-	result          *Result
-	findings        finding.List
-	keys            fingerprint.Set
-	duplicates      []int
-	allowDuplicates bool
-	hinted          uint64
-	hintAt          int64
-	templates       map[uint64]uint64
-	modules         map[string]bool
-	libraries       library.Set
-
-	// The record that spans batches.
-	open struct {
-		entries int64
-		unsound bool
-		members fingerprint.Set
-		ids     streamIDs
-	}
+	result     *Result
+	findings   finding.List
+	keys       fingerprint.Set
+	duplicates []int
+	opts       Options
+	hinted     uint64
+	hintAt     int64
+	templates  map[uint64]uint64
+	modules    map[string]bool
+	libraries  libraries
+	db         int // of the keys that come next
+	open       openRecord
 	// victim places the next gap in the key that it starts in.
 	victim finding.Finding
 }
 
 func (l *ledger) enter(b *Batch) {
 	b.Result = l.result
-	l.result.Header = b.Header
+	l.result.Header, l.result.Dragonfly = b.Header, b.Dragonfly
+	l.result.Expired += b.expired
 	for _, i := range b.notable {
 		l.enterRecord(b, int(i))
 	}
-	for _, p := range b.parts {
-		l.enterPart(b, p)
+	l.countKeys(b)
+	for i := range b.parts {
+		l.enterPart(b, &b.parts[i])
 	}
 	for i := range b.whole {
 		if t := &b.whole[i]; t.keys > 0 {
 			l.count(b, t.first, t.keys)
 		}
 	}
-	if !l.allowDuplicates {
+	if !l.opts.AllowDuplicates {
 		l.reportDuplicates(b)
 	}
 	for spelling, seen := range b.spellings {
@@ -74,9 +65,12 @@ func (l *ledger) reportDuplicates(b *Batch) {
 	l.duplicates = l.keys.AddAll(l.duplicates[:0], b.prints)
 	for _, i := range l.duplicates {
 		record := int(b.printed[i])
-		b.report(record, finding.New(finding.Error, finding.CodeDuplicateKey,
-			"the key appears twice in its database").At(b.Records[record].Offset))
+		b.report(record, duplicateKey().At(b.Records[record].Offset))
 	}
+}
+
+func duplicateKey() finding.Finding {
+	return finding.New(finding.Error, finding.CodeDuplicateKey, "the key appears twice in its database")
 }
 
 func (l *ledger) count(b *Batch, record int, keys int64) {
@@ -101,33 +95,6 @@ func (l *ledger) firstUse(b *Batch, record int, what fmt.Stringer, since rdb.Hea
 	case b.Header.Version != 0 && !b.Header.Holds(since) && !l.result.Dragonfly:
 		b.report(record, finding.New(finding.Warning, finding.CodeNewerRecord,
 			fmt.Sprintf("%s came with %s, so a server that writes %s may refuse it", what, since, b.Header)).At(at))
-	}
-}
-
-func (l *ledger) enterPart(b *Batch, p part) {
-	r := &b.Records[p.record]
-	if r.First {
-		l.open.entries, l.open.unsound, l.open.members, l.open.ids = 0, false, fingerprint.Set{}, streamIDs{}
-		if p.to > p.from {
-			l.open.members.Expect(r.Len)
-		}
-	}
-	l.open.entries += p.entries
-	l.open.unsound = l.open.unsound || p.unsound
-	if !l.open.unsound && l.open.entries >= 0 {
-		b.followStream(&l.open.ids, p.record, p.ids)
-	}
-	l.duplicates = l.open.members.AddAll(l.duplicates[:0], b.members[p.from:p.to])
-	if len(l.duplicates) > 0 && !l.open.unsound {
-		l.open.unsound = true
-		item := int(b.memberAt[p.from+l.duplicates[0]])
-		b.reportItem(p.record, item, duplicateMember(b.Bytes(&b.Items(r)[item])))
-	}
-	if r.Last {
-		l.open.members = fingerprint.Set{}
-		if b.closeValue(p.record, l.open.entries, l.open.unsound) {
-			l.count(b, p.record, 1)
-		}
 	}
 }
 
@@ -224,7 +191,7 @@ func (l *ledger) enterOpcode(b *Batch, record int) {
 		if hint := max(r.Len, expiring); hint > l.hinted {
 			l.hinted, l.hintAt = hint, r.Offset
 		}
-		l.result.ExpectedKeys += int64(r.Len)
+		l.result.declare(int(r.DB), int64(r.Len))
 	case rdb.OpSelectDB:
 		if r.Len >= defaultDatabases && int(r.DB) > l.result.MaxDB {
 			b.report(record, finding.New(finding.Warning, finding.CodeDatabase,
@@ -233,54 +200,9 @@ func (l *ledger) enterOpcode(b *Batch, record int) {
 		l.result.MaxDB = max(l.result.MaxDB, int(r.DB))
 	case rdb.OpModuleAux:
 		l.needModule(b, record)
-	case rdb.OpFunction2:
+	case rdb.OpFunction2, rdb.OpFunctionPreGA:
 		l.enterLibrary(b, record)
 	case rdb.OpAux:
-		if items := b.Items(r); len(items) > 0 {
-			l.enterAux(string(b.Key(r)), b.Bytes(&items[0]))
-		}
-	}
-}
-
-func (l *ledger) enterLibrary(b *Batch, record int) {
-	r := &b.Records[record]
-	items := b.Items(r)
-	if len(items) == 0 || !items[0].Sound() {
-		return
-	}
-	l.libraries.Server = l.result.Writer()
-	err := l.libraries.Add(b.Bytes(&items[0]))
-	if engine, other := errors.AsType[*library.EngineError](err); other {
-		f := finding.New(finding.Error, finding.CodeFunction, "the library is for the engine "+text.Short([]byte(engine.Engine), memberWidth)+", but Redis has only Lua")
-		// Only Valkey lets a module add an engine, and a payload does not name its writer.
-		if m := l.result; l.libraries.Server.Valkey || m.claimedWriter == "" && m.Header.Version == 11 {
-			m.OtherEngine, f = true, finding.New(finding.Warning, finding.CodeModule, err.Error())
-		}
-		b.report(record, f.At(r.ValueOffset))
-	} else if err != nil {
-		b.report(record, finding.New(finding.Error, finding.CodeFunction, err.Error()).At(r.ValueOffset))
-	}
-}
-
-func (l *ledger) enterAux(name string, value []byte) {
-	const longest = 64
-	if len(value) > longest {
-		return
-	}
-	switch m := l.result; name {
-	case "redis-ver":
-		m.claimedWriter = cmp.Or(m.claimedWriter, string(value))
-	case "valkey-ver":
-		m.claimedWriter = "valkey-" + string(value)
-	case "df-ver":
-		m.Dragonfly = true
-	case "shard-count":
-		m.shards = text.Quote(value)
-	case "ctime":
-		if seconds, err := strconv.ParseInt(string(value), 10, 64); err == nil && seconds > 0 && seconds < 1<<36 {
-			m.Created = time.Unix(seconds, 0).UTC()
-		}
-	case "aof-preamble", "aof-base":
-		m.aof = m.aof || string(value) == "1"
+		l.enterAux(b, record)
 	}
 }

@@ -27,6 +27,7 @@ type pipeline struct {
 	scanner    *rdb.Scanner
 	ledger     *ledger
 	newVisitor func() Visitor
+	nowMs      int64
 
 	spinning atomic.Bool
 	framing  sync.Mutex
@@ -47,7 +48,7 @@ func run(scanner *rdb.Scanner, l *ledger, jobs int, newVisitor func() Visitor) e
 		jobs = runtime.GOMAXPROCS(0)
 	}
 	jobs = min(jobs, maxSlots)
-	p := &pipeline{scanner: scanner, ledger: l, newVisitor: newVisitor}
+	p := &pipeline{scanner: scanner, ledger: l, newVisitor: newVisitor, nowMs: l.opts.NowMs}
 	p.progressed.L = &p.mu
 	each := min(maxSlots/jobs, mostEach)
 	var workers sync.WaitGroup
@@ -107,7 +108,7 @@ func (p *pipeline) freeSlot(own []*slot) (free *slot) {
 }
 
 func (p *pipeline) process(sl *slot, number int, commits bool) {
-	sl.batch.audit(sl.batch.Decode())
+	sl.batch.audit(sl.batch.Decode(), p.nowMs)
 	if sl.visitor != nil {
 		sl.visitor.Work(&sl.batch)
 	}

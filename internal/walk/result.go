@@ -22,7 +22,11 @@ type Result struct {
 	// Keys counts those that are whole and that a server would keep, and
 	// ExpectedKeys is what the file's own hints add up to.
 	Keys, ExpectedKeys int64
-	Types              map[rdb.Type]int64
+	// Expired counts those of Keys whose time had passed at Options.NowMs.
+	Expired int64
+	// Counts has the databases that give their own size.
+	Counts map[int]KeyCount
+	Types  map[rdb.Type]int64
 	// Seen also has the types of keys that are not whole, and of lost nodes.
 	Seen      map[rdb.Type]bool
 	Opcodes   map[rdb.Opcode]bool
@@ -30,14 +34,16 @@ type Result struct {
 	MaxDB     int
 	Created   time.Time
 	Dragonfly bool
-	// OtherEngine says that a function library is not in Lua.
-	OtherEngine bool
+	// Refusals are the first reasons why Options.Server would not load a sound record.
+	Refusals []string
 	// Unwalked says that the first bytes showed the input to be no usable snapshot.
 	Unwalked bool
 
-	claimedWriter string
-	shards        string
-	aof           bool
+	claimedWriter    string
+	dragonflyVersion string
+	shards           string
+	keyDBExpiry      bool
+	aof              bool
 }
 
 // Status returns the verdict on the input.
@@ -45,6 +51,16 @@ func (r *Result) Status() finding.Status { return finding.StatusOf(r.Findings) }
 
 // Writer returns the server that wrote the snapshot, as far as can be told.
 func (r *Result) Writer() server.Version { return server.Writer(r.Header, r.claimedWriter) }
+
+// knownWriter is Writer, or none where Redis and Valkey write the same header
+// and the file names neither.
+func (r *Result) knownWriter() server.Version {
+	const shared = 11
+	if r.Header.Version == 0 || r.claimedWriter == "" && r.Header.Version == shared {
+		return server.Version{}
+	}
+	return r.Writer()
+}
 
 // KeysByKind counts keys by the names that the TYPE command gives.
 func (r *Result) KeysByKind() map[string]int64 {
@@ -61,10 +77,10 @@ func (r *Result) Has(code finding.Code) bool {
 }
 
 func newLedger(opts Options) *ledger {
-	result := &Result{Types: map[rdb.Type]int64{}, Seen: map[rdb.Type]bool{}, Opcodes: map[rdb.Opcode]bool{}, Findings: []finding.Finding{}}
+	result := &Result{Counts: map[int]KeyCount{}, Types: map[rdb.Type]int64{}, Seen: map[rdb.Type]bool{}, Opcodes: map[rdb.Opcode]bool{}, Findings: []finding.Finding{}}
 	result.Checksum, result.aof = rdb.ChecksumAbsent, opts.aof
 	return &ledger{
-		result: result, allowDuplicates: opts.AllowDuplicates, findings: finding.List{Cap: opts.MaxFindings},
+		result: result, opts: opts, findings: finding.List{Cap: opts.MaxFindings},
 		templates: map[uint64]uint64{}, modules: map[string]bool{},
 	}
 }
@@ -97,7 +113,9 @@ func Snapshot(in *input.Stream, opts Options, newVisitor func() Visitor) (*Resul
 	}
 	if r.Status() == finding.Corrupt || r.Unsupported != nil && r.Checksum != rdb.ChecksumOK {
 		if cause, ok := mangled(head, r); ok {
-			r.Findings, r.Unsupported = []finding.Finding{cause}, nil
+			// It explains what the walk found, but not a fault of the wrapper.
+			others := slices.DeleteFunc(r.Findings, func(f finding.Finding) bool { return f.Code != finding.CodeWrapper })
+			r.Findings, r.Unsupported = append([]finding.Finding{cause}, others...), nil
 		}
 	}
 	if slices.Contains(in.Wrappers, "vcs") {
@@ -116,7 +134,7 @@ func Snapshot(in *input.Stream, opts Options, newVisitor func() Visitor) (*Resul
 
 // Reader is [Snapshot] for bytes that are already unwrapped. size may be unknown.
 func Reader(in io.Reader, size int64, opts Options, newVisitor func() Visitor) (*Result, error) {
-	scanner := rdb.NewScanner(in, rdb.Options{Size: size, MaxString: opts.MaxString, Damaged: opts.Damaged})
+	scanner := rdb.NewScanner(in, rdb.Options{Size: size, MaxString: opts.MaxString, Damaged: opts.Damaged, BatchSize: opts.BatchSize})
 	r, l, err := scan(scanner, opts, newVisitor)
 	if err != nil {
 		return nil, err
@@ -132,7 +150,7 @@ func Reader(in io.Reader, size int64, opts Options, newVisitor func() Visitor) (
 // footer is the caller's to judge.
 func Payload(payload []byte, opts Options, newVisitor func() Visitor) (*Result, error) {
 	opts.Jobs = 1
-	r, _, err := scan(rdb.NewDumpScanner(payload, rdb.Options{MaxString: opts.MaxString}), opts, newVisitor)
+	r, _, err := scan(rdb.NewDumpScanner(payload, rdb.Options{MaxString: opts.MaxString, BatchSize: opts.BatchSize}), opts, newVisitor)
 	return r, err
 }
 

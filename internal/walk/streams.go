@@ -7,6 +7,7 @@ import (
 
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/internal/text"
 	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -24,17 +25,29 @@ func statesLength(it *rdb.Item) bool {
 	return it.Role == rdb.RoleStreamState && rdb.Type(it.Count) == rdb.TypeStreamListpacks
 }
 
-// miscounted is an error in a file that only servers which refuse it can read.
-func (b *Batch) miscounted(problem string) finding.Finding {
+// refusedFrom88 is an error in a file that only servers which refuse it can read.
+func (b *Batch) refusedFrom88(code finding.Code, problem string) finding.Finding {
 	severity := finding.Warning
 	if b.Header.Holds(server.CountsStreams.Header()) {
 		severity = finding.Error
 	}
-	return finding.New(severity, finding.CodeStreamLength, problem+", which Redis refuses from 8.8 on")
+	return finding.New(severity, code, problem+", which Redis refuses from 8.8 on")
 }
 
-// unknownLength keeps a sum over parts negative once one node is bad.
-const unknownLength = -1 << 48
+func (b *Batch) closeStream(record int, v *valueState) {
+	r := &b.Records[record]
+	if v.entries >= 0 && uint64(v.entries) != r.Len {
+		b.report(record, b.refusedFrom88(finding.CodeStreamLength,
+			fmt.Sprintf("the stream's length is %d, but it has %d entries", r.Len, v.entries)).At(r.ValueOffset))
+	}
+	if v.emptyNodes > 0 {
+		b.report(record, b.refusedFrom88(finding.CodeEmptyStreamNode,
+			"deletes have left the stream "+text.Count(v.emptyNodes, "node")+" with no live entry").At(v.emptyNodeAt))
+	}
+}
+
+// unknownLength keeps a sum over parts negative once one node is miscounted.
+const unknownLength = -1 << 40
 
 // A streamID is a time and a sequence number.
 type streamID [2]uint64
@@ -80,17 +93,20 @@ func (b *Batch) auditStream(record int) (live int64) {
 			}
 			entry++
 		}
-		switch {
-		case entry < int(it.Count) || node.want != streamFlags || node.left != 0:
+		if entry < int(it.Count) || node.want != streamFlags || node.left != 0 {
 			b.reportItem(record, i, b.inEntry(it, entry, finding.New(finding.Error, rdb.CodeStream,
 				fmt.Sprintf("entry %d: the node's counts and fields do not agree with its entries", entry))))
-			return unknownLength
-		case node.seen != node.live:
-			if !miscounted {
-				b.reportItem(record, i, b.miscounted(fmt.Sprintf("a node counts %d live entries, but has %d", node.live, node.seen)))
-			}
+			b.found.unsound = true
+			return 0
+		}
+		if node.seen != node.live && !miscounted {
 			miscounted = true
-		case node.disordered:
+			b.reportItem(record, i, b.refusedFrom88(finding.CodeStreamLength, fmt.Sprintf("a node counts %d live entries, but has %d", node.live, node.seen)))
+		}
+		if node.seen == 0 {
+			b.found.add(&valueState{emptyNodes: 1, emptyNodeAt: it.Offset})
+		}
+		if node.disordered {
 			b.warnOnce(&ids, record, i, disorder())
 		}
 		if ids.newest == (streamID{}) {

@@ -59,6 +59,9 @@ func (b *Batch) auditValue(record int) (entries int64) {
 	if r.First && r.Last {
 		b.auditMembers(record)
 	}
+	if inlineNames := r.Type == rdb.TypeHashTmplLP || r.Type == rdb.TypeHashTmplArray; inlineNames && r.Index == 0 && len(items) > 0 && items[0].Role == rdb.RoleListpack {
+		b.auditTuples(record, tuple{size: 1})
+	}
 	if last := len(items) - 1; r.Type == rdb.TypeHashTmplLP && r.Last && last >= 0 {
 		b.auditTemplateValues(record, last, r.Len)
 	}

@@ -6,6 +6,7 @@ package walk
 import (
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/fingerprint"
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -16,6 +17,11 @@ type Options struct {
 	MaxFindings     int  // of one code
 	AllowDuplicates bool // of keys, which spares their table
 	Damaged         bool // as in rdb.Options
+	BatchSize       int  // the same
+	// Server is the one that is to load the file, if that is known.
+	Server server.Version
+	// NowMs is the Unix time by which keys count as expired.
+	NowMs int64
 
 	aof bool // the input is a base file, whatever it says itself
 }
@@ -45,6 +51,9 @@ type Batch struct {
 	rdb.Batch
 	// Faults are in the order of their records, and complete by Commit.
 	Faults []Fault
+	// Refusals are the well-framed records that Options.Server would not load.
+	// They too are complete by Commit.
+	Refusals []Refusal
 	// Result is what is known of the file so far. Only Commit may read it.
 	Result *Result
 
@@ -53,8 +62,11 @@ type Batch struct {
 	parts      []part
 	notable    []int32 // records that the ledger must see
 	members    []fingerprint.Print
-	memberAt   []int32   // the item of each, within its record
-	streamPart streamIDs // on its way to a part
+	memberAt   []int32    // the item of each, within its record
+	streamPart streamIDs  // on its way to a part
+	found      valueState // of the record being audited
+	keyRuns    []int64    // how many keys start before each database number, and after the last
+	expired    int64      // whole keys
 	whole      [256]tally
 	attributes [256]bool
 	spellings  [2]bool
@@ -66,4 +78,10 @@ type Batch struct {
 type Fault struct {
 	Record int
 	finding.Finding
+}
+
+// A Refusal says why a server would not load one record of a batch.
+type Refusal struct {
+	Record int
+	Reason string
 }

@@ -13,6 +13,8 @@ type Batch struct {
 	// Huge says that the batch has a string of several megabytes, so that a
 	// caller who bounds memory should not hold other batches with it.
 	Huge bool
+	// Dragonfly says that the file so far reads as one of that server's.
+	Dragonfly bool
 
 	buf     []byte   // Data, and the start of the next batch
 	records []Record // the same of Records

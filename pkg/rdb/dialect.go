@@ -102,8 +102,6 @@ func foreignName(b byte, isDragonfly bool) string {
 	switch {
 	case b == 6:
 		return "a module value in the format of Redis 4.0's release candidates"
-	case b == 246:
-		return "a function in the format of Redis 7.0's release candidates"
 	case isDragonfly && (b == 201 || b == 202 || b == 224):
 		return "a block of a Dragonfly snapshot, which is not inspected"
 	case b >= 100 && b <= 102:

@@ -35,6 +35,7 @@ const (
 	unreadableScore
 	expiryRange
 	badArrayIndex
+	longShortString
 	streamNodeID
 	streamNoNodes
 	streamDuplicateName
@@ -76,6 +77,7 @@ var reasons = [...]struct {
 	unreadableScore:     {CodeScore, "a score is not a number", false},
 	expiryRange:         {CodeExpiry, "a field's expiry time is out of range", false},
 	badArrayIndex:       {CodeOperand, "an array's index is invalid or does not rise", false},
+	longShortString:     {CodeOperand, "an array's string is tagged as short, but has over 7 bytes", false},
 	streamNodeID:        {CodeStream, "a node's id is not above the id before it", false},
 	streamNoNodes:       {CodeStream, "the stream has a length but no nodes", false},
 	streamDuplicateName: {CodeStream, "a group, a consumer or a producer appears twice", false},

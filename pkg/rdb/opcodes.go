@@ -26,6 +26,11 @@ const (
 	OpSlotImport   Opcode = valkey | 243
 )
 
+// OpFunctionPreGA is a function library as Redis 7.0's release candidates wrote
+// it. Its head is the library's name, its engine and any description, and its
+// value is the code.
+const OpFunctionPreGA Opcode = 246
+
 const (
 	opRAMLRU        Opcode = 107
 	opSlotNumber    Opcode = 121
@@ -49,6 +54,7 @@ var opcodeInfos = map[Opcode]opcodeInfo{
 	OpKeyMeta:       {"key metadata", 13, true},
 	OpSlotInfo:      {"slot sizes", 12, false},
 	OpFunction2:     {"function library", 10, false},
+	OpFunctionPreGA: {"pre-release function library", 10, false},
 	OpModuleAux:     {"module data", 9, false},
 	OpIdle:          {"idle time", 9, true},
 	OpFreq:          {"frequency", 9, true},

@@ -89,6 +89,9 @@ func (s *Scanner) lengths(n int) {
 	}
 }
 
+// number reads a length where a server takes the largest for a failed read.
+func (s *Scanner) number() uint64 { return s.upTo(math.MaxUint64 - 1) }
+
 // count reads how many things follow.
 func (s *Scanner) count() uint64 {
 	at := s.offset()

@@ -94,14 +94,13 @@ func TestErrorsAreOfDistinctKinds(t *testing.T) {
 		t.Errorf("a string over the limit gives %v", err)
 	}
 	unsupported := map[string][]byte{
-		"a newer Redis":         Snapshot("REDIS0018", list),
-		"a newer Valkey":        Snapshot("VALKEY082", list),
-		"an unknown type":       Snapshot("REDIS0011", list, "\x63"+Str("key", "value"), list),
-		"Enterprise's type":     Snapshot("REDIS0011", "\x64\x01\x02\x03"),
-		"Enterprise's string":   Snapshot("REDIS0011", "\x00"+Str("k")+"\xC4\x01\x02"),
-		"a pre-release module":  Snapshot("REDIS0008", "\x06"+Str("k")+"\x01\x02\x03"),
-		"a pre-release library": Snapshot("REDIS0010", "\xF6"+Str("name", "LUA")),
-		"a Dragonfly block":     []byte("REDIS0009\xFA" + Str("df-ver", "1") + "\xCA" + Str("compressed") + "\xFF" + U64(0)),
+		"a newer Redis":        Snapshot("REDIS0018", list),
+		"a newer Valkey":       Snapshot("VALKEY082", list),
+		"an unknown type":      Snapshot("REDIS0011", list, "\x63"+Str("key", "value"), list),
+		"Enterprise's type":    Snapshot("REDIS0011", "\x64\x01\x02\x03"),
+		"Enterprise's string":  Snapshot("REDIS0011", "\x00"+Str("k")+"\xC4\x01\x02"),
+		"a pre-release module": Snapshot("REDIS0008", "\x06"+Str("k")+"\x01\x02\x03"),
+		"a Dragonfly block":    []byte("REDIS0009\xFA" + Str("df-ver", "1") + "\xCA" + Str("compressed") + "\xFF" + U64(0)),
 	}
 	for name, file := range unsupported {
 		if _, err := readAll(bytes.NewReader(file), rdb.Options{}); !isA[*rdb.UnsupportedError](err) {

@@ -1,9 +1,6 @@
 package rdb
 
-import (
-	"bytes"
-	"math"
-)
+import "math"
 
 const (
 	maxAttributes  = 16
@@ -97,7 +94,9 @@ func (s *Scanner) attribute(r *Record, op Opcode) {
 		r.HasExpiry = r.ExpireMs != -1 // a server's own mark for none
 	case OpExpireTime:
 		r.ExpireMs, r.HasExpiry = int64(int32(s.uint32()))*1000, true
-	case OpIdle, opRAMLRU, opSlotNumber:
+	case OpIdle:
+		s.number()
+	case opRAMLRU, opSlotNumber:
 		s.length()
 	case OpFreq:
 		s.byte()
@@ -127,11 +126,15 @@ func (s *Scanner) opcode(r *Record, op Opcode) (end bool) {
 		}
 	case OpResizeDB:
 		r.Len = s.count()
-		s.count()
+		if s.count(); s.ok() && !s.search.probing && !s.namedDragonfly {
+			s.readAsDragonfly(false)
+		}
 	case OpAux:
 		s.aux(r)
 	case OpFunction2:
 		s.str(RoleValue)
+	case OpFunctionPreGA:
+		s.preReleaseLibrary(r)
 	case OpModuleAux:
 		r.Len = s.length()
 		if at, tag := s.offset(), s.length(); tag != moduleUint {
@@ -157,15 +160,25 @@ func (s *Scanner) aux(r *Record) {
 		return
 	}
 	r.key, r.value, r.ValueOffset = int32(len(s.items)-1), int32(len(s.items)), s.offset()
-	if !s.search.probing && bytes.Equal(s.stored(&s.items[r.key]), []byte("df-ver")) {
-		s.dragonfly = true
-		s.dialect = dialectOf(s.summary.Header, true)
+	if s.str(RoleValue); s.ok() && !s.search.probing {
+		s.spotDragonfly(s.stored(&s.items[r.key]), s.stored(&s.items[r.value]))
 	}
+}
+
+func (s *Scanner) preReleaseLibrary(r *Record) {
 	s.str(RoleValue)
+	s.str(RoleValue)
+	if s.number() != 0 {
+		s.str(RoleOther)
+	}
+	if s.ok() {
+		r.key, r.value, r.ValueOffset = r.lo, int32(len(s.items)), s.offset()
+		s.str(RoleValue)
+	}
 }
 
 func (s *Scanner) template(r *Record) {
-	id := s.length()
+	id := s.number()
 	r.Len = id
 	at, n := s.offset(), s.count()
 	if _, taken := s.templates[id]; n == 0 || taken && !s.search.probing {

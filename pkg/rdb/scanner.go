@@ -22,6 +22,10 @@ type Options struct {
 	// doubts records that frame cleanly too, and so finds more of the real
 	// ones, at the cost of time and of batches of several megabytes.
 	Damaged bool
+	// BatchSize makes batches end after about so many bytes, if that is less
+	// than the usual 256 KiB. The same faults are found, but a search after one
+	// looks less far back.
+	BatchSize int
 }
 
 // A Scanner frames a snapshot into batches. Framing is sequential and cheap;
@@ -35,6 +39,7 @@ type Scanner struct {
 	size      int64 // of the input, or 0
 	maxString int64
 	damaged   bool
+	batchSize int
 	bare      bool // a DUMP payload's value: no header, key or end marker
 
 	// The batch being built. Offsets in items and records are the file's.
@@ -53,10 +58,11 @@ type Scanner struct {
 	pinned     bool // in a key's head or a span, where a batch cannot end
 	nested     bool // some items lie within others
 
-	dialect   *dialect
-	dragonfly bool
-	db        int32
-	templates map[uint64]uint64 // id to field count
+	dialect        *dialect
+	dragonfly      bool
+	namedDragonfly bool // by an aux field, and not just guessed
+	db             int32
+	templates      map[uint64]uint64 // id to field count
 
 	search  search
 	held    hold
@@ -80,6 +86,9 @@ func NewScanner(r io.Reader, opts Options) *Scanner {
 	s := &Scanner{src: source{r: r}, size: max(opts.Size, 0), maxString: opts.MaxString, damaged: opts.Damaged}
 	if s.maxString <= 0 {
 		s.maxString = DefaultMaxString
+	}
+	if s.batchSize = batchBytes; opts.BatchSize > 0 {
+		s.batchSize = min(opts.BatchSize, batchBytes)
 	}
 	s.maxString = min(s.maxString, math.MaxInt/4)
 	return s

@@ -65,10 +65,10 @@ func (s *Scanner) value(r *Record) {
 	case TypeArray:
 		s.array(r)
 	case TypeBitmap:
-		s.length()
+		s.number()
 		s.str(RoleOther)
 	case typeGCRA14, typeGCRA15, typeGCRA17:
-		s.length()
+		s.number()
 	default:
 		s.forkValue(r)
 	}
@@ -211,7 +211,7 @@ func (s *Scanner) array(r *Record) {
 		s.fail(badOperand, at, 0)
 	}
 	if s.upTo(1) == 1 {
-		s.length()
+		s.number()
 	}
 	var next uint64
 	for n := r.Len; n > 0 && s.more(); n-- {
@@ -222,10 +222,28 @@ func (s *Scanner) array(r *Record) {
 		}
 		next = index + 1
 		switch s.upTo(tagShortString) {
-		case tagString, tagShortString:
+		case tagString:
 			s.str(RoleOther)
+		case tagShortString:
+			s.shortString()
 		case tagInt, tagFloat:
 			s.uint64()
 		}
+	}
+}
+
+// shortString frames an array's string that a server keeps within a pointer.
+func (s *Scanner) shortString() {
+	const longest = 7
+	if s.str(RoleValue); !s.ok() {
+		return
+	}
+	it := s.items[len(s.items)-1]
+	if it.form != formLZF {
+		s.items = s.items[:len(s.items)-1]
+		it.Size = len(s.text(&it))
+	}
+	if it.Size > longest {
+		s.flaw(longShortString, it.End()-1)
 	}
 }

@@ -85,7 +85,7 @@ func (s *Scanner) more() bool {
 	return s.pos <= s.mark && s.fuel >= 0 || s.checkIn()
 }
 
-func (s *Scanner) refuel() { s.mark, s.fuel = s.pos+batchBytes, batchFuel }
+func (s *Scanner) refuel() { s.mark, s.fuel = s.pos+s.batchSize, batchFuel }
 
 func (s *Scanner) checkIn() bool {
 	switch {
@@ -108,7 +108,10 @@ func (s *Scanner) checkIn() bool {
 // a string or before a key's value starts.
 func (s *Scanner) cutPoint() int64 {
 	here := s.offset()
-	at := max(here-holdBytes, s.base)
+	// A small batch holds back less, but a record's counts stay in its first part.
+	const longestCounts = 32
+	tail, whole := holdBytes*int64(s.batchSize)/batchBytes, max(holdRecord*int64(s.batchSize)/batchBytes, longestCounts)
+	at := max(here-tail, s.base)
 	decoded := 0
 	for i := len(s.items) - 1; i >= 0 && s.items[i].End() > at; i-- {
 		it := &s.items[i]
@@ -127,7 +130,7 @@ func (s *Scanner) cutPoint() int64 {
 		if r.Offset > at {
 			continue
 		}
-		if r.First && r.Kind != KindGap && (r.End == 0 || at < r.End) && at-max(r.Offset, r.ValueOffset) <= holdRecord {
+		if r.First && r.Kind != KindGap && (r.End == 0 || at < r.End) && at-max(r.Offset, r.ValueOffset) <= whole {
 			return r.Offset
 		}
 		if r.Kind == KindKey && r.Type.Kind() == "stream" {
@@ -191,7 +194,7 @@ func (s *Scanner) emit(at int64, final bool) {
 	}
 	s.sum.add(s.buf[:n], s.base)
 	b.Huge, s.huge = s.huge || n > 4*holdString, false
-	b.Header, b.Offset, b.Data = s.summary.Header, s.base, s.buf[:n:n]
+	b.Header, b.Dragonfly, b.Offset, b.Data = s.summary.Header, s.dragonfly, s.base, s.buf[:n:n]
 	b.Records, b.items = s.records[:nRecords:nRecords], s.items[:nItems]
 	b.buf, b.records, s.buf = s.buf, s.records, nil
 	s.base, s.pos = at, s.pos-n
