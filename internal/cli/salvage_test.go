@@ -32,15 +32,7 @@ func TestUntouchedKeysComeBack(t *testing.T) {
 	for _, path := range Glob(t, "bench/*.rdb") {
 		whole := ReadFile(t, path)
 		original := digests(t, MustLoad(t, whole))
-		spans := map[string][2]int{}
-		eachRecord(whole, func(b *rdb.Batch, r *rdb.Record) {
-			if span := spans[string(b.Key(r))]; r.Kind == rdb.KindKey {
-				if span[1] = int(r.End); r.First {
-					span[0] = int(r.Offset)
-				}
-				spans[string(b.Key(r))] = span
-			}
-		})
+		spans := keySpans(whole)
 		holes := []hole{{"a zeroed start", 0, page, Changed(whole, 0, make([]byte, page)...)}}
 		places := hardPages[filepath.Base(path)]
 		for range rounds(2) {
@@ -57,6 +49,20 @@ func TestUntouchedKeysComeBack(t *testing.T) {
 			t.Run(fmt.Sprintf("%s/%s at %d", path[len(Path("bench/")):], h.name, h.from), func(t *testing.T) { salvages(t, h, original, spans) })
 		}
 	}
+}
+
+// keySpans returns where each key of a sound file starts and ends.
+func keySpans(whole []byte) map[string][2]int {
+	spans := map[string][2]int{}
+	eachRecord(whole, func(b *rdb.Batch, r *rdb.Record) {
+		if span := spans[string(b.Key(r))]; r.Kind == rdb.KindKey {
+			if span[1] = int(r.End); r.First {
+				span[0] = int(r.Offset)
+			}
+			spans[string(b.Key(r))] = span
+		}
+	})
+	return spans
 }
 
 func salvages(t *testing.T, h hole, original map[string]string, spans map[string][2]int) {

@@ -1,0 +1,125 @@
+package cli_test
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	. "github.com/zltool/zltool/internal/testenv"
+)
+
+// harms damages a file once in each way, at or near an offset.
+func harms(rng *rand.Rand, whole []byte, at int) []hole {
+	block := []int{512, 4096, 4096, 16384}[rng.IntN(4)]
+	from := min(at, len(whole)-block) / 512 * 512
+	to, burst := from+block, min(2+rng.IntN(30), len(whole)-at)
+	// An older file had other keys, and had them elsewhere.
+	older := bytes.ReplaceAll(whole, []byte("user:"), []byte("gone:"))
+	stale := []int{rng.IntN(len(whole) - block), rng.IntN(block), len(whole) - block - rng.IntN(block)}[rng.IntN(3)]
+	second := min(at+1+rng.IntN(64), len(whole)-1)
+	return []hole{
+		{"a flipped bit", at, at + 1, Changed(whole, at, whole[at]^1<<rng.IntN(8))},
+		{"two flipped bits", at, second + 1, Changed(Changed(whole, at, whole[at]^1<<rng.IntN(8)), second, whole[second]^1<<rng.IntN(8))},
+		{"a burst", at, at + burst, Changed(whole, at, noise(rng, burst)...)},
+		{"a zeroed block", from, to, Changed(whole, from, make([]byte, block)...)},
+		{"a block of noise", from, to, Changed(whole, from, noise(rng, block)...)},
+		{"a missing block", from, to, slices.Concat(whole[:from], whole[to:])},
+		{"a repeated block", to - 1, to + 1, slices.Concat(whole[:to], whole[from:])},
+		{"a stale block", from, to, Changed(whole, from, older[stale:stale+block]...)},
+		{"a zeroed head", 0, to, Changed(whole, 0, make([]byte, to)...)},
+		{"a missing head", 0, to, whole[to:]},
+	}
+}
+
+// storedKeys returns each key's record, which a repair copies byte for byte.
+func storedKeys(file []byte) map[string]string {
+	records := map[string]string{}
+	for key, span := range keySpans(file) {
+		records[key] = string(file[span[0]:span[1]])
+	}
+	return records
+}
+
+// An aftermath compares a repair with the file as it was before the damage.
+type aftermath struct {
+	untouched      int
+	lost, invented []string
+}
+
+func (h hole) aftermath(whole, output []byte) (a aftermath) {
+	spans, got := keySpans(whole), storedKeys(output)
+	for key := range got {
+		if _, known := spans[key]; !known && !strings.HasPrefix(key, "lost+found:") {
+			a.invented = append(a.invented, key)
+		}
+	}
+	for key, span := range spans {
+		if span[1] <= h.from || span[0] >= h.to {
+			if a.untouched++; got[key] != string(whole[span[0]:span[1]]) {
+				a.lost = append(a.lost, key)
+			}
+		}
+	}
+	return a
+}
+
+// eachHarm damages a file whose largest key is named big. Most of the file is
+// that value's middle, and most can go wrong at its ends.
+func eachHarm(rng *rand.Rand, whole []byte, rounds int, use func(hole)) {
+	big := keySpans(whole)["big"]
+	for round := range rounds {
+		at := []int{big[0] + rng.IntN(big[1]-big[0]), big[1] - 2000 + rng.IntN(2100), big[0] - 2000 + rng.IntN(2100)}[round%3]
+		for _, h := range harms(rng, whole, min(max(at, 9), len(whole)-10)) {
+			if !bytes.Equal(h.file, whole) {
+				use(h)
+			}
+		}
+	}
+}
+
+func TestDamageAroundALargeValue(t *testing.T) {
+	var trials, untouched, lost int
+	for i, path := range Glob(t, "large-values/*.rdb") {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			whole := ReadFile(t, path)
+			server := firstToLoad(t, whole)
+			eachHarm(seeded(uint64(i)), whole, rounds(3), func(h hole) {
+				t.Run(fmt.Sprint(h.name, " from ", h.from, " to ", h.to), func(t *testing.T) {
+					r := repair(t, h.file)
+					if r.exit == 0 && !bytes.Equal(r.output, whole) {
+						t.Errorf("the output is not the original, but the exit code is 0: %s", r.actions())
+					}
+					if len(r.output) > 0 && server != nil {
+						if n := server.MustLoad(t, r.output).DBSize(ctx).Val(); int(n) != r.KeysKept {
+							t.Errorf("the report says that %d keys are kept, and the server has %d", r.KeysKept, n)
+						}
+					}
+					a := h.aftermath(whole, r.output)
+					if trials, untouched, lost = trials+1, untouched+a.untouched, lost+len(a.lost); len(a.invented) > 0 {
+						t.Errorf("%d keys are invented, such as %.40q", len(a.invented), a.invented[0])
+					}
+				})
+			})
+		})
+	}
+	if t.Logf("%d trials: %d of %d untouched keys are lost", trials, lost, untouched); lost*1000 > untouched {
+		t.Error("want 99.9% back")
+	}
+}
+
+// firstToLoad returns a server that loads a snapshot, or nil if all here are too old.
+func firstToLoad(t *testing.T, snapshot []byte) *Server {
+	t.Helper()
+	for _, s := range Servers(t) {
+		if r, err := s.Load(t, snapshot); err == nil {
+			r.Stop()
+			return &s
+		}
+	}
+	t.Log("no server here loads the file; make servers installs more")
+	return nil
+}
