@@ -216,7 +216,25 @@ func Is(in *input.Stream) bool {
 		return err == nil && guess(withoutNewline(head)) != Unknown
 	}
 	inner := lzfStart(head)
-	return startsPacked(head) || packedKind(inner) != Unknown || startsPacked(inner) || startsListPayload(head) || head[0] == byte(rdb.TypeList) && head[1] >= 0x40
+	return startsPacked(head) || packedKind(inner) != Unknown || startsPacked(inner) || startsListPayload(head) || startsLinkedList(head)
+}
+
+// startsLinkedList spots the long payload of a linked list. A snapshot that lost
+// its start has the same first byte now and then, but does not frame for long.
+func startsLinkedList(head []byte) bool {
+	if head[0] != byte(rdb.TypeList) {
+		return false
+	}
+	scanner := rdb.NewDumpScanner(head, rdb.Options{})
+	defer scanner.Close()
+	for b := new(rdb.Batch); scanner.Scan(b); {
+		for i := range b.Records {
+			if cause := b.Cause(&b.Records[i]); cause != nil {
+				return cause.Code == rdb.CodeTruncated
+			}
+		}
+	}
+	return false
 }
 
 // startsPacked reports whether a long input starts as a ziplist or a listpack does.

@@ -61,8 +61,8 @@ func mendPacked(b blob.Blob, cut bool, report *Report, opts Options) []byte {
 		return nil
 	case left.whole:
 		report.add(Change{Action: Rebuilt, Message: "rebuilt from its " + kept})
-		if left.shaky {
-			report.add(Change{Action: Suspect, Message: shakyLinks})
+		if left.doubt != "" {
+			report.add(Change{Action: Suspect, Message: left.doubt})
 		}
 	case opts.DropPartial:
 		report.giveUp("only a part is intact, and --drop-partial leaves that out")
@@ -110,7 +110,7 @@ func mendPayload(payload []byte, report *Report, opts Options) []byte {
 		survey.Findings = append(survey.Findings, finding.Of(footer.ChecksumFault()))
 	}
 	var out bytes.Buffer
-	s := newSalvager(survey, report, opts)
+	s := newSalvager(survey, formatFor(survey.Header, survey.Seen, survey.Opcodes), report, opts)
 	defer s.body.Close()
 	s.out, s.payload = rdb.NewDumpWriter(&out, s.header), true
 	_, err := walk.Payload(payload, opts.Walk, walk.InOrder(s.commit).New)

@@ -33,10 +33,10 @@ type remains struct {
 	wreck
 	frontEnd, backStart, backEnd int
 	front, back                  int64
-	whole                        bool  // only redundant fields were wrong
-	shaky                        bool  // so many were that entries may be, too
-	seamless                     bool  // bytes are missing among the front entries, and no link shows where
-	lost                         int64 // or unknownLoss
+	whole                        bool   // only redundant fields were wrong
+	doubt                        string // why entries may be, too
+	seamless                     bool   // bytes are missing among the front entries, and no link shows where
+	lost                         int64  // or unknownLoss
 }
 
 type entry struct {
@@ -123,28 +123,26 @@ func (r *remains) rebuild(claimedSize, claimedCount int64) bool {
 		end = int(claimedSize - 1) // something else follows the blob
 	}
 	var count int64
-	at, last, previous, wrong, adjacent, lastWrong := r.headerSize(), 0, 0, 0, false, false
+	var links linkAudit
+	at, last, previous := r.headerSize(), 0, 0
 	for at < end {
 		e, ok := r.read(at, previous)
 		// Zeros decode as entries, so a zeroed stretch can leave the count right.
 		if !ok || !e.linked && len(bytes.Trim(r.data[at:at+e.size], "\x00")) == 0 {
 			return false
 		}
-		if !e.linked {
-			wrong++
-			adjacent = adjacent || lastWrong
-		}
-		last, at, previous, lastWrong = at, at+e.size, e.size, !e.linked
+		links.add(r.wreck, e, at)
+		last, at, previous = at, at+e.size, e.size
 		count++
 	}
 	counted := claimedCount == min(count, math.MaxUint16)
 	tailRight := !r.ziplist || int64(binary.LittleEndian.Uint32(r.data[4:])) == int64(last)
 	// A header that promises both more bytes and more entries is telling the truth.
 	shortened := claimedSize > int64(end+1) && (claimedCount > count || r.data[end] != endByte)
-	if at != end || shortened || count == 0 || wrong > 0 && (!counted || !tailRight) {
+	if at != end || shortened || count == 0 || links.wrong > 0 && (!counted || !tailRight) {
 		return false
 	}
-	r.frontEnd, r.front, r.whole, r.shaky, r.lost = end, count, true, adjacent, 0
+	r.frontEnd, r.front, r.whole, r.doubt, r.lost = end, count, true, links.doubt(r.wreck, end), 0
 	return true
 }
 

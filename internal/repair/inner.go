@@ -13,6 +13,8 @@ type innerSnapshots struct {
 	spans []Span
 	// The last gap, and the fault that opened it, which may lie far past it.
 	gapStart, gapEnd, fault int64
+	tornString              int64 // where the bytes of the last one start
+	afterPreface            int64 // where the header stands, if not at the start
 
 	// The database of the outer file, while an inner one's number stands in for it.
 	db       int32
@@ -21,20 +23,39 @@ type innerSnapshots struct {
 
 func (n *innerSnapshots) observe(b *rdb.Batch, r *rdb.Record) {
 	const markerAndChecksum = 9
-	if r.Opcode == rdb.OpAux && r.Offset == n.gapEnd && n.gapStart > rdb.HeaderSize && n.fault > r.End && bytes.HasSuffix(b.Key(r), []byte("-ver")) {
+	if r.Opcode == rdb.OpAux && r.Offset == n.gapEnd && n.fault > r.End && bytes.HasSuffix(b.Key(r), []byte("-ver")) && n.startsString(b, r.Offset-rdb.HeaderSize) {
 		n.add(r.Offset, n.fault)
+	}
+	if items := b.Items(r); r.Broken && len(items) > 0 {
+		n.tornString = items[len(items)-1].DataOffset()
 	}
 	if r.Kind == rdb.KindGap && r.First {
 		n.gapStart = r.Offset
 	}
 	switch cause := b.Cause(r); {
-	case cause == nil || cause.Code == rdb.CodeLeadingBytes:
+	case cause == nil:
+	case cause.Code == rdb.CodeLeadingBytes:
+		n.afterPreface = r.End
+	case cause.Code == rdb.CodeEarlyEnd && n.afterPreface > 0 && b.Header.Version == 0:
+		n.add(n.afterPreface, n.gapStart)
+		n.afterPreface, n.gapEnd = 0, 0
 	case cause.Code == rdb.CodeEarlyEnd && r.End == cause.Offset+markerAndChecksum && n.gapEnd > 0:
 		n.add(n.gapEnd, n.gapStart)
 		n.gapEnd = 0
 	default:
 		n.gapEnd, n.fault = r.End, cause.Offset
 	}
+}
+
+// startsString tells a header that is a value's first bytes from one in a
+// misplaced block. Only a length of 32 bits is sure to be one by itself.
+func (n *innerSnapshots) startsString(b *rdb.Batch, header int64) bool {
+	const wideLength = 5
+	if header == n.tornString || header-wideLength < b.Offset {
+		return header == n.tornString
+	}
+	size, width := rdb.ParseLength(b.Span(header-wideLength, header))
+	return width == wideLength && header+int64(size) <= n.fault
 }
 
 // add notes a span, or moves the end of the last one if it starts within that.

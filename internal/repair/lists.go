@@ -22,12 +22,14 @@ type listState struct {
 	elements      int64
 	losses        []string
 	lost          int64 // elements, or unknownLoss
+	least         int64 // that are surely lost
 	resumed       bool
 	broken        bool
 	storedCount   []byte // as the file has it
 }
 
 func (l *listState) lose(n int64, where string) {
+	l.least += max(n, 0)
 	if l.lost += n; n == unknownLoss || l.lost-n == unknownLoss {
 		l.lost = unknownLoss
 	}
@@ -57,8 +59,6 @@ func (r remains) lossText(earlier int64) string {
 	}
 	return count + " " + after(earlier+r.front)
 }
-
-const shakyLinks = "links next to each other were wrong, so the entries between them may be too"
 
 func (s *salvager) addNodes(b *rdb.Batch, r *rdb.Record) {
 	l, items := &s.record.list, b.Items(r)
@@ -102,7 +102,12 @@ func (s *salvager) loseRest(r *rdb.Record) {
 	case r.Type == rdb.TypeList:
 		l.lose(missing, text.Count(missing, "element")+" "+after(l.elements))
 	default:
-		l.lose(unknownLoss, fmt.Sprintf("%d of its %s %s", missing, text.Count(r.Len, "node"), after(l.elements)))
+		where := fmt.Sprintf("%d of its %s %s", missing, text.Count(r.Len, "node"), after(l.elements))
+		if l.written > 0 {
+			where += fmt.Sprintf(" (about %s, if they were like the others)", text.Count(missing*(l.elements+l.least)/int64(l.seen), "element"))
+		}
+		l.lose(unknownLoss, where)
+		l.least += missing // a node is never empty
 	}
 }
 
@@ -140,8 +145,8 @@ func (s *salvager) salvageNode(b *rdb.Batch, it *rdb.Item, node int64) {
 	if left.whole {
 		s.writeValues(it.Role, left.values(), left.count())
 		s.mend(fmt.Sprintf("rebuilt node %d from its entries (%s)", node, fault.Message))
-		if left.shaky {
-			s.record.doubt(shakyLinks)
+		if left.doubt != "" {
+			s.record.doubt(left.doubt)
 		}
 		return
 	}
@@ -189,6 +194,8 @@ func (s *salvager) finishList() (count []byte, partial Change) {
 		partial = Change{Action: Partial, Message: fmt.Sprintf("kept %s; lost %s", text.Count(l.elements, "element"), strings.Join(l.losses, ", and "))}
 		if l.lost != unknownLoss {
 			partial.Lost = new(l.lost)
+		} else if partial.LostAtLeast = l.least; l.least > 0 {
+			partial.Message = fmt.Sprintf("kept %s; lost at least %d, and how many more cannot be known: %s", text.Count(l.elements, "element"), l.least, strings.Join(l.losses, ", and "))
 		}
 	}
 	if rec.Kind == rdb.KindOrphan {

@@ -18,11 +18,13 @@ func (s *salvager) claim(name []byte) bool {
 }
 
 // rename applies the rule for names: the first copy of a key that can be kept
-// has the name, and any other goes under lost+found, as do nodes with no key
-// and the keys of an inner snapshot.
+// has the name, and any other goes under lost+found, as do nodes with no key,
+// the keys of an inner snapshot, and strays.
 func (s *salvager) rename() {
 	rec := &s.record
-	if !rec.nameless && !rec.inner && (rec.empty || s.claim(rec.key)) {
+	stray := s.strays[rec.Offset]
+	if !rec.nameless && !rec.inner && stray == "" && (rec.empty || s.claim(rec.key)) {
+		s.named[rec.DB]++
 		return
 	}
 	name := rec.lostName()
@@ -35,6 +37,8 @@ func (s *salvager) rename() {
 	switch {
 	case rec.inner:
 		rec.doubt("it seems to be from a snapshot that was stored as a value")
+	case stray != "":
+		rec.doubt(stray)
 	case !rec.nameless:
 		s.change(Change{Action: Suspect, Message: "the key appears twice; the first copy keeps the name, and the second is " + text.Quote(name)})
 		rec.doubt("it is a second copy of " + text.Quote(rec.key))

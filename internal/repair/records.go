@@ -29,8 +29,9 @@ type record struct {
 }
 
 const (
-	beforeGap = "it ends where the damage starts, so its last bytes may be wrong"
-	afterGap  = "it comes just after the damage, so it may have lost its expiry or be misread"
+	beforeGap     = "it ends where the damage starts, so its last bytes may be wrong"
+	afterGap      = "it comes just after the damage, so it may have lost its expiry or be misread"
+	unlikeTheFile = "it borders the damage, and a server that loads the rest might refuse it"
 )
 
 func (s *salvager) begin(b *rdb.Batch, r *rdb.Record) {
@@ -47,8 +48,13 @@ func (s *salvager) begin(b *rdb.Batch, r *rdb.Record) {
 		rec.attributes = append(rec.attributes, b.Span(r.Offset, r.TypeOffset)...)
 		rec.name = append(rec.name, b.Span(r.TypeOffset+1, r.ValueOffset)...)
 	}
+	if r.Kind == rdb.KindKey && !s.takesType(r.Type) || r.Kind == rdb.KindOpcode && !s.takesOpcode(r.Opcode) {
+		rec.problem = unlikeTheFile
+	}
 	for _, it := range b.Head(r) {
-		if !it.Sound() && it.Offset > r.TypeOffset && r.Kind == rdb.KindKey {
+		if it.Role == rdb.RoleAttribute && !s.takesOpcode(rdb.Opcode(it.Count)) {
+			rec.problem = unlikeTheFile
+		} else if !it.Sound() && it.Offset > r.TypeOffset && r.Kind == rdb.KindKey {
 			rec.nameless = true
 		} else if !it.Sound() {
 			rec.problem = "its attributes are damaged"
@@ -56,13 +62,15 @@ func (s *salvager) begin(b *rdb.Batch, r *rdb.Record) {
 	}
 }
 
+// isDamage leaves out a stream's empty node, which servers write themselves.
+func isDamage(f walk.Fault) bool { return f.IsError() && f.Code != finding.CodeEmptyStreamNode }
+
 var zeroedSector = make([]byte, walk.ZeroedSector)
 
 func (s *salvager) judge(b *rdb.Batch, r *rdb.Record, faults []walk.Fault) {
 	rec := &s.record
 	for _, f := range faults {
-		// Servers write empty nodes themselves, so those are no sign of damage.
-		rec.damaged = rec.damaged || f.IsError() && f.Code != finding.CodeEmptyStreamNode
+		rec.damaged = rec.damaged || isDamage(f)
 		switch {
 		case f.Code == finding.CodeEmptyList || f.Code == finding.CodeEmptyValue:
 			rec.empty = true
@@ -127,7 +135,7 @@ func (s *salvager) rebuildValue(b *rdb.Batch, r *rdb.Record, it *rdb.Item) {
 		return
 	}
 	left := wreck{data: b.Bytes(it), ziplist: it.Role == rdb.RoleZiplist}.salvage()
-	if !left.whole || left.shaky {
+	if !left.whole || left.doubt != "" {
 		return
 	}
 	value := append([]byte{byte(r.Type)}, b.Span(r.ValueOffset, it.Offset)...)
@@ -235,6 +243,12 @@ func (s *salvager) finishOpcode(last *rdb.Record) error {
 	case rdb.OpAux, rdb.OpSlotInfo:
 		if doubtful {
 			return nil // no server needs it
+		}
+		if walk.IsReplicationField(rec.key) {
+			held := bytes.NewBuffer(append(s.replication, rec.attributes...))
+			_, err := s.body.WriteTo(held)
+			s.replication = held.Bytes()
+			return err
 		}
 	case rdb.OpHashTemplate:
 		doubtful = rec.problem != ""

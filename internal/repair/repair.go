@@ -34,6 +34,11 @@ type reading struct {
 	*walk.Result
 	taken map[string]bool // names that lost nodes must not take
 	inner innerSnapshots
+
+	// Only a salvage needs these.
+	watchesKeys bool
+	runs        *runs
+	overruns    overruns
 }
 
 // read passes the bytes of this reading to use.
@@ -56,9 +61,15 @@ func (r *reading) read(use func(in io.Reader, size int64) error) error {
 
 func (r *reading) survey(opts walk.Options) error {
 	r.taken, r.inner = map[string]bool{}, innerSnapshots{}
+	r.runs, r.overruns = newRuns(), overruns{}
 	visitor := walk.InOrder(func(b *walk.Batch) error {
 		for i := range b.Records {
 			r.inner.observe(&b.Batch, &b.Records[i])
+			if r.watchesKeys {
+				faults := b.FaultsOf(i)
+				r.runs.observe(b, &b.Records[i], faults)
+				r.overruns.observe(b, &b.Records[i], faults)
+			}
 			if key := b.Key(&b.Records[i]); bytes.HasPrefix(key, []byte(lostAndFound)) && len(r.taken) < maxListed {
 				r.taken[string(key)] = true
 			}
@@ -115,6 +126,8 @@ func Snapshot(w io.Writer, source Source, opts Options) (*Report, error) {
 		report.Exact, report.KeysKept = best.Checksum == rdb.ChecksumOK, best.Keys
 		if !report.Exact {
 			report.note("No fault was found, but there is no checksum to confirm the values.")
+		} else if miscount := best.Miscount(); miscount != "" {
+			report.note("The snapshot is as it was saved, though " + miscount + ". Before Redis 5.0 that count took in expired keys that were not written.")
 		}
 		err = best.copySpan(w, best.Start, best.End)
 	} else {
@@ -187,23 +200,4 @@ func (r *reading) copySpan(w io.Writer, from, to int64) error {
 		}
 		return err
 	})
-}
-
-// keepTail keeps an append-only file's commands, and drops any other tail.
-func (r *reading) keepTail(w io.Writer, report *Report) error {
-	if r.End == 0 || r.TailSize == 0 {
-		return nil
-	}
-	size := text.Count(r.TailSize, "byte")
-	switch r.Tail {
-	case rdb.TailCommands:
-		report.note("The commands after the snapshot (" + size + ") are copied as they are, and were not judged.")
-		return r.copySpan(w, r.End, r.End+r.TailSize)
-	case rdb.TailSnapshot:
-		report.add(Change{Action: Dropped, Message: "left out a second snapshot of " + size + ", which a server ignores"})
-	default:
-		report.add(Change{Action: Rebuilt, Message: "removed " + size + " after the checksum"})
-	}
-	report.skip(r.End, r.End+r.TailSize)
-	return nil
 }

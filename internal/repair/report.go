@@ -28,6 +28,8 @@ type Change struct {
 	Message string      `json:"message"`
 	// Lost is how many elements are missing, when that is known.
 	Lost *int64 `json:"lost,omitempty"`
+	// LostAtLeast stands in for it when only that much is known.
+	LostAtLeast int64 `json:"lost_at_least,omitempty"`
 
 	echo bool // names a key for the change before it, which says it all
 }
@@ -48,8 +50,10 @@ type Report struct {
 	Recovered bool        `json:"recovered"`
 	Output    *text.Bytes `json:"output,omitempty"`
 	KeysKept  int64       `json:"keys_kept"`
-	Changes   []Change    `json:"changes"`
-	Skipped   []Span      `json:"skipped"`
+	// KeysLost is the least number of keys that the output lacks, by the file's own counts.
+	KeysLost int64    `json:"keys_lost_at_least,omitempty"`
+	Changes  []Change `json:"changes"`
+	Skipped  []Span   `json:"skipped"`
 	// Unlisted counts changes and spans past those that are listed.
 	Unlisted int64 `json:"unlisted,omitempty"`
 	// Notes say what is known beyond the changes, and what is not.

@@ -1,14 +1,11 @@
 package repair
 
 import (
-	"fmt"
 	"io"
 
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/fingerprint"
-	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/spool"
-	"github.com/zltool/zltool/internal/text"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -16,8 +13,8 @@ import (
 
 // A salvager copies what can be trusted of a file, a record at a time.
 type salvager struct {
-	out      *rdb.Writer
-	header   rdb.Header
+	out *rdb.Writer
+	format
 	spelling listpack.Spelling
 	report   *Report
 	opts     Options
@@ -30,8 +27,11 @@ type salvager struct {
 	databases    databases
 	inner        innerSnapshots
 	between      between
-	afterDamage  bool // the last record was damaged
+	strays       map[int64]string // why, by offset
+	replication  []byte           // aux fields, held until it is known whether all the data is there
+	afterDamage  bool             // the last record was damaged
 
+	named   map[int32]int64 // keys that kept their names, by database
 	record  record
 	lastKey []byte // that was kept
 	lastDB  int
@@ -44,17 +44,23 @@ func salvageSnapshot(w io.Writer, r *reading, report *Report, opts Options) erro
 	if r.Checksum != rdb.ChecksumOK {
 		// Its batches are large, so they come one at a time.
 		opts.Walk.Damaged, opts.Walk.Jobs = true, 1
-		if err := r.survey(opts.Walk); err != nil {
-			return err
-		}
 	}
-	s := newSalvager(r.Result, report, opts)
+	r.watchesKeys = true
+	err := r.survey(opts.Walk)
+	if err == nil && opts.Walk.Damaged {
+		opts.Walk, err = r.searchOverruns(opts.Walk)
+	}
+	if err != nil {
+		return err
+	}
+	strays := findStrays(r.runs, r.inner.spans, r.Checksum == rdb.ChecksumOK)
+	s := newSalvager(r.Result, formatFor(r.Header, strays.trustedTypes(), strays.opcodes), report, opts)
 	defer s.body.Close()
-	s.out, s.taken, s.inner = rdb.NewWriter(w, s.header), r.taken, r.inner
+	s.out, s.taken, s.inner, s.strays = rdb.NewWriter(w, s.header), r.taken, r.inner, strays.why
 	if r.Header.Version == 0 {
 		report.note("The header was lost. The output is " + s.header.String() + ", the oldest format that holds what was found.")
 	}
-	err := r.read(func(in io.Reader, size int64) error {
+	err = r.read(func(in io.Reader, size int64) error {
 		again, err := walk.Reader(in, size, opts.Walk, walk.InOrder(s.commit).New)
 		if err == nil && (again.Has(finding.CodeUnreadable) || again.Keys != r.Keys) {
 			err = errChanged
@@ -65,7 +71,12 @@ func salvageSnapshot(w io.Writer, r *reading, report *Report, opts Options) erro
 		return err
 	}
 	s.databases.close(-1, report)
-	if s.conclude(); report.KeysKept == 0 {
+	s.compareCounts(strays.declaredKeys)
+	s.conclude()
+	if err := s.settleReplication(); err != nil {
+		return err
+	}
+	if report.KeysKept == 0 {
 		report.giveUp(whyNothing(report))
 	}
 	return s.out.Close()
@@ -80,8 +91,8 @@ func whyNothing(report *Report) string {
 	return "no intact key was found"
 }
 
-func newSalvager(survey *walk.Result, report *Report, opts Options) *salvager {
-	s := &salvager{header: headerFor(survey), survey: survey, report: report, opts: opts}
+func newSalvager(survey *walk.Result, f format, report *Report, opts Options) *salvager {
+	s := &salvager{format: f, survey: survey, report: report, opts: opts, named: map[int32]int64{}}
 	s.names.Expect(uint64(survey.Keys))
 	s.databases.known = survey.Header.Version != 0
 	if survey.Spellings[listpack.Compact] || !survey.Spellings[listpack.Wide] && survey.Header.Version != 0 &&
@@ -89,27 +100,6 @@ func newSalvager(survey *walk.Result, report *Report, opts Options) *salvager {
 		s.spelling = listpack.Compact
 	}
 	return s
-}
-
-// headerFor keeps the file's header, or works out the oldest that holds its records.
-func headerFor(survey *walk.Result) rdb.Header {
-	h := survey.Header
-	if h.Version != 0 {
-		return h
-	}
-	h = server.FirstQuicklist.Header()
-	raise := func(since rdb.Header) {
-		if since.Version > h.Version {
-			h = since
-		}
-	}
-	for t := range survey.Seen {
-		raise(t.Since())
-	}
-	for op := range survey.Opcodes {
-		raise(op.Since())
-	}
-	return h
 }
 
 // conclude says what the checksum leaves open.
@@ -126,21 +116,21 @@ func (s *salvager) conclude() {
 	default:
 		r.note("No checksum can confirm the keys that were copied; values may be wrong if there is damage that left no other trace.")
 	}
-	if missing := s.survey.ExpectedKeys - s.survey.Keys; missing > 0 && s.report.loss && !s.survey.Has(finding.CodeSizeHint) {
-		s.report.note(fmt.Sprintf("The file's own counts add up to %s; not found whole: %d.", text.Count(s.survey.ExpectedKeys, "key"), missing))
+}
+
+// settleReplication lets a replica resume only from data that is all there.
+func (s *salvager) settleReplication() error {
+	if len(s.replication) > 0 && s.report.loss {
+		s.report.note(walk.ReplicationDropped + ".")
+		return nil
 	}
+	_, err := s.out.Write(s.replication)
+	return err
 }
 
 func (s *salvager) commit(b *walk.Batch) error {
-	faults := b.Faults
 	for i := range b.Records {
 		r := &b.Records[i]
-		n := 0
-		for n < len(faults) && faults[n].Record == i {
-			n++
-		}
-		own := faults[:n]
-		faults = faults[n:]
 		if r.Kind == rdb.KindGap {
 			s.gap(r)
 			continue
@@ -148,7 +138,7 @@ func (s *salvager) commit(b *walk.Batch) error {
 		if r.First {
 			s.begin(&b.Batch, r)
 		}
-		s.judge(&b.Batch, r, own)
+		s.judge(&b.Batch, r, b.FaultsOf(i))
 		if r.Type.IsList() {
 			s.addNodes(&b.Batch, r)
 		} else {

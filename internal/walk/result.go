@@ -134,7 +134,7 @@ func Snapshot(in *input.Stream, opts Options, newVisitor func() Visitor) (*Resul
 
 // Reader is [Snapshot] for bytes that are already unwrapped. size may be unknown.
 func Reader(in io.Reader, size int64, opts Options, newVisitor func() Visitor) (*Result, error) {
-	scanner := rdb.NewScanner(in, rdb.Options{Size: size, MaxString: opts.MaxString, Damaged: opts.Damaged, BatchSize: opts.BatchSize})
+	scanner := rdb.NewScanner(in, rdb.Options{Size: size, MaxString: opts.MaxString, Damaged: opts.Damaged, BatchSize: opts.BatchSize, Overruns: opts.Overruns})
 	r, l, err := scan(scanner, opts, newVisitor)
 	if err != nil {
 		return nil, err

@@ -4,6 +4,8 @@
 package walk
 
 import (
+	"sort"
+
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/fingerprint"
 	"github.com/zltool/zltool/internal/server"
@@ -14,10 +16,11 @@ import (
 type Options struct {
 	Jobs            int
 	MaxString       int64
-	MaxFindings     int  // of one code
-	AllowDuplicates bool // of keys, which spares their table
-	Damaged         bool // as in rdb.Options
-	BatchSize       int  // the same
+	MaxFindings     int           // of one code
+	AllowDuplicates bool          // of keys, which spares their table
+	Damaged         bool          // as in rdb.Options
+	BatchSize       int           // the same
+	Overruns        []rdb.Stretch // the same
 	// Server is the one that is to load the file, if that is known.
 	Server server.Version
 	// NowMs is the Unix time by which keys count as expired.
@@ -78,6 +81,16 @@ type Batch struct {
 type Fault struct {
 	Record int
 	finding.Finding
+}
+
+// FaultsOf returns the faults of one record.
+func (b *Batch) FaultsOf(record int) []Fault {
+	from := sort.Search(len(b.Faults), func(i int) bool { return b.Faults[i].Record >= record })
+	to := from
+	for to < len(b.Faults) && b.Faults[to].Record == record {
+		to++
+	}
+	return b.Faults[from:to]
 }
 
 // A Refusal says why a server would not load one record of a batch.

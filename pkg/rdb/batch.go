@@ -35,6 +35,8 @@ const (
 	// KindOpcode is any other record that a server writes.
 	KindOpcode
 	// KindGap is a stretch in which no record could be found. It may be empty.
+	// Where it has the fields of a hash with field expiry, it has that Type, and
+	// their names as items.
 	KindGap
 	// KindOrphan is a run of intact list nodes whose key was lost in a gap.
 	KindOrphan

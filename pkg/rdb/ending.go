@@ -89,10 +89,24 @@ func (s *Scanner) endMarker() bool {
 			return false
 		}
 	}
+	if s.summary.Start > 0 && tail == TailUnknown && s.goesOnAfter(end) {
+		// What stood before the header was the start of the file, and this snapshot a value in it.
+		s.summary.Start, s.summary.Header, s.sum.start = 0, Header{}, 0
+		s.dialect = dialectOf(Header{}, false)
+		s.fail(earlyEnd, at, 0)
+		return false
+	}
 	s.close()
 	s.summary.End, s.summary.Tail = end, tail
 	s.summary.setSums(sum)
 	return true
+}
+
+// goesOnAfter reports whether records follow what read as the end.
+func (s *Scanner) goesOnAfter(end int64) bool {
+	_, found := s.find(end, end+lookahead, fault{earlyEnd, end, 0})
+	s.seek(end)
+	return found
 }
 
 func (m *Summary) setSums(sum runningSum) {

@@ -12,6 +12,7 @@ const (
 	someEvidence   = 20
 	keyEvidence    = 3 + strongKey*3/2
 	blobEvidence   = 100
+	numberEvidence = 9 // any bytes spell a number, so only its first says anything
 
 	maxProbedKey = 1 << 10
 	strongKey    = 6  // bytes of text
@@ -98,7 +99,9 @@ func (s *Scanner) evidence(i int) (bits int, textKey bool) {
 		it := &s.items[r.key]
 		if it.Size <= maxProbedKey {
 			key := s.text(it)
-			if textKey = isText(key); textKey {
+			if textKey = isText(key); it.form == formInt {
+				bits = numberEvidence
+			} else if textKey {
 				bits = 3 + min(len(key), 16)*3/2
 			} else if r.Kind == KindKey && !allZero(key) {
 				bits = 5
@@ -155,7 +158,7 @@ func (s *Scanner) allSound(r *Record) bool {
 // believableEnd judges an end marker at the end of a chain.
 func (s *Scanner) believableEnd(evidence int, f fault) bool {
 	summed := s.summary.Header.hasChecksum()
-	if s.last().Offset == f.offset {
+	if f.reason == earlyEnd && s.last().Offset == f.offset {
 		return false
 	}
 	if summed {

@@ -1,5 +1,7 @@
 package rdb
 
+import "sort"
+
 // A wrong length or count makes a record run on over those after it. It may
 // fail only far on, or end where one of them ends and never fail. In a file
 // that is known to be damaged, both are looked for.
@@ -40,27 +42,53 @@ func (s *Scanner) holdBack(at int64) int64 {
 	return at
 }
 
+// enteredOverrun loses the framing once it has gone into one of Options.Overruns.
+// It is asked before each batch ends, so that start is still within reach.
+func (s *Scanner) enteredOverrun() bool {
+	ahead := s.search.overruns
+	if len(ahead) == 0 || s.offset() <= ahead[0].From {
+		return false
+	}
+	s.search.overruns = ahead[1:]
+	s.fail(overran, max(ahead[0].To, s.offset()), 0)
+	return true
+}
+
 // doubtEnd loses the framing if real records run through the end of the last one.
 func (s *Scanner) doubtEnd() {
-	r := s.last()
+	r := *s.last()
 	if r.First && r.End-r.Offset < smallestOverrun {
 		return
 	}
-	if items := s.itemsOf(r); len(items) > 0 {
+	items := s.itemsOf(&r)
+	if len(items) > 0 {
 		if it := &items[len(items)-1]; it.End() == r.End && (it.Role.IsBlob() || it.Compressed()) {
 			if _, sound := s.verify(it); sound {
 				return
 			}
 		}
 	}
-	host, end, from := r.Type, r.End, max(r.Offset+1, r.End-overrunTail)
+	end, from := r.End, r.Offset+1
 	if r.TypeOffset-r.Offset <= usualHead {
 		from = max(from, r.TypeOffset+1) // or it would find itself
+	}
+	// Large values have no record near any given place, but searching all of every
+	// value is slow. So that is done where no record seems to follow.
+	followed := s.onTrial(end, s.recordsFollow)
+	if followed {
+		from = max(from, end-overrunTail)
 	}
 	s.search.credit = max(s.search.credit, -startCredit) + (end-from)*creditPerByte
 	for p := from; p < end && s.search.credit >= -startCredit; p++ {
 		p += int64(s.dialect.passOver(s.buf[p-s.base:], int(end-p-1)))
-		if s.startsRecord(s.buf[p-s.base:]) && s.onTrial(p, func() bool { return s.runsThrough(host, end) }) {
+		if !s.startsRecord(s.buf[p-s.base:]) {
+			continue
+		}
+		needed := enoughEvidence
+		if !followed && s.buf[p-s.base] == byte(TypeString) && s.startsMember(&r, p) {
+			needed = 0
+		}
+		if s.onTrial(p, func() bool { return s.runsThrough(r.Type, end, needed) }) {
 			s.fail(overran, end, 0)
 			return
 		}
@@ -68,9 +96,39 @@ func (s *Scanner) doubtEnd() {
 	s.seek(end)
 }
 
+// recordsFollow reports whether the next few records frame, and have text for keys.
+func (s *Scanner) recordsFollow() bool {
+	for range doubtfulRecords / 2 {
+		end := s.record()
+		if end {
+			return len(s.peek(checksumSize+1)) <= checksumSize
+		}
+		if r := s.last(); r.ValueOffset == 0 || !s.ok() && s.fault.reason != probedEnough {
+			return false
+		} else if bits, text := s.evidence(len(s.records) - 1); !text && (r.Kind == KindKey || bits == 0) {
+			return false
+		}
+		if !s.ok() {
+			break
+		}
+	}
+	return true
+}
+
+// startsMember reports whether a member or a field's value starts at p. A string's
+// type byte reads there as an empty one, which real values seldom have.
+func (s *Scanner) startsMember(r *Record, p int64) bool {
+	if r.Type != TypeSet && r.Type != TypeHash {
+		return false
+	}
+	items := s.itemsOf(r)
+	i := sort.Search(len(items), func(i int) bool { return items[i].End() >= p })
+	return i < len(items) && items[i].End() == p || i+1 < len(items) && items[i+1].Offset == p || i < len(items) && items[i].Offset == p
+}
+
 // runsThrough reports whether records with text keys go from pos to end, and
 // on from there. A snapshot that is stored as a value stops short of that.
-func (s *Scanner) runsThrough(host Type, end int64) bool {
+func (s *Scanner) runsThrough(host Type, end int64, needed int) bool {
 	evidence := 0
 	for s.offset() < end {
 		if !s.more() || s.record() || !s.ok() {
@@ -81,11 +139,11 @@ func (s *Scanner) runsThrough(host Type, end int64) bool {
 			return false
 		}
 		// A real record can follow a false start, and a value's own parts can read as plain records.
-		if s.offset() <= end && (bits >= blobEvidence || s.last().Type == TypeString && !mimicsStrings(host)) {
+		if bits >= blobEvidence || s.offset() <= end && s.last().Type == TypeString && !mimicsStrings(host) {
 			evidence += bits
 		}
 	}
-	return evidence >= enoughEvidence && s.probeRecords(&candidate{offset: -1}, fault{overran, s.offset() - 1, 0})
+	return evidence >= needed && s.probeRecords(&candidate{offset: -1}, fault{overran, s.offset() - 1, 0})
 }
 
 // mimicsStrings reports whether a value's parts can each read as a string's

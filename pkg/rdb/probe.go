@@ -22,6 +22,8 @@ type search struct {
 	mimic   bool // strings may be the parts of the value that the gap broke
 	gaps    int
 
+	overruns []Stretch // of Options, and still ahead
+
 	longStrings bool // were among the real records
 }
 

@@ -37,7 +37,7 @@ func (s *Scanner) recover() bool {
 
 func (s *Scanner) crossGap(f fault) bool {
 	sc := s.examine(f)
-	until := f.offset + nearby
+	until := min(f.offset, s.buffered()) + nearby
 	if f.ranOut() {
 		until = f.offset + lookahead
 	}
@@ -70,6 +70,12 @@ func (s *Scanner) crossGap(f fault) bool {
 		if s.seek(from + int64(len(chunk))); found {
 			s.seek(c.offset)
 		}
+	}
+	if found && c.nodeType == 0 {
+		s.passFields()
+	}
+	for len(s.search.overruns) > 0 && s.search.overruns[0].From < s.offset() {
+		s.search.overruns = s.search.overruns[1:]
 	}
 	if sc.cut = sc.cut && !found; sc.cut {
 		sc.offset = s.offset()

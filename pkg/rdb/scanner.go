@@ -26,7 +26,14 @@ type Options struct {
 	// than the usual 256 KiB. The same faults are found, but a search after one
 	// looks less far back.
 	BatchSize int
+	// Overruns, in the order of the file, are stretches that an earlier scan read
+	// as part of one value, which then proved to be damaged. They may be far longer
+	// than a search looks back, so this scan searches each for records from its start.
+	Overruns []Stretch
 }
+
+// A Stretch is the bytes from one offset up to another.
+type Stretch struct{ From, To int64 }
 
 // A Scanner frames a snapshot into batches. Framing is sequential and cheap;
 // the costly part, [Batch.Decode], can run anywhere.
@@ -84,6 +91,7 @@ type Scanner struct {
 // NewScanner returns a Scanner of the snapshot in r. Close it when done.
 func NewScanner(r io.Reader, opts Options) *Scanner {
 	s := &Scanner{src: source{r: r}, size: max(opts.Size, 0), maxString: opts.MaxString, damaged: opts.Damaged}
+	s.search.overruns = opts.Overruns
 	if s.maxString <= 0 {
 		s.maxString = DefaultMaxString
 	}
@@ -151,7 +159,7 @@ func (s *Scanner) snapshot() {
 	for !ended && !s.stopped {
 		if s.more() && s.record() {
 			ended = s.endMarker()
-		} else if s.damaged && s.ok() {
+		} else if s.damaged && s.ok() && !s.enteredOverrun() {
 			s.doubtEnd()
 		}
 		if s.search.doubt > 0 {

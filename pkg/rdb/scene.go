@@ -58,6 +58,10 @@ func (s *Scanner) examine(f fault) *scene {
 	if r.ValueOffset == 0 {
 		return sc
 	}
+	if r.First && r.ValueOffset-r.Offset > smallestOverrun && !s.credible(sc.anchor) {
+		sc.from = r.Offset + 1 // a name of noise can swallow records too
+		return sc
+	}
 	items := s.itemsOf(r)
 	for i := len(items) - 1; i >= 0; i-- {
 		if items[i].Role.IsBlob() {

@@ -92,7 +92,7 @@ func (s *Scanner) checkIn() bool {
 	case !s.ok():
 	case s.search.probing:
 		s.fail(probedEnough, s.offset(), 0)
-	case s.pinned:
+	case s.pinned, s.enteredOverrun():
 	default:
 		if at := s.holdBack(s.cutPoint()); at > s.base {
 			s.emit(at, false)

@@ -1,0 +1,193 @@
+package repair
+
+import (
+	"slices"
+
+	"github.com/zltool/zltool/internal/fingerprint"
+	"github.com/zltool/zltool/internal/walk"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// Both bound memory. Keys past them are taken at their word.
+const (
+	mostRuns      = 10_000
+	mostSightings = 200_000
+)
+
+// A sighting is a key that the survey met near damage.
+type sighting struct {
+	offset, end int64
+	shape       shape
+	print       fingerprint.Print
+	db          int32
+	typ         rdb.Type
+	plain       bool // a string with no attributes
+	strong      bool // it has more structure than chance gives
+	damaged     bool
+	beforeGap   bool
+}
+
+// A run is the keys from one piece of damage to the next. One with damage at
+// both ends is an island.
+type run struct {
+	keys  int64 // that are sound
+	first []sighting
+	last  sighting
+
+	afterDamage, beforeDamage bool
+	searched                  bool // it starts after a gap
+	afterFields               bool // of a hash with field expiry
+	afterZeros                bool
+	// endsHard says that zeros or a cut end it, which is no result of misreading.
+	endsHard bool
+	room     int // in first
+}
+
+func (r *run) island() bool { return r.afterDamage && r.beforeDamage && len(r.first) > 0 }
+
+// A declaration is the number of keys that the file gives for a database.
+type declaration struct {
+	offset int64
+	db     int32
+	keys   int64
+}
+
+// runs is what a survey learns of the keys around damage.
+type runs struct {
+	all       []run
+	sighted   int
+	soundKeys int64
+	open      sighting
+
+	names, fields census
+	found         map[int32]int64 // keys by database, sound or not
+	declared      []declaration
+	types         map[rdb.Type]int64
+	opcodes       map[rdb.Opcode]bool // that are surely the file's
+	// islanders says of each name on an island whether a key after the islands has it too.
+	islanders map[fingerprint.Print]bool
+}
+
+func newRuns() *runs {
+	return &runs{
+		all: make([]run, 1), found: map[int32]int64{}, types: map[rdb.Type]int64{},
+		opcodes: map[rdb.Opcode]bool{}, islanders: map[fingerprint.Print]bool{},
+	}
+}
+
+func (rs *runs) current() *run { return &rs.all[len(rs.all)-1] }
+
+func (rs *runs) observe(b *walk.Batch, r *rdb.Record, faults []walk.Fault) {
+	damaged := r.Broken || slices.ContainsFunc(faults, isDamage)
+	if r.Type == rdb.TypeHashMetadata && (r.Broken || r.Kind == rdb.KindGap || !r.Last) {
+		for _, it := range b.Items(r) {
+			if it.Role == rdb.RoleMember && it.Sound() {
+				rs.fields.add(shapeOf(b.Bytes(&it)), 1)
+			}
+		}
+	}
+	switch r.Kind {
+	case rdb.KindGap:
+		rs.gap(b, r)
+	case rdb.KindOrphan:
+		rs.types[r.Type]++
+	case rdb.KindOpcode:
+		rs.opcode(r, damaged)
+	case rdb.KindKey:
+		rs.key(b, r, damaged)
+	}
+}
+
+func (rs *runs) gap(b *walk.Batch, r *rdb.Record) {
+	cause := b.Cause(r)
+	if cause == nil || cause.Code == rdb.CodeLeadingBytes {
+		return
+	}
+	rs.breakRun()
+	next, zeros := rs.current(), cause.Code == rdb.CodeZeroed && r.End-cause.Offset >= walk.ZeroedSector
+	if n := len(rs.all); n > 1 && !next.searched {
+		rs.all[n-2].endsHard = zeros || cause.Code == rdb.CodeTruncated
+	}
+	next.searched, next.afterZeros = true, zeros
+	next.afterFields = next.afterFields || r.Type == rdb.TypeHashMetadata
+}
+
+// breakRun starts a new run, unless the last one has no key yet.
+func (rs *runs) breakRun() {
+	last := rs.current()
+	if last.afterDamage && len(last.first) == 0 || len(rs.all) == mostRuns {
+		return
+	}
+	last.beforeDamage = true
+	if last.island() && !last.endsHard {
+		for _, k := range last.first {
+			rs.islanders[k.print] = false
+		}
+	}
+	rs.all = append(rs.all, run{afterDamage: true, room: 2*edgeKeys + max(mostSightings-rs.sighted, 0)/2})
+}
+
+func (rs *runs) opcode(r *rdb.Record, damaged bool) {
+	switch {
+	case damaged || r.BeforeGap:
+	case r.Opcode == rdb.OpResizeDB && len(rs.declared) < mostRuns:
+		rs.declared = append(rs.declared, declaration{r.Offset, r.DB, int64(r.Len)})
+	case r.Opcode == rdb.OpFunction2, r.Opcode == rdb.OpModuleAux, rs.settled():
+		rs.opcodes[r.Opcode] = true
+	}
+}
+
+// settled reports whether the current run is past where a search may have misled it.
+func (rs *runs) settled() bool { return !rs.current().afterDamage || rs.current().keys > edgeKeys }
+
+func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
+	k, run := &rs.open, rs.current()
+	if r.First {
+		*k = sighting{offset: r.Offset, shape: shapeOf(b.Key(r)), db: r.DB, typ: r.Type}
+		k.plain, k.strong = r.Type == rdb.TypeString && r.TypeOffset == r.Offset, isStrong(b, r)
+		if len(run.first) < run.room || len(rs.islanders) > 0 {
+			k.print = fingerprint.Of(b.Key(r), uint64(r.DB))
+		}
+		for _, it := range b.Head(r) {
+			if it.Role == rdb.RoleAttribute && (k.strong || rs.settled()) {
+				rs.opcodes[rdb.Opcode(it.Count)] = true
+			}
+		}
+	}
+	if k.damaged = k.damaged || damaged; !r.Last {
+		return
+	}
+	k.end, k.beforeGap = r.End, r.BeforeGap
+	rs.found[k.db]++
+	rs.types[k.typ]++
+	rs.names.add(k.shape, 1)
+	if _, twice := rs.islanders[k.print]; twice && !k.damaged {
+		rs.islanders[k.print] = true
+	}
+	if run.last = *k; len(run.first) < run.room {
+		run.first, rs.sighted = append(run.first, *k), rs.sighted+1
+	}
+	if !k.damaged {
+		run.keys, rs.soundKeys = run.keys+1, rs.soundKeys+1
+		return
+	}
+	rs.breakRun()
+	rs.current().afterFields = k.typ == rdb.TypeHashMetadata
+}
+
+// isStrong reports whether a key's first part has a name of text, and a sound
+// blob or a good many members.
+func isStrong(b *walk.Batch, r *rdb.Record) bool {
+	const shortestName, manyMembers = 1, 16
+	head, items := b.Head(r), b.Items(r)
+	name := &head[len(head)-1]
+	if name.Size < shortestName || slices.ContainsFunc(b.Key(r), func(c byte) bool { return c < ' ' }) {
+		return false
+	}
+	if slices.ContainsFunc(items[:min(len(items), 2)], func(it rdb.Item) bool { return it.Role.IsBlob() && it.Sound() }) {
+		return true
+	}
+	// Any bytes spell a number, and any text frames as a linked list or a string.
+	isNumber := name.Stored != name.Size && !name.Compressed()
+	return !isNumber && r.Len >= manyMembers && r.Type != rdb.TypeList && !r.Broken
+}

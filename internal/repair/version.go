@@ -1,0 +1,48 @@
+package repair
+
+import (
+	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// A format says what the output may hold. A record that damage made up must not
+// keep the user's server from loading it.
+type format struct {
+	header  rdb.Header
+	types   map[rdb.Type]bool // that the input surely has
+	opcodes map[rdb.Opcode]bool
+}
+
+// formatFor keeps the input's header, or works out the oldest that holds what it surely has.
+func formatFor(h rdb.Header, types map[rdb.Type]bool, opcodes map[rdb.Opcode]bool) format {
+	f := format{h, types, opcodes}
+	if h.Version != 0 {
+		return f
+	}
+	f.header = server.FirstQuicklist.Header()
+	raise := func(since rdb.Header) {
+		if since.Version > f.header.Version {
+			f.header = since
+		}
+	}
+	for t := range types {
+		raise(t.Since())
+	}
+	for op := range opcodes {
+		raise(op.Since())
+	}
+	return f
+}
+
+func (f *format) holds(since rdb.Header) bool { return since.Version != 0 && f.header.Holds(since) }
+
+// takesType refuses too what only some builds of the version load.
+func (f *format) takesType(t rdb.Type) bool {
+	special := t.Kind() == "module" || t.Kind() == "gcra" || t == rdb.TypeHashMetadataPreGA || t == rdb.TypeHashListpackExPreGA
+	return f.types[t] || f.holds(t.Since()) && !special
+}
+
+func (f *format) takesOpcode(op rdb.Opcode) bool {
+	special := op == rdb.OpFunctionPreGA || op == rdb.OpKeyMeta || op == rdb.OpSlotImport
+	return f.opcodes[op] || f.holds(op.Since()) && !special
+}
