@@ -1,21 +1,28 @@
 package library
 
 import (
+	"errors"
 	"fmt"
-	"strings"
 
-	"github.com/yuin/gopher-lua/parse"
+	"github.com/zltool/zltool/internal/library/lua"
 )
 
 // CompileScript returns why Redis 4.0 to 6.2 would refuse a script in the lua
-// aux field, or nil. They compile it as a function's body, and do not run it.
+// aux field, or nil. It follows releases up to 6.2.6, which compile the script
+// as a function's body. The error may be an [*UnjudgedError].
 func CompileScript(body []byte) error {
-	if len(body) > maxParsed {
-		return &UnjudgedError{"a cached script", "it is too large"}
+	const source, opening = "a cached script", "function f() "
+	dialect := lua.Dialect{RefusesNesting: true}
+	_, err := dialect.Compile(opening + string(body) + "\nend")
+	if limit, ok := errors.AsType[*lua.LimitError](err); ok {
+		return &UnjudgedError{source, limit.Reason}
 	}
-	code := notLongNote.ReplaceAllString(departures.Replace("function f() "+string(body)+"\nend"), "-- $1")
-	if _, err := parse.Parse(strings.NewReader(code), ""); err != nil {
-		return fmt.Errorf("a cached script does not compile: %w", err)
+	if err != nil {
+		return fmt.Errorf("%s does not compile: %w", source, err)
+	}
+	// A script with an "end" too many leaves the function, and that part is run.
+	if _, err := dialect.Compile(string(body)); err != nil {
+		return &UnjudgedError{source, "part of it would run as the server loads it"}
 	}
 	return nil
 }
