@@ -2,7 +2,6 @@ package library_test
 
 import (
 	"errors"
-	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -11,73 +10,120 @@ import (
 	"github.com/zltool/zltool/internal/testenv"
 )
 
-const jobs = `#!lua name=jobs
--- Takes the next job.
-local prefix = 'queue:'
-local function take(keys, args)
-  local job = redis.call('LPOP', prefix .. keys[1])
-  if job then return {job, #args + 1} end
-end
-redis.register_function('take', take)
-redis.register_function{function_name = 'size', flags = {'no-writes'}, description = "How many",
-  callback = function(keys) return redis.call('LLEN', keys[1]) end}
-`
+var (
+	redis74  = server.Version{Major: 7, Minor: 4}
+	valkey90 = server.Version{Valkey: true, Major: 9}
+)
 
-const head, noop = "#!lua name=a\n", "function() end"
+var syntax = append(choices(`break | while a do break a() end | while a do break; end | while a do local f = function() break end end | do break end
+	return 1 a() | return; | return;; | ; | a();; | do return end a() | repeat break until a | local function f() return ... end
+	local function f(..., a) end | local function f(a,) end | local goto = 1 | goto x ::x:: | goto = 1 | a.goto() | a.end() | continue
+	a = 1e | a = 1e+ | a = 1..2 | a = 1 .. 2 | a = 0x | a = 0xg | a = 0x1p4 | a = 0x1p-4 | a = 0x.8 | a = 0xe+1 | a = 1_0 | a = 1.e1 | a = 3x | a = 1e999 | a = 0b1 | a = 08 | a = 1LL
+	a = '\256' | a = '\255' | a = '\2555' | a = '\xZZ' | a = '\u{110000' | a = '\z' | a = ' | a = '\ | a = [[ [[ ]] | a = [[ [[ ]] ]] | --[[ [[ ]] | a = [=[ [=[ ]=]
+	a = [=[ ]] | a = [= | a = [==[]]=]==] | --[=x | --[[ | a = 1 // 2 | a = 1 & 2 | a = ~1 | a = 1 != 2 | a += 1 | a = +1 | a = 1 << 2 | local a <const> = 1
+	a | a.b | (a) = 1 | (a).b = 1 | (a()) | a() = 1 | a, a() = 1 | a:b = 1 | a:b | a.[1] = 1 | 's':len() | a = {,} | a = {1,,} | a = {1;} | a = {a.b = 1} | a = {}.b
+	for i = 1 do end | for i = 1, 2, 3, 4 do end | for i, j = 1, 2 do end | for i in do end | for a.b in c do end | function a:b.c() end | function a[1]() end
+	local function a.b() end | local a.b = 1 | if a then else elseif b then end | if a then else else end | while a end | a = function f() end`),
+	"a\n(b)", "a = b\n(c)()", "a:b\n(c)", "a\n'b'", "a\n{}", "a = {b\n(c)}", "a = {b.c\n(d)}", "a[[\n]](b)", "a --[[\n]] (b)", "a\r(b)",
+	"a = 'b\nc'", "a = 'b\\\r\nc'", "a = 'b\\\n\nc'", "a = 1 -- b\r)", "\f\v", "\xEF\xBB\xBF", "\xE9 = 1", "a = 'b'.\x00'c'", "a = 1\x00", "a = '\x00'", "\x00")
 
-var samples = []string{
-	jobs, jobs + "\x00", jobs + "\x00)", strings.ReplaceAll(jobs, "\n", "\r\n"), "", "#!", "#!lua", "#!lua name=a", head, "#! name=a\n", "#!lua name=\n", "#!lua name=a-b\n",
-	"#!LUA  NAME='a'\nredis.register_function('f', " + noop + ")",
-	"#!lua name=a name=b\nredis.register_function('f', " + noop + ")",
-	head + "local goto = 1 \f --[=x\nredis.register_function('f', " + noop + ")",
-	head + "redis.register_function('f', function() goto x ::x:: end)",
-	head + "for _, n in 1, 2 do",
-	head + "for i = 1, 3 do redis.register_function('f' .. i, " + noop + ") end",
-	head + "local r = redis.register_function r('f', " + noop + ")",
-	head + "local M = {} function M.f() end function M:g() end M.n = 1 redis.register_function('f', M.f)",
-	head + "local t = {function_name = 'f', callback = " + noop + "} redis.register_function(t)",
-	head + "local x = true or missing local level = redis.LOG_DEBUG redis.register_function('f', " + noop + ")",
-	head + "function f() end redis.register_function('f', f)",
-	head + "redis.call('PING') redis.register_function('f', " + noop + ")",
-	head + "redis.register_function('f')",
-	head + "redis.register_function('f', 1)",
-	head + "redis.register_function('f' < " + noop + ")",
-	head + "redis.register_function('f' == " + noop + ")",
-	head + "redis.register_function('f', 1 == " + noop + ")",
-	head + "redis.register_function{callback = " + noop + "}",
-	head + strings.Repeat("redis.register_function('f', "+noop+") ", 2),
+var running = choices(`function f() end | x = nil | redis = 1 | redis.x = 1 | redis.log = nil | local x = redis[nil] | local x = #redis | local redis = {} | return
+	local x = true or missing | if false then missing() end | local function f() return missing end | local function f() return missing end f()
+	for i = 1, 0 do missing() end | for i = 1, 1 do missing() end | for i = 'x', 1 do end | for k in {} do end | for k in nil do end
+	local s = ('x'):upper() | local s = ('x'):nope() | local s = '' s.x = 1 | local t = {[nil] = 1} | local t = {} t[0/0] = 1 | local x = ({})[nil]
+	local x = 1 < '2' | local x = {} .. '' | local x = 'x' + 1 | local x = #1 | local x = -{} | local x = arg | local x = ... | local t = {} t.a.b = 1
+	local function f(n) if n > 0 then return f(n - 1) end end f(30000) | local function f() f() end f()
+	redis:register_function('g', redis.log) | redis.register_function('g') | redis.register_function() | redis.register_function('g', 1)
+	redis.register_function('g', redis.log) | redis.register_function('g', redis.log, nil) | redis.register_function('F', redis.log) | redis.register_function('f', redis.log)
+	redis.register_function(1, redis.log) | redis.register_function(1.5, redis.log) | redis.register_function('', redis.log) | redis.register_function('g\0', redis.log)
+	redis.register_function('a-b', redis.log) | redis.register_function(nil, redis.log) | redis.register_function(redis) | redis.register_function{}
+	redis.register_function{callback = redis.log} | redis.register_function{function_name = 'g'} | redis.register_function{FUNCTION_NAME = 2, ['callback\0x'] = redis.log}`)
+
+var named = choices(`1 | x = 1 | [true] = 1 | description = 1 | description = {} | description = false | Callback = 1 | flags = 'no-writes' | flags = {} | flags = redis
+	flags = {'no-writes', 'allow-oom', 'allow-stale', 'no-cluster', 'allow-cross-slot-keys'} | flags = {'No-Writes\0x'} | flags = {'no_writes'} | flags = {''}
+	flags = {1} | flags = {true} | flags = {x = 'x'} | flags = {nil, 'x'} | flags = {'raw-arguments'} | ['flag\197\191'] = {}`)
+
+func samples() []string {
+	all := []string{jobs, limiter, jobs + "\x00", jobs + "\x00)", strings.ReplaceAll(jobs, "\n", "\r\n"), "", "#!", "#!lua", "#!lua name=a", head, "#! name=a" + tail, "#!lua" + tail}
+	for _, code := range syntax {
+		all = append(all, uncalled(code))
+	}
+	for _, code := range running {
+		all = append(all, around(code))
+	}
+	for _, argument := range named {
+		all = append(all, around("redis.register_function{function_name = 'g', callback = "+noop+", "+argument+"}"))
+	}
+	return all
 }
 
 func TestVerdictsAreAServers(t *testing.T) {
-	r, rng := testenv.StartRedis(t), rand.New(rand.NewPCG(1, 0))
-	live, err := server.Parse(r.Version())
-	if err != nil {
-		t.Fatal(err)
-	}
-	sources := samples
-	if r.Version() != "valkey-9.1.0" { // which crashes on it
-		sources = append(sources, head+"local x = true or missing redis.log(redis.LOG_DEBUG, 'x') redis.register_function('f', "+noop+")")
-	}
-	exact := len(sources)
-	for range 4000 {
-		sources = append(sources, string(testenv.Changed([]byte(jobs), rng.IntN(len(jobs)), byte(rng.IntN(128)))))
-	}
-	missed := 0
-	for i, source := range sources {
-		r.Send("FUNCTION", "FLUSH")
-		theirs, ours := r.Send("FUNCTION", "LOAD", source).Err(), (&library.Set{Server: live}).Add([]byte(source))
-		switch {
-		case theirs == nil && ours != nil, i < exact && theirs != nil && ours == nil:
-			t.Errorf("%s\nthe server says %v, and we say %v", source, theirs, ours)
-		case theirs != nil && ours == nil:
-			missed++
-			t.Logf("%s\nonly the server says %v", source, theirs)
+	eachOracle(t, func(o *oracle) {
+		for _, source := range samples() {
+			if o.agree(source) {
+				if err := new(library.Set).Add([]byte(source)); err != nil {
+					o.Errorf("%q loads, but with no server named we say %v", source, err)
+				}
+			}
+		}
+	})
+}
+
+// The names are all that scripts have on any server, and those of later Luas.
+func TestGlobalsAreAServers(t *testing.T) {
+	eachOracle(t, func(o *oracle) {
+		list := func(table string) []string {
+			names, err := o.redis.Send("EVAL", "local all = {} for name in pairs("+table+") do all[#all + 1] = name end return all", "0").StringSlice()
+			if err != nil || len(names) < 10 {
+				o.Fatal(names, err)
+			}
+			return names
+		}
+		for _, name := range append(list("_G"), strings.Fields("redis server valkey string pairs KEYS ARGV os io debug print require utf8 _ENV")...) {
+			source := around("local x = " + name)
+			if !o.agree(source) && !strings.Contains(o.ours(source).Error(), "the global "+name+" ") {
+				o.Errorf("%v does not name %s", o.ours(source), name)
+			}
+		}
+		for _, name := range append(list("redis"), "register_function", "SERVER_NAME", "VALKEY_VERSION", "VALKEY_VERSION_NUM") {
+			o.agree(around("local x = redis." + name))
+			o.agree(around("local x = server." + name))
+		}
+		o.sameNotes("note(redis.LOG_DEBUG, redis.LOG_VERBOSE, redis.LOG_NOTICE, redis.LOG_WARNING)")
+		o.sameNotes("note(redis.REDIS_VERSION:match('%d+.%d+.'), redis.REDIS_VERSION_NUM - redis.REDIS_VERSION_NUM % 256)")
+		o.sameNotes("note(server == redis, server.SERVER_NAME, server.REDIS_VERSION, server.VALKEY_VERSION:sub(1, 4), server.VALKEY_VERSION_NUM > 0x80000)")
+	})
+}
+
+// Each case has its own server, since Valkey 9.1.0 crashes.
+func TestVerdictsHoldForSnapshots(t *testing.T) {
+	eachOracle(t, func(o *oracle) {
+		for _, code := range append(choices(`redis.log(redis.LOG_DEBUG, 'x') | redis.log('3.5', {}) | redis.log(4, 'x') | redis.log(1) | local x = server`),
+			repeated("local x = «(»1«)»", 198), repeated("local x = «(»1«)»", 199),
+			"local function f(n) if n > 0 then f(n - 1) end end f(16381)", "local function f(n) if n > 0 then f(n - 1) end end f(16382)") {
+			r, theirs := o.redis.Server.Load(o, testenv.Snapshot("REDIS0010", "\xF5"+testenv.Str(around(code))))
+			if theirs == nil {
+				r.Stop()
+			}
+			if ours := o.ours(around(code)); (theirs == nil) != (ours == nil) || unjudged(ours) {
+				o.Errorf("%.80s\nthe server says %v, and we say %v", code, theirs, ours)
+			}
+		}
+	})
+}
+
+func TestAVerdictThatDependsOnThePatchIsUnjudged(t *testing.T) {
+	source := []byte(around("if redis.REDIS_VERSION_NUM < 0x070403 then tooOld() end"))
+	for v, want := range map[server.Version]string{{}: "", {Major: 8}: "", redis74: "exact release", {Major: 6, Minor: 2}: "does not load", valkey90: "does not load"} {
+		err := (&library.Set{Server: v}).Add(source)
+		if !says(err, want) || unjudged(err) != (v == redis74) {
+			t.Errorf("%v: got %v, want %q", v, err, want)
 		}
 	}
-	// Some faults show only when the code runs.
-	if missed > len(sources)/500 {
-		t.Errorf("%d of %d pass here and fail on the server", missed, len(sources))
-	}
+}
+
+func says(err error, problem string) bool {
+	return err == nil && problem == "" || err != nil && problem != "" && strings.Contains(err.Error(), problem)
 }
 
 func TestNamesAreUniqueInASnapshot(t *testing.T) {
@@ -85,10 +131,13 @@ func TestNamesAreUniqueInASnapshot(t *testing.T) {
 	for _, c := range []struct{ source, problem string }{
 		{jobs, ""},
 		{jobs, "jobs appears twice"},
-		{head + "redis.register_function('TAKE', " + noop + ")", "an earlier library has the function TAKE"},
+		{head + "redis.register_function(('take'):upper(), " + noop + ")", "an earlier library has the function TAKE"},
 		{head + "server.register_function('give', " + noop + ")", ""},
+		{"#!lua name=costly" + tail + " local s = ('x'):rep(2^30)", "not judged"},
+		{"#!lua name=costly" + tail, "costly appears twice"},
+		{"#!lua name=b" + tail, "an earlier library has the function f"},
 	} {
-		if err := set.Add([]byte(c.source)); (err == nil) != (c.problem == "") || err != nil && !strings.Contains(err.Error(), c.problem) {
+		if err := set.Add([]byte(c.source)); !says(err, c.problem) {
 			t.Errorf("got %v, want %q", err, c.problem)
 		}
 	}
@@ -98,11 +147,11 @@ func TestNamesAreUniqueInASnapshot(t *testing.T) {
 }
 
 func FuzzAdd(f *testing.F) {
-	for _, source := range samples {
+	for _, source := range samples() {
 		f.Add([]byte(source))
 	}
 	f.Fuzz(func(t *testing.T, source []byte) {
-		var set library.Set
+		set := library.Set{Server: redis74}
 		if first, second := set.Add(source), set.Add(source); first == nil && second == nil {
 			t.Error("a library is taken twice")
 		}
