@@ -19,7 +19,7 @@ func choices(s string) []string {
 
 func (g grammar) expand(rng *rand.Rand, template string, depth int) string {
 	before, after, found := strings.Cut(template, "$")
-	if !found {
+	if !found || after == "" {
 		return template
 	}
 	all := g[after[0]]
@@ -54,15 +54,15 @@ var anyCode = grammar{
 		for i = $E, $E do $S end | for k, v in $L do $S end | do return $L end | function a.b:c() end`),
 }
 
-// likelyCode mostly runs, after likelyStart.
+// likelyCode mostly runs, after likelyStart. Its loops are short, and s cannot grow.
 var likelyCode = grammar{
 	'N': choices(`n | m | 0 | 1 | 2 | 3 | 7 | 0.5 | 1e3 | 0x10 |
 		($N) | $N + $N | $N - $N | $N * $N | $N / 4 | $N % 3 | 2 ^ 3 ^ 2 | - $N | #($T) | ('5' + $N) | bump() | (two($N)) | count($L) | ($B and $N or $N)`),
-	'T': choices(`s | 'ab' | "c\100\n" | [[x]] || ($T .. $T) | ($T .. ($N + 0.25)) | ($T):upper() | ($T):sub($N) | ($T):rep(2) | ($T):reverse()`),
+	'T': choices(`s | 'ab' | "c\100\n" | [[x]] || ($T .. $T) | ($T .. ($N + 0.25)) | ($T):upper() | ($T):sub($N) | ($T):reverse()`),
 	'B': choices(`true | false | nil | t.k | t[1] || ($N < $N) | ($N >= $N) | ($T <= $T) | ($E == $E) | ($E ~= $E) | not $B | ($B and $E) | ($B or $E)`),
 	'E': choices(`$N | $T | $B || ({$L})[2] | ({[1] = $E, $L})[1] | ({$E, k = $E}).k`),
 	'L': choices(`$E | two($N) | ... || $E, $L | two($N), $L`),
-	'S': choices(`note($L) | n = $N | n, m = $N, n | s = $T | t.k, t[1] = $L | n, t[n] = $N, $E | local n = $N | note(t[n]) | note(n + bump()) |
+	'S': choices(`note($L) | n = $N | n, m = $N, n | s = ($T):sub(-20) | t.k, t[1] = $L | n, t[n] = $N, $E | local n = $N | note(t[n]) | note(n + bump()) |
 		$S $S | $S $S | do $S end | if $B then $S elseif $B then $S else $S end | for i = 1, 3 do $S later[i] = function() i = i + 1 return i end end
 		for i = 3, '1', -1 do note(i) if $B then break end $S end | for w in ($T):gmatch('.') do note(w) end
 		local i = 0 while i < 2 do i = i + 1 $S end | repeat local stop = true $S until stop | note(later[1](), later[2]())

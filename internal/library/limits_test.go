@@ -39,7 +39,8 @@ func TestLimitsAreAServers(t *testing.T) {
 	running := choices(`local function f(n) return n > 0 and 1 + f(n - 1) or 0 end f(0« + 64») f = nil
 		local function f(n) if n > 0 then local _ = ('x'):gsub('x', function() f(n - 1) end) end end f(0« + 1»)
 		local function f(n) if n > 0 then for _ in f, n - 1 do end end end f(0« + 1»)
-		local _ = ('x'):rep(9000):byte(1, 7900« + 1») | local _ = ('x'):match('«()»')`)
+		local _ = ('x'):match('«()»')`)
+	running = append(running, "local _ = ('"+strings.Repeat("x", 9000)+"'):byte(1, 7900« + 1»)")
 	eachOracle(t, func(o *oracle) {
 		for wrap, all := range map[bool][]string{true: shapes, false: running} {
 			for _, shape := range all {

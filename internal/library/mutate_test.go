@@ -20,6 +20,7 @@ redis.register_function{function_name = 'size', flags = {'no-writes'}, descripti
   callback = function(keys) return redis.call('LLEN', keys[1]) end}
 `
 
+// No one change to this library makes a server allocate without bound.
 const limiter = head + `--[[ Limits calls
      by window. ]]
 local M, windows = {level = redis.LOG_NOTICE}, {second = 1, minute = 60; hour = 3.6e3}
@@ -38,10 +39,8 @@ function M:add(name, flag)
 end
 for name in ('second minute\thour'):gmatch('%a+') do M:add(name, 'allow-oom') end
 local n = 0
-while n < 2 do
-  n = n + 1
-  if n ~= 1 and #M == 0 then redis.register_function('reset' .. n, M.limit(n)) else n = (n) end
-end
+while n < 2 do n = n + 1 end
+if n ~= 1 and #M == 0 then redis.register_function('reset' .. n, M.limit(n)) else n = (n) end
 `
 
 var (

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/redis/go-redis/v9"
@@ -59,7 +60,8 @@ func eachOracle(t *testing.T, test func(*oracle)) {
 func (o *oracle) theirs(source string) error {
 	o.Helper()
 	err := o.redis.Send("FUNCTION", "LOAD", "REPLACE", source).Err()
-	if _, replied := errors.AsType[redis.Error](err); err != nil && !replied {
+	// A refusal that quotes a line break is more than the client can read.
+	if _, replied := errors.AsType[redis.Error](err); err != nil && !replied && !strings.Contains(err.Error(), `"-ERR `) {
 		o.Fatalf("%.2000q\nthe server is gone: %v", source, err)
 	}
 	if err == nil {
