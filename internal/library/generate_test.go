@@ -59,7 +59,7 @@ var likelyCode = grammar{
 	'N': choices(`n | m | 0 | 1 | 2 | 3 | 7 | 0.5 | 1e3 | 0x10 |
 		($N) | $N + $N | $N - $N | $N * $N | $N / 4 | $N % 3 | 2 ^ 3 ^ 2 | - $N | #($T) | ('5' + $N) | bump() | (two($N)) | count($L) | ($B and $N or $N)`),
 	'T': choices(`s | 'ab' | "c\100\n" | [[x]] || ($T .. $T) | ($T .. ($N + 0.25)) | ($T):upper() | ($T):sub($N) | ($T):reverse()`),
-	'B': choices(`true | false | nil | t.k | t[1] || ($N < $N) | ($N >= $N) | ($T <= $T) | ($E == $E) | ($E ~= $E) | not $B | ($B and $E) | ($B or $E)`),
+	'B': choices(`true | false | nil | t.k | t[1] || ($N < $N) | ($N >= $N) | ('a' .. #($T) <= 'a' .. #($T)) | ($E == $E) | ($E ~= $E) | not $B | ($B and $E) | ($B or $E)`),
 	'E': choices(`$N | $T | $B || ({$L})[2] | ({[1] = $E, $L})[1] | ({$E, k = $E}).k`),
 	'L': choices(`$E | two($N) | ... || $E, $L | two($N), $L`),
 	'S': choices(`note($L) | n = $N | n, m = $N, n | s = ($T):sub(-20) | t.k, t[1] = $L | n, t[n] = $N, $E | local n = $N | note(t[n]) | note(n + bump()) |

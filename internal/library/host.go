@@ -48,6 +48,11 @@ func hostsOf(v server.Version) []host {
 	return []host{{Version: v}}
 }
 
+// mayRefuseNesting reports whether v has releases from before [lua.Chunk.Nesting] was allowed.
+func mayRefuseNesting(v server.Version) bool {
+	return !v.IsZero() && !v.AtLeast(redis(8, 4)) && !v.AtLeast(valkey(9, 0))
+}
+
 // globals returns all that a library can see while it loads. It sets
 // *readsPatch if the library looks at a value that depends on patch.
 func (h host) globals(patch int, readsPatch *bool, r *registry) *lua.Table {

@@ -84,6 +84,10 @@ func (v verdict) ended(err error) verdict {
 	return v
 }
 
+func onSomeReleases(fault error) *lua.LimitError {
+	return &lua.LimitError{Reason: "it depends on the server's exact release; on some, " + fault.Error()}
+}
+
 func validName(name string) bool {
 	return name != "" && strings.Trim(lua.Lower(name), "abcdefghijklmnopqrstuvwxyz0123456789_") == ""
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/zltool/zltool/internal/library"
 	"github.com/zltool/zltool/internal/server"
-	"github.com/zltool/zltool/internal/testenv"
 )
 
 var (
@@ -101,11 +100,7 @@ func TestVerdictsHoldForSnapshots(t *testing.T) {
 		for _, code := range append(choices(`redis.log(redis.LOG_DEBUG, 'x') | redis.log('3.5', {}) | redis.log(4, 'x') | redis.log(1) | local x = server`),
 			repeated("local x = «(»1«)»", 198), repeated("local x = «(»1«)»", 199),
 			"local function f(n) if n > 0 then f(n - 1) end end f(16381)", "local function f(n) if n > 0 then f(n - 1) end end f(16382)") {
-			r, theirs := o.redis.Server.Load(o, testenv.Snapshot("REDIS0010", "\xF5"+testenv.Str(around(code))))
-			if theirs == nil {
-				r.Stop()
-			}
-			if ours := o.ours(around(code)); (theirs == nil) != (ours == nil) || unjudged(ours) {
+			if theirs, ours := o.inSnapshot(around(code)), o.ours(around(code)); !sameVerdict(theirs, ours) {
 				o.Errorf("%.80s\nthe server says %v, and we say %v", code, theirs, ours)
 			}
 		}
@@ -122,11 +117,50 @@ func TestAVerdictThatDependsOnThePatchIsUnjudged(t *testing.T) {
 	}
 }
 
+// Redis 7.0.0 and 7.4.0 refuse this library, and 7.2.11 and 7.4.7 take it.
+func TestANestedBracketIsUnjudgedWhereReleasesDiffer(t *testing.T) {
+	for v, differ := range map[server.Version]bool{{}: false, {Major: 7}: true, redis74: true, {Major: 8, Minor: 6}: false, valkey90: false} {
+		if err := (&library.Set{Server: v}).Add([]byte(around("--[[ a[[1 ]]"))); (err != nil) != differ || unjudged(err) != differ {
+			t.Errorf("%v: %v", v, err)
+		}
+	}
+}
+
+func TestMessagesKeepUsersBytesAsText(t *testing.T) {
+	for source, want := range map[string]string{
+		around(`local x = redis['a\27[2J\n']`):                  `line 2: the server's field "a\x1b[2J\n" does not exist`,
+		around("\n\x1b"):                                        `line 3: Lua expects a statement, not "\x1b"`,
+		around(`redis.register_function('\255', ` + noop + ")"): `line 2: "\xff" cannot name a function`,
+		"#!lua name=\x1b" + tail:                                `first line is "#!lua name=\x1b"`,
+		"#!\x1b name=a" + tail:                                  `the scripting engine "\x1b"`,
+		around("local x = " + strings.Repeat("y", 1e5)):         "line 2: the global yyy",
+	} {
+		if err := new(library.Set).Add([]byte(source)); !says(err, want) || len(err.Error()) > 200 {
+			t.Errorf("got %.300q, want %q", err, want)
+		}
+	}
+}
+
 func says(err error, problem string) bool {
 	return err == nil && problem == "" || err != nil && problem != "" && strings.Contains(err.Error(), problem)
 }
 
-func TestNamesAreUniqueInASnapshot(t *testing.T) {
+func TestNamesClashAsOnAServer(t *testing.T) {
+	registers := func(name, function string) string {
+		return "#!lua name=" + name + "\nredis.register_function('" + function + "', " + noop + ")"
+	}
+	eachOracle(t, func(o *oracle) {
+		for _, second := range []string{registers("a", "g"), registers("A", "g"), registers("b", "f"), registers("b", "F")} {
+			first, set := registers("a", "f"), library.Set{Server: o.version}
+			theirs, ours := o.inSnapshot(first, second), errors.Join(set.Add([]byte(first)), set.Add([]byte(second)))
+			if !sameVerdict(theirs, ours) {
+				o.Errorf("%q\nthe server says %v, and we say %v", second, theirs, ours)
+			}
+		}
+	})
+}
+
+func TestOnlyLibrariesThatMayLoadTakeNames(t *testing.T) {
 	var set library.Set
 	for _, c := range []struct{ source, problem string }{
 		{jobs, ""},

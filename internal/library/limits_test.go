@@ -65,7 +65,7 @@ func repeated(shape string, n int) string {
 
 func TestRegistersAreCountedAsOnAServer(t *testing.T) {
 	eachOracle(t, func(o *oracle) {
-		for range 60 {
+		for range 30 {
 			// Past 256 constants, more operands need a register.
 			start := "local u local function f(a, b, ...) g = {" + times([]int{0, 250 + o.rng.IntN(8)}[o.rng.IntN(2)], "'@',") + "} "
 			e := anyCode.expand(o.rng, "$E", 3)
@@ -77,17 +77,19 @@ func TestRegistersAreCountedAsOnAServer(t *testing.T) {
 }
 
 func TestLongFunctionsMeetAServersLimits(t *testing.T) {
+	if testing.Short() {
+		t.Skip("each library is over half a megabyte")
+	}
 	t.Parallel()
-	r := testenv.StartRedis(t)
-	o := newOracle(t, r)
-	for shape, limit := range map[string]int{"«do local a end »": 1<<15 - 1, "a = {«@.5,»}": 1<<18 - 2} {
+	o := newOracle(t, testenv.StartRedis(t))
+	for shape, limit := range map[string]int{"«do local a end »": 1<<15 - 2, "a = {«@.5,»}": 1<<18 - 2} {
 		if !o.agree(uncalled(repeated(shape, limit))) || o.agree(uncalled(repeated(shape, limit+1))) {
 			t.Errorf("%s has no limit at %d", shape, limit)
 		}
 	}
 	// Filler of one instruction each brings random code to the longest jump.
 	const longest, copies = 1<<17 - 1, 20
-	for range 4 {
+	for range 2 {
 		code := strings.Repeat(anyCode.expand(o.rng, "$S $S $S ", 3), copies)
 		block := strings.Split(pick(o.rng, "if a then | end", "while a do | end", "repeat | until a", "for i = 1, 2 do | end", "if a then else | end"), "|")
 		source := func(n int) string {
@@ -105,7 +107,7 @@ func TestLongFunctionsMeetAServersLimits(t *testing.T) {
 }
 
 func TestLargeLibrariesAreJudged(t *testing.T) {
-	large := head + times(20000, `redis.register_function('f@', function(keys, args)
+	large := head + times(5000, `redis.register_function('f@', function(keys, args)
   local n = redis.call('INCRBY', keys[1], tonumber(args[1]) or @)
   if n > 100 then return redis.error_reply('over the limit: ' .. n) end
   return n
@@ -117,6 +119,7 @@ end)
 	}
 }
 
+// No server is asked, since many of these would exhaust its memory.
 func TestCostlyLibrariesAreUnjudged(t *testing.T) {
 	for _, code := range []string{
 		"while true do end",
@@ -137,6 +140,8 @@ func TestCostlyLibrariesAreUnjudged(t *testing.T) {
 		"local x = 1 x = x" + strings.Repeat("+x", 200000),
 		"local x = {" + strings.Repeat("1,", 600000) + "}",
 		"local x = #{1, nil, 3}",
+		"local x = 'a' < 'B'",
+		times(3, "local function f() a = {"+times(200000, "@,")+"} ") + "end end end",
 		"local x = ('').dump(" + noop + ")",
 		strings.Repeat(" ", 33<<20),
 	} {

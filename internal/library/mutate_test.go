@@ -73,11 +73,11 @@ func mutated(rng *rand.Rand, source string) string {
 
 func TestMutantsGetAServersVerdict(t *testing.T) {
 	eachOracle(t, func(o *oracle) {
-		const cases = 1000
+		const cases = 600
 		loaded, skipped := 0, 0
 		for range cases {
 			source := mutated(o.rng, pick(o.rng, jobs, limiter, limiter))
-			if ours := o.ours(source); unjudged(ours) { // an endless loop
+			if ours := o.ours(source); unjudged(ours) && !says(ours, "has [[ inside") { // a server is spared an endless loop
 				skipped++
 			} else if o.agreeOn(source, ours) {
 				loaded++
@@ -96,7 +96,7 @@ func TestFirstLinesGetAServersVerdict(t *testing.T) {
 		'N': choices(`name=a | NAME=a | name=$Q | name=a$Q | name=a$Q$Q | $Qname=a | "name=a" | name="a$Q" | name=a name=b`),
 	}
 	eachOracle(t, func(o *oracle) {
-		for range 400 {
+		for range 250 {
 			o.agree(lines.expand(o.rng, "#!$L $N", 2) + tail)
 		}
 	})

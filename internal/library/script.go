@@ -1,28 +1,32 @@
 package library
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
 	"github.com/zltool/zltool/internal/library/lua"
 )
 
-// CompileScript returns why Redis 4.0 to 6.2 would refuse a script in the lua
-// aux field, or nil. It follows releases up to 6.2.6, which compile the script
-// as a function's body. The error may be an [*UnjudgedError].
+// CompileScript returns why Redis 4.0 to 6.2 would all refuse a script in the
+// lua aux field, or nil. The error may be an [*UnjudgedError].
 func CompileScript(body []byte) error {
-	const source, opening = "a cached script", "function f() "
-	dialect := lua.Dialect{RefusesNesting: true}
-	_, err := dialect.Compile(opening + string(body) + "\nend")
-	if limit, ok := errors.AsType[*lua.LimitError](err); ok {
+	const source = "a cached script"
+	// Releases up to 6.2.6 compile the script as a function's body, and later ones alone.
+	chunk, alone := lua.Compile(string(body))
+	_, wrapped := lua.Compile("function f() " + string(body) + "\nend")
+	if limit, ok := errors.AsType[*lua.LimitError](errors.Join(alone, wrapped)); ok {
 		return &UnjudgedError{source, limit.Reason}
 	}
-	if err != nil {
-		return fmt.Errorf("%s does not compile: %w", source, err)
+	if alone != nil && wrapped != nil {
+		return fmt.Errorf("%s does not compile: %w", source, alone)
 	}
-	// A script with an "end" too many leaves the function, and that part is run.
-	if _, err := dialect.Compile(string(body)); err != nil {
-		return &UnjudgedError{source, "part of it would run as the server loads it"}
+	fault := cmp.Or(alone, wrapped)
+	if fault == nil {
+		fault = chunk.Nesting
+	}
+	if fault != nil {
+		return &UnjudgedError{source, onSomeReleases(fault).Reason}
 	}
 	return nil
 }

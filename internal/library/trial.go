@@ -1,6 +1,7 @@
 package library
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"iter"
@@ -54,7 +55,7 @@ func disagreement(a, b verdict) verdict {
 	if a.refused() {
 		a, b = b, a
 	}
-	return verdict{name: a.name}.ended(&lua.LimitError{Reason: "it depends on the server's exact release; on some, " + b.err.Error()})
+	return verdict{name: a.name}.ended(onSomeReleases(cmp.Or(errors.Unwrap(b.err), b.err)))
 }
 
 func (t *trial) verdicts() iter.Seq[verdict] {
@@ -93,6 +94,9 @@ func (t *trial) load(h host, patch int, readsPatch *bool) verdict {
 	if err == nil && len(r.names) == 0 {
 		err = errors.New("it registers no function")
 	}
+	if err == nil && chunk.Nesting != nil && mayRefuseNesting(t.Server) {
+		err = onSomeReleases(chunk.Nesting)
+	}
 	v.functions = slices.Sorted(maps.Keys(r.names))
 	for _, f := range v.functions {
 		if t.functions[lua.Lower(f)] {
@@ -109,8 +113,7 @@ func (t *trial) compile(h host) (*lua.Chunk, error) {
 	}
 	c, known := t.compiled[len(code)]
 	if !known {
-		// Releases since October 2025 take a nested [[, which Lua 5.1 refuses.
-		c.chunk, c.err = lua.Dialect{RefusesNesting: false}.Compile(code)
+		c.chunk, c.err = lua.Compile(code)
 		t.compiled[len(code)] = c
 	}
 	return c.chunk, c.err

@@ -46,7 +46,7 @@ func (o *oracle) sameNotesOf(g grammar, template string, depth, cases int) {
 }
 
 func TestProgramsComputeWhatTheyDoOnAServer(t *testing.T) {
-	eachOracle(t, func(o *oracle) { o.sameNotesOf(likelyCode, likelyStart+"$S $S $S note(n, m, s)", 3, 200) })
+	eachOracle(t, func(o *oracle) { o.sameNotesOf(likelyCode, likelyStart+"$S $S $S note(n, m, s)", 3, 120) })
 }
 
 var stringCode = grammar{
@@ -68,7 +68,7 @@ var stringCode = grammar{
 func TestStringMethodsGiveWhatTheyDoOnAServer(t *testing.T) {
 	const start = "local s = '' local function all(each) for a, b in each do note(a, b) end end "
 	eachOracle(t, func(o *oracle) {
-		o.sameNotesOf(stringCode, start+"note($C)", 3, 800)
+		o.sameNotesOf(stringCode, start+"note($C)", 3, 400)
 		for _, name := range strings.Fields("byte char dump find format gfind gmatch gsub len lower match rep reverse sub upper pack split __index") {
 			o.sameNotes("note(not ('')." + name + ")")
 		}

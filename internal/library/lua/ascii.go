@@ -38,6 +38,18 @@ func mapBytes(s string, f func(byte) byte) string {
 	return string(out)
 }
 
+// sortsAsBytes reports whether a and b are sure to have the order of their
+// bytes. Lua orders strings by the locale, which a server takes from its
+// environment, and which may weigh case and punctuation last.
+func sortsAsBytes(a, b string) bool {
+	for i := range min(len(a), len(b)) {
+		if x, y := a[i], b[i]; x != y {
+			return isDigit(x) && isDigit(y) || isLower(x) && isLower(y) || isUpper(x) && isUpper(y)
+		}
+	}
+	return true
+}
+
 // span returns the length of the run of bytes that starts s.
 func span(s string, in func(byte) bool) int {
 	n := 0

@@ -196,7 +196,10 @@ func (m *machine) less(a, b Value, orEqual bool) bool {
 		}
 	case String:
 		if b, ok := b.(String); ok {
-			m.spendOn(a)
+			m.Spend(min(len(a), len(b)))
+			if !sortsAsBytes(string(a), string(b)) {
+				giveUp("it compares strings whose order depends on the server's locale")
+			}
 			return below(a, b, orEqual)
 		}
 	}

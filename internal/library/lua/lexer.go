@@ -25,9 +25,9 @@ type token struct {
 type position struct{ offset, line int }
 
 type lexer struct {
-	Dialect
 	source string
 	position
+	nesting error
 }
 
 func (l *lexer) rest() string { return l.source[l.offset:] }
@@ -197,8 +197,8 @@ func (l *lexer) longBracket() (string, bool) {
 	switch {
 	case !closed:
 		refuse(l.line, "a long string or comment is not closed")
-	case l.RefusesNesting && level == 0 && strings.Contains(inside, "[["):
-		refuse(l.line, "[[ is nested in [[")
+	case l.nesting == nil && level == 0 && strings.Contains(inside, "[["):
+		l.nesting = faultAt(l.line, "a long string or comment has [[ inside")
 	}
 	l.offset += len(closer)
 	end := l.offset + len(inside)

@@ -20,7 +20,9 @@ func (e *LimitError) Error() string { return e.Reason }
 // here, so the first one is the verdict.
 type stop struct{ err error }
 
-func refuse(line int, problem string) { panic(stop{fmt.Errorf("line %d: %s", line, problem)}) }
+func faultAt(line int, problem string) error { return fmt.Errorf("line %d: %s", line, problem) }
+
+func refuse(line int, problem string) { panic(stop{faultAt(line, problem)}) }
 
 func giveUp(reason string) { panic(stop{&LimitError{reason}}) }
 

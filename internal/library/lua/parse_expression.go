@@ -33,7 +33,8 @@ func (p *parser) tighterThan(floor int) operand {
 	o := p.term()
 	branches := false
 	for power(p.token.kind) > floor {
-		line, op := p.line, p.advance().kind
+		line := p.line
+		op := p.advance().kind
 		left := o.node
 		var right expression
 		switch op {
@@ -154,7 +155,8 @@ func (p *parser) term() operand {
 }
 
 func (p *parser) prefixed() operand {
-	line, op := p.line, p.advance().kind
+	line := p.line
+	op := p.advance().kind
 	o := p.tighterThan(unaryPower)
 	p.settle(&o)
 	node := &unary{op, o.node, line}
@@ -207,7 +209,8 @@ func (p *parser) suffixed() operand {
 }
 
 func (p *parser) variable() operand {
-	line, name := p.line, p.expect(aName).text
+	line := p.token.from.line
+	name := p.expect(aName).text
 	o := operand{assignable: true}
 	v := p.visible[name]
 	if v == nil {

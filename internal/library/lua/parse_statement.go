@@ -145,7 +145,8 @@ func (p *parser) repeated(start distance) block {
 
 func (p *parser) forLoop() statement {
 	const hidden = 3 // the locals in which Lua keeps a loop's state
-	line, names := p.line, p.names()
+	line := p.line
+	names := p.names()
 	numeric := len(names) == 1 && p.accept("=")
 	var values []expression
 	if numeric {

@@ -5,31 +5,29 @@ import "fmt"
 const (
 	maxLevels = 200 // Lua's limit on nested blocks and expressions
 
-	// These two are ours, and bound memory.
-	maxSource     = 32 << 20
-	maxTreeTokens = 1 << 20
+	// These are ours, and bound memory.
+	maxSource        = 32 << 20
+	maxTreeTokens    = 1 << 20
+	maxOpenConstants = 1 << 19
 )
-
-// A Dialect is what differs between the builds of Lua in servers.
-type Dialect struct {
-	// RefusesNesting makes [[ an error within [[ and ]].
-	RefusesNesting bool
-}
 
 // A Chunk is code that compiles.
 type Chunk struct {
-	dialect Dialect
-	source  string
-	main    *body // nil if the tree would be too large
+	// Nesting is the first [[ within [[ and ]], if any. Lua 5.1 refuses that,
+	// but not the copy that servers have had since October 2025.
+	Nesting error
+
+	source string
+	main   *body // nil if the tree would be too large
 }
 
 // Compile returns an error if Lua 5.1 would, or else may return a [LimitError].
-func (d Dialect) Compile(source string) (chunk *Chunk, err error) {
+func Compile(source string) (chunk *Chunk, err error) {
 	defer catch(&err)
 	if len(source) > maxSource {
 		giveUp(fmt.Sprintf("it is larger than %d MiB", maxSource>>20))
 	}
-	chunk = &Chunk{dialect: d, source: source}
+	chunk = &Chunk{source: source}
 	p := chunk.parserAt(position{line: 1})
 	p.takesDots = true
 	p.body.statements = p.statements()
@@ -37,6 +35,7 @@ func (d Dialect) Compile(source string) (chunk *Chunk, err error) {
 	if p.jumpInDoubt {
 		giveUp("a block is near the greatest length that Lua compiles")
 	}
+	chunk.Nesting = p.nesting
 	if p.building() {
 		chunk.main = p.body
 	}
@@ -70,15 +69,16 @@ type parser struct {
 	*scope
 	token, ahead token
 	// previousLine is where the lexer stood before it gave the token.
-	previousLine int
-	visible      map[string]*variable
-	level        int
-	tokens       int // those of the outermost function
-	jumpInDoubt  bool
+	previousLine  int
+	visible       map[string]*variable
+	level         int
+	tokens        int // those of the outermost function
+	openConstants int // those of all the functions that have yet to end
+	jumpInDoubt   bool
 }
 
 func (c *Chunk) parserAt(from position) *parser {
-	p := &parser{lexer: lexer{c.dialect, c.source, from}, visible: map[string]*variable{}}
+	p := &parser{lexer: lexer{source: c.source, position: from}, visible: map[string]*variable{}}
 	p.openFunction()
 	p.advance()
 	return p

@@ -35,6 +35,7 @@ func (p *parser) closeFunction() []capture {
 	p.forget(0)
 	inner := p.scope
 	p.scope = p.outer
+	p.openConstants -= len(inner.constants)
 	p.functions++
 	p.limit(p.functions, maxFunctions, "functions in a function")
 	captures := make([]capture, len(inner.upvalues))

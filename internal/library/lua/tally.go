@@ -87,6 +87,9 @@ func (p *parser) constantIndex(v Value) int {
 		i = len(p.constants)
 		p.constants[v] = i
 		p.limit(i+1, maxConstants, "constants in a function")
+		if p.openConstants++; p.openConstants > maxOpenConstants {
+			giveUp("its nested functions have too many constants")
+		}
 	}
 	return i
 }
