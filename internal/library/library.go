@@ -4,6 +4,7 @@
 package library
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"strings"
@@ -16,9 +17,16 @@ import (
 // One library may spend libraryBudget. Once a snapshot's have spent setBudget,
 // each has only what its size earns, so many small loops cannot stall a check.
 const (
-	libraryBudget lua.Budget = 16 << 20
-	setBudget                = 8 * libraryBudget
+	libraryBudget lua.Budget = 3 << 20
+	setBudget                = 32 * libraryBudget
 	budgetPerByte            = 64
+)
+
+// Sources are copied and read several times, so larger ones are not judged.
+const (
+	maxSource    = 32 << 20
+	maxFirstLine = 64 << 10
+	tooLarge     = "it is too large"
 )
 
 // An EngineError says that a library is not in Lua, so it cannot be judged.
@@ -46,6 +54,12 @@ type Set struct {
 // Add returns why the server would refuse a library after those before it, or
 // nil. The error may be an [*EngineError] or an [*UnjudgedError].
 func (s *Set) Add(source []byte) error {
+	if line, _, _ := bytes.Cut(source, []byte("\n")); len(source) > maxSource || len(line) > maxFirstLine {
+		if bytes.HasPrefix(line, []byte("#!")) {
+			return &UnjudgedError{"the function library that starts " + text.Short(line, quoteWidth), tooLarge}
+		}
+		source = source[:maxFirstLine] // enough to be refused
+	}
 	granted := lua.Budget(min(int64(libraryBudget), int64(max(0, setBudget-s.spent))+budgetPerByte*int64(len(source))))
 	t := &trial{Set: s, source: string(source), budget: granted, compiled: map[int]compilation{}}
 	v := t.verdict()
@@ -92,7 +106,6 @@ func validName(name string) bool {
 	return name != "" && strings.Trim(lua.Lower(name), "abcdefghijklmnopqrstuvwxyz0123456789_") == ""
 }
 
-func quote(s string) string {
-	const width = 40
-	return text.Short([]byte(s), width)
-}
+const quoteWidth = 40
+
+func quote(s string) string { return text.Short([]byte(s), quoteWidth) }

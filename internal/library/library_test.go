@@ -32,6 +32,10 @@ var running = choices(`function f() end | x = nil | redis = 1 | redis.x = 1 | re
 	local s = ('x'):upper() | local s = ('x'):nope() | local s = '' s.x = 1 | local t = {[nil] = 1} | local t = {} t[0/0] = 1 | local x = ({})[nil]
 	local x = 1 < '2' | local x = {} .. '' | local x = 'x' + 1 | local x = #1 | local x = -{} | local x = arg | local x = ... | local t = {} t.a.b = 1
 	local function f(n) if n > 0 then return f(n - 1) end end f(30000) | local function f() f() end f()
+	local t = {f = redis.log} t.f.x = 1 | local x = ('x').y.z | local x = -'2' .. 1 | for i = 1, 2, 0 do missing() end | local a, b = 1 local x = a + b
+	redis.register_function('g' .. 2^53, redis.log) | redis.register_function('g' .. 1e13, redis.log) | redis.register_function('g' .. 10^2 / 4, redis.log)
+	redis.register_function(('ab'):rep(2), redis.log) redis.register_function('abab', redis.log) | redis.register_function(('x'):rep(-1), redis.log)
+	local x = redis.REDIS_VERSION >= '7.0' or missing() | local x = 'ab' < 'b' or missing() | local x = 'A' > 'AB' or missing()
 	redis:register_function('g', redis.log) | redis.register_function('g') | redis.register_function() | redis.register_function('g', 1)
 	redis.register_function('g', redis.log) | redis.register_function('g', redis.log, nil) | redis.register_function('F', redis.log) | redis.register_function('f', redis.log)
 	redis.register_function(1, redis.log) | redis.register_function(1.5, redis.log) | redis.register_function('', redis.log) | redis.register_function('g\0', redis.log)

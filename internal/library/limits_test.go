@@ -36,7 +36,7 @@ func TestLimitsAreAServers(t *testing.T) {
 		«local v@ » local function f() «if v@ then local x = function() return v@ end end » end
 		a = «(»1«)» | a = «{»«}» | a = «not »1 | a = 1«^a» | a = a«..a» | «do »«end » | «a(function() »«end)» | «if a then »«end »
 		a«, a» = 1 | do do a«, a.b» = 1 end end | a(1«, 1») | a:b(1«, a») | return 1«, 1» | a = «{1, 2, 3, »«}»`)
-	running := choices(`local function f(n) return n > 0 and 1 + f(n - 1) or 0 end f(0« + 64») f = nil
+	running := choices(`local function f(n) if n > 0 then f(n - 1) end end f(0« + 64»)
 		local function f(n) if n > 0 then local _ = ('x'):gsub('x', function() f(n - 1) end) end end f(0« + 1»)
 		local function f(n) if n > 0 then for _ in f, n - 1 do end end end f(0« + 1»)
 		local _ = ('x'):match('«()»')`)
@@ -137,10 +137,12 @@ func TestCostlyLibrariesAreUnjudged(t *testing.T) {
 		"local s, t = ('1'):rep(1e6), {} while true do t[s] = s + 1 end",
 		"for i = 1, 1e12 do redis.register_function(i, redis.register_function) end",
 		"local function f() return " + strings.Repeat("not ", 150) + "f() end f()",
-		"local x = 1 x = x" + strings.Repeat("+x", 200000),
-		"local x = {" + strings.Repeat("1,", 600000) + "}",
+		"local x = 1 x = x" + strings.Repeat("+x", 50000),
+		"local x = {" + strings.Repeat("1,", 150000) + "}",
 		"local x = #{1, nil, 3}",
 		"local x = 'a' < 'B'",
+		"local t = {callback = redis.log} for i = 1, 2e4 do t[i] = 1 end for i = 1, 2e4 do t[i] = nil end " +
+			"for i = 1, 1e3 do t.function_name = i redis.register_function(t) end",
 		times(3, "local function f() a = {"+times(200000, "@,")+"} ") + "end end end",
 		"local x = ('').dump(" + noop + ")",
 		strings.Repeat(" ", 33<<20),
@@ -150,9 +152,22 @@ func TestCostlyLibrariesAreUnjudged(t *testing.T) {
 		runtime.ReadMemStats(&before)
 		err := set.Add(source)
 		runtime.ReadMemStats(&after)
-		if allocated := (after.TotalAlloc - before.TotalAlloc) >> 20; !unjudged(err) || allocated > 256 {
+		if allocated := (after.TotalAlloc - before.TotalAlloc) >> 20; !unjudged(err) || allocated > 96 {
 			t.Errorf("%.80s: %v, after %d MiB", code, err, allocated)
 		}
+	}
+}
+
+func TestOversizeSourcesAreUnjudgedUnlessPlainlyWrong(t *testing.T) {
+	long := strings.Repeat("a", 33<<20)
+	if err := new(library.Set).Add([]byte("#!lua name=" + long[:1<<17] + tail)); !unjudged(err) {
+		t.Errorf("a long name gives %v", err)
+	}
+	if err := new(library.Set).Add([]byte(long)); !says(err, "lacks the #!") {
+		t.Errorf("no #! gives %v", err)
+	}
+	if err := library.CompileScript([]byte(long)); !unjudged(err) {
+		t.Errorf("a long script gives %v", err)
 	}
 }
 

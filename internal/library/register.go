@@ -56,7 +56,7 @@ func keyword(budget *lua.Budget, v lua.Value) string {
 func (r *registry) addNamed(budget *lua.Budget, table *lua.Table) error {
 	// Sorting makes the same fault come first every time.
 	named := map[lua.String]lua.Value{}
-	for key, v := range table.All() {
+	for key, v := range table.All(budget) {
 		s, ok := key.(lua.String)
 		if !ok {
 			return errors.New("register_function has an argument without a name")

@@ -12,6 +12,9 @@ import (
 // lua aux field, or nil. The error may be an [*UnjudgedError].
 func CompileScript(body []byte) error {
 	const source = "a cached script"
+	if len(body) > maxSource {
+		return &UnjudgedError{source, tooLarge}
+	}
 	// Releases up to 6.2.6 compile the script as a function's body, and later ones alone.
 	chunk, alone := lua.Compile(string(body))
 	_, wrapped := lua.Compile("function f() " + string(body) + "\nend")

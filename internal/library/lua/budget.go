@@ -10,7 +10,8 @@ const (
 	valueCost = 4  // a value in a list or a variable
 	entryCost = 14 // a table's entry, with room for the map to grow
 	tableCost = 40
-	tokenCost = 8 // a token's share of a syntax tree
+	parseCost = 64 // of reading a number, which is slow near the ends of the range
+	tokenCost = 8  // a token's share of a syntax tree
 )
 
 // Spend ends the run, with a [LimitError], if the units are not there.

@@ -162,7 +162,7 @@ func (e *binary) evaluate(f *frame) Value {
 
 func (m *machine) number(v Value) float64 {
 	if s, ok := v.(String); ok {
-		m.Spend(len(s))
+		m.Spend(parseCost + len(s))
 	}
 	n, ok := ToNumber(v)
 	if !ok {

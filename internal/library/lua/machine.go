@@ -10,8 +10,8 @@ const (
 	maxCalls = 1<<14 - 1
 	// maxReentries is how deep C code, such as gsub, may call back into Lua.
 	maxReentries = 198
-	// maxDepth is ours, and bounds the Go stack.
-	maxDepth = 100_000
+	// maxDepth is ours, and bounds the Go stack. It lets plain recursion reach maxCalls.
+	maxDepth = 50_000
 )
 
 // A machine is one run of a chunk.

@@ -6,8 +6,7 @@ const (
 	maxLevels = 200 // Lua's limit on nested blocks and expressions
 
 	// These are ours, and bound memory.
-	maxSource        = 32 << 20
-	maxTreeTokens    = 1 << 20
+	maxTreeTokens    = 1 << 18
 	maxOpenConstants = 1 << 19
 )
 
@@ -24,9 +23,6 @@ type Chunk struct {
 // Compile returns an error if Lua 5.1 would, or else may return a [LimitError].
 func Compile(source string) (chunk *Chunk, err error) {
 	defer catch(&err)
-	if len(source) > maxSource {
-		giveUp(fmt.Sprintf("it is larger than %d MiB", maxSource>>20))
-	}
 	chunk = &Chunk{source: source}
 	p := chunk.parserAt(position{line: 1})
 	p.takesDots = true

@@ -14,6 +14,8 @@ type Table struct {
 	positions int
 	// length is how many of them are known to run from 1 without a gap.
 	length int
+	// most is how many entries it has had at once. A map does not shrink.
+	most int
 
 	sealed bool
 	prefix string
@@ -48,7 +50,10 @@ func (t *Table) Get(key Value) (Value, error) {
 }
 
 // All yields the entries, in no order.
-func (t *Table) All() iter.Seq2[Value, Value] { return maps.All(t.entries) }
+func (t *Table) All(b *Budget) iter.Seq2[Value, Value] {
+	b.Spend(t.most)
+	return maps.All(t.entries)
+}
 
 func (t *Table) name(key Value) string {
 	name, ok := ToString(key)
@@ -75,6 +80,7 @@ func (t *Table) set(key, v Value) error {
 	default:
 		t.entries[key] = v
 	}
+	t.most = max(t.most, len(t.entries))
 	if numeric && n >= 1 && float64(n) == math.Floor(float64(n)) {
 		t.positions += len(t.entries) - before
 		if v == nil && n <= Number(t.length) {
