@@ -149,7 +149,9 @@ func sameLine(theirs, ours error) bool {
 	if noticedLate.MatchString(theirs.Error()) {
 		return says(ours, "line ")
 	}
-	return says(ours, "line "+m[1]+": ")
+	// As it runs, the server names the later line of an expression that takes two.
+	line, _ := strconv.Atoi(m[1])
+	return says(ours, "line "+m[1]+": ") || !says(theirs, "Error compiling") && says(ours, fmt.Sprintf("line %d: ", line-1))
 }
 
 func pick(rng *rand.Rand, from ...string) string { return from[rng.IntN(len(from))] }
