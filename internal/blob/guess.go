@@ -213,10 +213,21 @@ func Is(in *input.Stream) bool {
 		return whole || !snapshotStart.Match(in.Peek(walk.LongestPreface))
 	}
 	if whole {
-		return err == nil && guess(withoutNewline(head)) != Unknown
+		return err == nil && guess(withoutNewline(head)) != Unknown && !EndsAsSnapshot(head)
 	}
 	inner := lzfStart(head)
 	return startsPacked(head) || packedKind(inner) != Unknown || startsPacked(inner) || startsListPayload(head) || startsLinkedList(head)
+}
+
+// EndsAsSnapshot reports whether keys run up to a snapshot's end marker and checksum
+// at the end of data. It is then one that lost its start, whatever that now looks like.
+func EndsAsSnapshot(data []byte) bool {
+	const markerAndChecksum = 9
+	if len(data) <= markerAndChecksum || data[len(data)-markerAndChecksum] != byte(rdb.OpEOF) {
+		return false
+	}
+	r, _ := walk.Reader(bytes.NewReader(data), int64(len(data)), walk.Options{Jobs: 1}, nil)
+	return r.Keys > 0 && r.End == int64(len(data))
 }
 
 // startsLinkedList spots the long payload of a linked list. A snapshot that lost

@@ -76,7 +76,7 @@ func (e *env) repair(path string, kind blob.Kind, opts repair.Options) error {
 	}
 	defer d.abort()
 	var report *repair.Report
-	if isBlob {
+	if isBlob && (kind != "" || !blob.EndsAsSnapshot(b.Data)) {
 		report, err = repair.Blob(d, b, opts)
 	} else if report, err = repair.Snapshot(d, source, opts); err == nil && report.Recovered {
 		err = d.readBack(e.verify)

@@ -154,7 +154,8 @@ func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
 			}
 		}
 	}
-	if k.damaged = k.damaged || damaged; !r.Last {
+	// A list that goes on after a gap belongs to the run that it starts in.
+	if k.damaged = k.damaged || damaged; k.end != 0 || !r.Last && !r.Broken {
 		return
 	}
 	k.end, k.beforeGap = r.End, r.BeforeGap
@@ -176,18 +177,17 @@ func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
 }
 
 // isStrong reports whether a key's first part has a name of text, and a sound
-// blob or a good many members.
+// blob or a good many short members. Misread text frames too, but as long ones.
 func isStrong(b *walk.Batch, r *rdb.Record) bool {
-	const shortestName, manyMembers = 1, 16
+	const manyMembers, longMember = 16, 1 << 10
 	head, items := b.Head(r), b.Items(r)
-	name := &head[len(head)-1]
-	if name.Size < shortestName || slices.ContainsFunc(b.Key(r), func(c byte) bool { return c < ' ' }) {
+	name, first := &head[len(head)-1], items[:min(len(items), manyMembers)]
+	if name.Size == 0 || slices.ContainsFunc(b.Key(r), func(c byte) bool { return c < ' ' }) {
 		return false
 	}
-	if slices.ContainsFunc(items[:min(len(items), 2)], func(it rdb.Item) bool { return it.Role.IsBlob() && it.Sound() }) {
+	if slices.ContainsFunc(first, func(it rdb.Item) bool { return it.Role.IsBlob() && it.Sound() }) {
 		return true
 	}
-	// Any bytes spell a number, and any text frames as a linked list or a string.
-	isNumber := name.Stored != name.Size && !name.Compressed()
-	return !isNumber && r.Len >= manyMembers && r.Type != rdb.TypeList && !r.Broken
+	isNumber := name.Stored != name.Size && !name.Compressed() // which any bytes spell
+	return !isNumber && r.Len >= manyMembers && !r.Broken && !slices.ContainsFunc(first, func(it rdb.Item) bool { return it.Size > longMember })
 }

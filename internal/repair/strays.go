@@ -34,6 +34,7 @@ type strays struct {
 	why map[int64]string // by offset
 	// surplus is, by database, how many more keys there are than declared.
 	surplus, declaredKeys      map[int32]int64
+	agreed                     map[int32]bool // there was none, before any key was rejected
 	fineRegular, coarseRegular bool
 }
 
@@ -59,12 +60,17 @@ func findStrays(rs *runs, inner []Span, summed bool) *strays {
 		}
 		if r.island() && r.searched && r.keys == 0 && !r.last.strong {
 			s.discount(r.last) // noise that read as a key's start
-		} else if r.island() && r.small() {
+		}
+		if r.island() && r.small() {
 			islands = append(islands, r)
 			for _, k := range r.first {
 				s.names.add(k.shape, -1)
 			}
 		}
+	}
+	s.agreed = map[int32]bool{}
+	for db, n := range s.surplus {
+		s.agreed[db] = n == 0
 	}
 	s.fineRegular, s.coarseRegular = s.names.fine.regular(), s.names.coarse.regular()
 	for i := range rs.all {
@@ -86,8 +92,11 @@ func findStrays(rs *runs, inner []Span, summed bool) *strays {
 			s.judgeEnd(r)
 		}
 	}
+	dbg(s)
 	return s
 }
+
+var dbg = func(*strays) {}
 
 func (r *run) small() bool {
 	return r.keys <= falseIsland || int64(len(r.first)) >= r.keys && r.last.offset-r.first[0].offset <= largestBlock
@@ -183,14 +192,14 @@ func (s *strays) misplaced(r *run) bool {
 
 func (s *strays) judgeIsland(r *run) {
 	for _, k := range r.first {
-		surplus, unseen := s.surplusOf(k.db), s.names.fine.counts[k.shape.fine] == 0
+		unseen := s.names.fine.counts[k.shape.fine] == 0
 		switch {
 		case s.islanders[k.print] && !r.endsHard:
 			s.reject(k, strayTwice)
-		case surplus == 0 || r.endsHard && r.keys > edgeKeys:
+		case s.agreed[k.db] && !r.searched, r.endsHard && r.keys > edgeKeys:
 		case s.odd(k, 0) && (!k.strong || r.keys > edgeKeys && !k.damaged && !r.afterZeros):
 			s.reject(k, strayValue)
-		case unseen && !k.strong && r.searched && !r.endsHard && r.keys <= falseIsland:
+		case unseen && !k.strong && !s.agreed[k.db] && r.searched && !r.endsHard && r.keys <= falseIsland:
 			s.reject(k, strayValue)
 		}
 	}
@@ -218,7 +227,7 @@ func (s *strays) judgeStart(r *run) {
 		}
 		n := int64(i + 1)
 		counted := surplus > 0 && n <= 2*surplus && int64(strays) < surplus
-		byName := surplus != 0 && n <= edgeKeys && r.searched && !k.strong && s.odd(k, edgeKeys)
+		byName := !s.agreed[k.db] && n <= edgeKeys && r.searched && !k.strong && s.odd(k, edgeKeys)
 		if !counted && !byName {
 			break
 		}
@@ -231,7 +240,7 @@ func (s *strays) judgeStart(r *run) {
 
 // judgeEnd looks for a key whose name the damage starts in.
 func (s *strays) judgeEnd(r *run) {
-	if k := r.last; k.beforeGap && !k.strong && !k.damaged && s.surplusOf(k.db) != 0 && s.odd(k, 1) {
+	if k := r.last; k.beforeGap && !k.strong && !k.damaged && !s.agreed[k.db] && s.odd(k, 1) {
 		s.reject(k, strayValue)
 	}
 }

@@ -78,8 +78,8 @@ func (s *Scanner) weigh(t *tally, c *candidate, first bool) bool {
 		}
 		return s.believableHead(r) && (r.End == 0 || s.allSound(r))
 	}
-	// A good key does not vouch for a long value that is bad.
-	if r.End != 0 && evidence < blobEvidence && r.End-r.Offset > smallestOverrun && !s.allSound(r) {
+	// A good key does not vouch for a long value that is bad, or that any bytes would make.
+	if r.End != 0 && evidence < blobEvidence && r.End-r.Offset > smallestOverrun && (r.Type == TypeString || !s.allSound(r)) {
 		c.weakUntil = r.End
 	}
 	return s.believableHead(r)
@@ -161,8 +161,10 @@ func (s *Scanner) believableEnd(evidence int, f fault) bool {
 	if f.reason == earlyEnd && s.last().Offset == f.offset {
 		return false
 	}
-	if summed {
-		s.take(checksumSize)
+	// Valkey gives a field with no expiry eight such bytes.
+	const noExpiry = "\xFF\xFF\xFF\xFF\xFF\xFF\xFF"
+	if summed && string(s.take(checksumSize)[:len(noExpiry)]) == noExpiry {
+		return false
 	}
 	tail := tailOf(s.peek(tailPeek))
 	switch {

@@ -46,7 +46,7 @@ func (s *Scanner) holdBack(at int64) int64 {
 // It is asked before each batch ends, so that start is still within reach.
 func (s *Scanner) enteredOverrun() bool {
 	ahead := s.search.overruns
-	if len(ahead) == 0 || s.offset() <= ahead[0].From {
+	if len(ahead) == 0 || s.offset() <= ahead[0].From || len(s.records) > 0 && s.last().Kind == KindGap {
 		return false
 	}
 	s.search.overruns = ahead[1:]
