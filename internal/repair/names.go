@@ -22,7 +22,7 @@ func (s *salvager) claim(name []byte) bool {
 // the keys of an inner snapshot, and strays.
 func (s *salvager) rename() {
 	rec := &s.record
-	stray := s.strays[rec.Offset]
+	stray := s.strays.reason(rec.Offset)
 	if !rec.nameless && !rec.inner && stray == "" && (rec.empty || s.claim(rec.key)) {
 		s.named[rec.DB]++
 		return

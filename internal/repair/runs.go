@@ -60,6 +60,7 @@ type runs struct {
 	open      sighting
 
 	names, fields census
+	families      families
 	found         map[int32]int64 // keys by database, sound or not
 	declared      []declaration
 	types         map[rdb.Type]int64
@@ -70,7 +71,8 @@ type runs struct {
 
 func newRuns() *runs {
 	return &runs{
-		all: make([]run, 1), found: map[int32]int64{}, types: map[rdb.Type]int64{},
+		all: make([]run, 1), families: families{all: map[familyID]*family{}},
+		found: map[int32]int64{}, types: map[rdb.Type]int64{},
 		opcodes: map[rdb.Opcode]bool{}, islanders: map[fingerprint.Print]bool{},
 	}
 }
@@ -162,6 +164,7 @@ func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
 	rs.found[k.db]++
 	rs.types[k.typ]++
 	rs.names.add(k.shape, 1)
+	rs.families.add(k)
 	if _, twice := rs.islanders[k.print]; twice && !k.damaged {
 		rs.islanders[k.print] = true
 	}

@@ -27,9 +27,9 @@ type salvager struct {
 	databases    databases
 	inner        innerSnapshots
 	between      between
-	strays       map[int64]string // why, by offset
-	replication  []byte           // aux fields, held until it is known whether all the data is there
-	afterDamage  bool             // the last record was damaged
+	strays       strays
+	replication  []byte // aux fields, held until it is known whether all the data is there
+	afterDamage  bool   // the last record was damaged
 
 	named   map[int32]int64 // keys that kept their names, by database
 	record  record
@@ -56,7 +56,7 @@ func salvageSnapshot(w io.Writer, r *reading, report *Report, opts Options) erro
 	strays := findStrays(r.runs, r.inner.spans, r.Checksum == rdb.ChecksumOK)
 	s := newSalvager(r.Result, formatFor(r.Header, strays.trustedTypes(), strays.opcodes), report, opts)
 	defer s.body.Close()
-	s.out, s.taken, s.inner, s.strays = rdb.NewWriter(w, s.header), r.taken, r.inner, strays.why
+	s.out, s.taken, s.inner, s.strays = rdb.NewWriter(w, s.header), r.taken, r.inner, *strays
 	if r.Header.Version == 0 {
 		report.note("The header was lost. The output is " + s.header.String() + ", the oldest format that holds what was found.")
 	}

@@ -40,6 +40,9 @@ func shapeOf(name []byte) shape {
 
 func isDigit(c byte) bool { return c >= '0' && c <= '9' }
 
+// mostShapes bounds memory.
+const mostShapes = 1 << 14
+
 // A tally counts names by one of their two shapes.
 type tally struct {
 	counts   map[uint64]int64
@@ -47,11 +50,10 @@ type tally struct {
 }
 
 func (t *tally) add(shape uint64, n int64) {
-	const most = 1 << 14
 	if t.counts == nil {
 		t.counts = map[uint64]int64{}
 	}
-	if len(t.counts) < most || t.counts[shape] != 0 {
+	if len(t.counts) < mostShapes || t.counts[shape] != 0 {
 		t.counts[shape] += n
 	} else {
 		t.overflow = true

@@ -31,7 +31,8 @@ const (
 // a name unlike the file's others, and more keys than the file declares.
 type strays struct {
 	*runs
-	why map[int64]string // by offset
+	why    map[int64]string // by offset
+	blocks []Span           // misplaced ones that no fault bounds
 	// surplus is, by database, how many more keys there are than declared.
 	surplus, declaredKeys      map[int32]int64
 	agreed                     map[int32]bool // there was none, before any key was rejected
@@ -41,18 +42,15 @@ type strays struct {
 // findStrays settles the runs. inner are the spans of snapshots that were values.
 func findStrays(rs *runs, inner []Span, summed bool) *strays {
 	s := &strays{runs: rs, why: map[int64]string{}, surplus: map[int32]int64{}, declaredKeys: map[int32]int64{}}
-	isInner := func(offset int64) bool {
-		return slices.ContainsFunc(inner, func(n Span) bool { return n.Offset <= offset && offset < n.Offset+n.Length })
-	}
 	for _, d := range rs.declared {
-		if _, twice := s.surplus[d.db]; !twice && !isInner(d.offset) {
+		if _, twice := s.surplus[d.db]; !twice && !within(inner, d.offset) {
 			s.surplus[d.db], s.declaredKeys[d.db] = rs.found[d.db]-d.keys, d.keys
 		}
 	}
 	var islands []*run
 	for i := range rs.all {
 		r := &rs.all[i]
-		if len(r.first) > 0 && isInner(r.first[0].offset) {
+		if len(r.first) > 0 && within(inner, r.first[0].offset) {
 			for _, k := range r.first {
 				s.discount(k)
 			}
@@ -92,11 +90,26 @@ func findStrays(rs *runs, inner []Span, summed bool) *strays {
 			s.judgeEnd(r)
 		}
 	}
+	if !summed {
+		s.blocks = rs.families.enclaves()
+	}
 	dbg(s)
 	return s
 }
 
 var dbg = func(*strays) {}
+
+func within(spans []Span, offset int64) bool {
+	return slices.ContainsFunc(spans, func(s Span) bool { return s.Offset <= offset && offset < s.Offset+s.Length })
+}
+
+// reason says why the key at an offset is a stray, or is empty.
+func (s *strays) reason(offset int64) string {
+	if s.why[offset] == "" && within(s.blocks, offset) {
+		return strayBlock
+	}
+	return s.why[offset]
+}
 
 func (r *run) small() bool {
 	return r.keys <= falseIsland || int64(len(r.first)) >= r.keys && r.last.offset-r.first[0].offset <= largestBlock
@@ -197,7 +210,7 @@ func (s *strays) judgeIsland(r *run) {
 		case s.islanders[k.print] && !r.endsHard:
 			s.reject(k, strayTwice)
 		case s.agreed[k.db] && !r.searched, r.endsHard && r.keys > edgeKeys:
-		case s.odd(k, 0) && (!k.strong || r.keys > edgeKeys && !k.damaged && !r.afterZeros):
+		case s.odd(k, edgeKeys) && (!k.strong || r.keys > edgeKeys && !k.damaged && !r.afterZeros):
 			s.reject(k, strayValue)
 		case unseen && !k.strong && !s.agreed[k.db] && r.searched && !r.endsHard && r.keys <= falseIsland:
 			s.reject(k, strayValue)

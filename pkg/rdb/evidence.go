@@ -26,6 +26,7 @@ type tally struct {
 	keys, binary int
 	empty        int // keys
 	firstBinary  bool
+	leapt        bool // over so many bytes, unchecked, that real records may lie among them
 }
 
 // convincing holds a binary key to a higher bar than text: noise is binary, so
@@ -43,6 +44,7 @@ func (s *Scanner) weigh(t *tally, c *candidate, first bool) bool {
 	}
 	evidence, text := s.evidence(len(s.records) - 1)
 	t.evidence += evidence
+	t.leapt = t.leapt || evidence < blobEvidence && (r.End-r.Offset > smallestOverrun || r.Kind == KindKey && !text)
 	if r.Kind == KindKey {
 		if t.keys++; !text {
 			t.binary++

@@ -10,9 +10,10 @@ func (s *Scanner) passFields() {
 	if v := s.summary.Header.Version; s.dialect.types[TypeHashMetadata] != TypeHashMetadata || v != 0 && v < TypeHashMetadata.Since().Version {
 		return
 	}
+	longest := int64(0)
 	for s.ok() {
 		n := 0
-		if !s.onTrial(s.offset(), func() bool { n = s.countFields(); return n > 0 }) {
+		if !s.onTrial(s.offset(), func() bool { n = s.countFields(&longest); return n > 0 }) {
 			return
 		}
 		for s.last().Type = TypeHashMetadata; n > 0 && s.more(); n-- {
@@ -24,17 +25,19 @@ func (s *Scanner) passFields() {
 }
 
 // countFields counts the fields from pos up to the first that is surely one, or
-// returns 0 if there is none within a probe's reach.
-func (s *Scanner) countFields() int {
+// returns 0 if there is none within a probe's reach. A field may be torn and run
+// on over keys, so one far longer than the first ends the count, and the last must
+// have something sound after it.
+func (s *Scanner) countFields(longest *int64) int {
 	// So many must follow one that noise or a real record could have made.
 	const witnesses = 3
 	var firstIsText bool
-	doubtful := 0 // the number of such a field
+	var doubtful, believedAt int // the numbers of such a field, and of its last witness
 	for n := 1; s.more(); n++ {
 		at, expiry := s.offset(), s.length()
 		// An expiry of one byte is a type too, but a server that has this hash writes no linked list.
 		isType := expiry > 0 && s.offset() == at+1 && (Type(expiry) != TypeList || s.summary.Header.Version == 0)
-		if isType && s.holdsRecord(at) {
+		if isType && s.aside(at, s.holdsRecord) {
 			return 0
 		}
 		if s.str(RoleMember); !s.ok() {
@@ -48,38 +51,54 @@ func (s *Scanner) countFields() int {
 		if s.str(RoleOther); !s.ok() || name.Stored == 0 || name.Size > maxProbedKey || text != firstIsText {
 			return 0
 		}
+		if *longest == 0 {
+			*longest = max(8*(s.offset()-at), smallestOverrun)
+		}
 		switch {
-		case expiry != 0 && !isType && text && name.Stored >= witnesses:
-			return n
-		case doubtful > 0 && n == doubtful+witnesses:
+		case s.offset()-at > *longest:
+			return 0
+		case doubtful > 0 && n == believedAt:
 			return doubtful
+		case expiry != 0 && !isType && text && name.Stored >= witnesses && doubtful == 0:
+			if doubtful, believedAt = n, n+1; s.aside(s.offset(), s.recordsFollow) {
+				return n
+			}
 		case expiry != 0 && doubtful == 0:
-			doubtful = n
+			doubtful, believedAt = n, n+witnesses
 		}
 	}
 	return 0
 }
 
-// holdsRecord reports whether the bytes at an offset make a good start of a key:
-// a sound blob, or members that are text. It runs within a trial, and leaves pos alone.
-func (s *Scanner) holdsRecord(at int64) bool {
-	const members = 4
-	pos, nItems, nRecords, fuel := s.pos, len(s.items), len(s.records), s.fuel
+// aside is a short trial within a trial.
+func (s *Scanner) aside(at int64, frame func() bool) bool {
+	const fuel = 8
+	pos, nItems, nRecords, left := s.pos, len(s.items), len(s.records), s.fuel
 	s.seek(at)
-	s.fuel = 2 * members
+	s.fuel = fuel
+	ok := frame()
+	s.pos, s.items, s.records, s.fuel, s.fault, s.pinned = pos, s.items[:nItems], s.records[:nRecords], left, fault{}, false
+	return ok
+}
+
+// holdsRecord reports whether a key starts well at pos: with a sound blob, or
+// with members that are text.
+func (s *Scanner) holdsRecord() bool {
+	const members = 4
 	s.record()
 	r, good := s.last(), 0
-	if r.ValueOffset != 0 {
-		for _, it := range s.itemsOf(r) {
-			_, sound := s.verify(&it)
-			if !sound || it.Role == RoleMember && r.Type != TypeHashMetadata && (it.Size > maxProbedKey || !isText(s.text(&it))) {
-				break
-			}
-			if good++; it.Role.IsBlob() {
-				good = members
-			}
+	if r.ValueOffset == 0 {
+		return false
+	}
+	for _, it := range s.itemsOf(r) {
+		_, sound := s.verify(&it)
+		named := r.Type == TypeList || it.Role == RoleMember && r.Type != TypeHashMetadata
+		if !sound || named && (it.Size > maxProbedKey || !isText(s.text(&it))) {
+			return false
+		}
+		if good++; good == members || it.Role.IsBlob() {
+			return true
 		}
 	}
-	s.pos, s.items, s.records, s.fuel, s.fault, s.pinned = pos, s.items[:nItems], s.records[:nRecords], fuel, fault{}, false
-	return good >= members
+	return false
 }

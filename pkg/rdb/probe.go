@@ -79,9 +79,11 @@ func (s *Scanner) find(from, until int64, f fault) (best candidate, found bool) 
 }
 
 func (s *Scanner) tryAt(p int64, ahead []byte, f fault, nodesToo bool) (candidate, bool) {
-	if s.search.credit < -startCredit {
+	// A value full of false starts must not use up the work that the keys after it need.
+	if s.search.credit < -2*startCredit || s.search.credit < -startCredit && !s.glance(p, ahead) {
 		return candidate{}, false
 	}
+	ahead = s.buf[p-s.base:]
 	if nodesToo {
 		if ahead[0] == containerPacked && startsBlob(ahead[1:]) {
 			if c, ok := s.probe(p, TypeListQuicklist2, f); ok {
@@ -98,6 +100,17 @@ func (s *Scanner) tryAt(p int64, ahead []byte, f fault, nodesToo bool) (candidat
 		return candidate{}, false
 	}
 	return s.probe(p, 0, f)
+}
+
+// glance is a probe that costs next to nothing: it wants two small keys of text.
+func (s *Scanner) glance(p int64, ahead []byte) bool {
+	const fuel = 4
+	return s.startsRecord(ahead) && s.onTrial(p, func() bool {
+		s.fuel = fuel
+		follow := s.recordsFollow() && s.ok()
+		s.fuel = probeFuel
+		return follow
+	})
 }
 
 func (s *Scanner) probe(p int64, nodeType Type, f fault) (candidate, bool) {
@@ -189,7 +202,7 @@ func (s *Scanner) probeRecords(c *candidate, f fault) bool {
 		if !s.more() {
 			continue
 		}
-		if !passed && t.convincing(2*blobEvidence, keysToCompare) {
+		if !passed && !t.leapt && t.convincing(2*blobEvidence, keysToCompare) {
 			c.deadEnd = s.offset()
 		}
 		first := s.offset() == c.offset
