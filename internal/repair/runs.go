@@ -24,6 +24,7 @@ type sighting struct {
 	plain       bool // a string with no attributes
 	strong      bool // it has more structure than chance gives
 	damaged     bool
+	astride     bool // a sector ends within its name
 	beforeGap   bool
 }
 
@@ -45,6 +46,13 @@ type run struct {
 
 func (r *run) island() bool { return r.afterDamage && r.beforeDamage && len(r.first) > 0 }
 
+// An oddity is a key whose name may be spliced from two, or be noise.
+type oddity struct {
+	sighting
+	run   int
+	index int64 // in it
+}
+
 // A declaration is the number of keys that the file gives for a database.
 type declaration struct {
 	offset int64
@@ -63,6 +71,7 @@ type runs struct {
 	families      families
 	found         map[int32]int64 // keys by database, sound or not
 	declared      []declaration
+	oddities      []oddity
 	types         map[rdb.Type]int64
 	opcodes       map[rdb.Opcode]bool // that are surely the file's
 	// islanders says of each name on an island whether a key after the islands has it too.
@@ -75,6 +84,12 @@ func newRuns() *runs {
 		found: map[int32]int64{}, types: map[rdb.Type]int64{},
 		opcodes: map[rdb.Opcode]bool{}, islanders: map[fingerprint.Print]bool{},
 	}
+}
+
+// lacksKeys reports whether a database has fewer keys than the file says.
+func (rs *runs) lacksKeys(db int32) bool {
+	i := slices.IndexFunc(rs.declared, func(d declaration) bool { return d.db == db })
+	return i >= 0 && rs.found[db] < rs.declared[i].keys
 }
 
 func (rs *runs) current() *run { return &rs.all[len(rs.all)-1] }
@@ -147,6 +162,7 @@ func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
 	if r.First {
 		*k = sighting{offset: r.Offset, shape: shapeOf(b.Key(r)), db: r.DB, typ: r.Type}
 		k.plain, k.strong = r.Type == rdb.TypeString && r.TypeOffset == r.Offset, isStrong(b, r)
+		k.astride = r.TypeOffset/sector != (r.ValueOffset-1)/sector
 		if len(run.first) < run.room || len(rs.islanders) > 0 {
 			k.print = fingerprint.Of(b.Key(r), uint64(r.DB))
 		}
@@ -165,6 +181,9 @@ func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
 	rs.types[k.typ]++
 	rs.names.add(k.shape, 1)
 	rs.families.add(k)
+	if !k.strong && (k.astride || k.shape == garbled) && len(rs.oddities) < mostRuns && rs.names.fine.counts[k.shape.fine] <= edgeKeys {
+		rs.oddities = append(rs.oddities, oddity{*k, len(rs.all) - 1, run.keys})
+	}
 	if _, twice := rs.islanders[k.print]; twice && !k.damaged {
 		rs.islanders[k.print] = true
 	}
@@ -190,6 +209,11 @@ func isStrong(b *walk.Batch, r *rdb.Record) bool {
 	}
 	if slices.ContainsFunc(first, func(it rdb.Item) bool { return it.Role.IsBlob() && it.Sound() }) {
 		return true
+	}
+	// A long string's length takes five bytes, most of them zeros.
+	const longString = 1 << 14
+	if r.Type == rdb.TypeString {
+		return len(items) == 1 && items[0].Sound() && items[0].Size >= longString && !r.Broken
 	}
 	isNumber := name.Stored != name.Size && !name.Compressed() // which any bytes spell
 	return !isNumber && r.Len >= manyMembers && !r.Broken && !slices.ContainsFunc(first, func(it rdb.Item) bool { return it.Size > longMember })

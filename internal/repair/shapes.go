@@ -1,24 +1,33 @@
 package repair
 
-import "bytes"
+import (
+	"bytes"
+	"unicode/utf8"
+)
 
 // A shape is what the names of one family have in common: user:7 and user:1234
 // have one. The fine shape has the first word, and the coarse one only says
 // which signs there are besides letters and digits.
 type shape struct{ fine, coarse uint64 }
 
+// garbled is the shape of every name that is not plain text.
+var garbled = shape{1 << 63, 1 << 63}
+
 func shapeOf(name []byte) shape {
-	const binary, hashPrime = 1 << 63, 1099511628211
+	const hashPrime = 1099511628211
+	if len(name) == 0 {
+		return garbled
+	}
 	var s shape
-	word := -1
+	word, valid := -1, utf8.Valid(name)
 	for i, c := range name {
 		if isDigit(c) || c|0x20 >= 'a' && c|0x20 <= 'z' {
 			continue
 		}
-		if c < ' ' || c > '~' {
-			return shape{binary, binary}
+		if c < ' ' || !valid {
+			return garbled
 		}
-		if s.coarse |= 1 << (c % 63); word < 0 {
+		if s.coarse |= 1 << (min(c, utf8.RuneSelf) % 63); word < 0 {
 			word = i
 		}
 	}

@@ -92,6 +92,9 @@ func findStrays(rs *runs, inner []Span, summed bool) *strays {
 	}
 	if !summed {
 		s.blocks = rs.families.enclaves()
+		for _, o := range rs.oddities {
+			s.judgeOddity(o)
+		}
 	}
 	dbg(s)
 	return s
@@ -253,8 +256,18 @@ func (s *strays) judgeStart(r *run) {
 
 // judgeEnd looks for a key whose name the damage starts in.
 func (s *strays) judgeEnd(r *run) {
-	if k := r.last; k.beforeGap && !k.strong && !k.damaged && !s.agreed[k.db] && s.odd(k, 1) {
+	if k := r.last; k.beforeGap && !k.strong && (!k.damaged || k.typ == rdb.TypeList && !r.endsHard) && !s.agreed[k.db] && s.odd(k, 1) {
 		s.reject(k, strayValue)
+	}
+}
+
+// judgeOddity takes a name to be torn if it is unlike the others and the edge of
+// a block may run through it, or it is noise and next to a fault.
+func (s *strays) judgeOddity(o oddity) {
+	r := &s.all[o.run]
+	nearFault := r.beforeDamage && r.keys-o.index <= edgeKeys || r.afterDamage && o.index < edgeKeys
+	if s.odd(o.sighting, 1) && (o.astride && !s.agreed[o.db] || o.shape == garbled && nearFault) {
+		s.reject(o.sighting, strayValue)
 	}
 }
 

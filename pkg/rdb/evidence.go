@@ -8,11 +8,12 @@ import (
 
 const (
 	// Evidence is in bits: roughly, how unlikely the bytes are by chance.
-	enoughEvidence = 64
-	someEvidence   = 20
-	keyEvidence    = 3 + strongKey*3/2
-	blobEvidence   = 100
-	numberEvidence = 9 // any bytes spell a number, so only its first says anything
+	enoughEvidence   = 64
+	someEvidence     = 20
+	keyEvidence      = 3 + strongKey*3/2
+	shortKeyEvidence = 3 + 3*3/2
+	blobEvidence     = 100
+	numberEvidence   = 9 // any bytes spell a number, so only its first says anything
 
 	maxProbedKey = 1 << 10
 	strongKey    = 6  // bytes of text

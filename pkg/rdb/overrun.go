@@ -72,28 +72,39 @@ func (s *Scanner) doubtEnd() {
 	if r.TypeOffset-r.Offset <= usualHead {
 		from = max(from, r.TypeOffset+1) // or it would find itself
 	}
-	// Large values have no record near any given place, but searching all of every
-	// value is slow. So that is done where no record seems to follow.
+	// Among large values no record starts near any given place, but searching all of
+	// every value is slow. So the search widens only where no record seems to follow.
 	followed := s.onTrial(end, s.recordsFollow)
-	if followed {
-		from = max(from, end-overrunTail)
+	for reach, until := int64(overrunTail), end; until > from; reach *= 4 {
+		start := max(from, end-reach)
+		if s.recordsStartIn(&r, start, until, followed) {
+			s.fail(overran, end, 0)
+			return
+		}
+		if until = start; followed {
+			break
+		}
 	}
-	s.search.credit = max(s.search.credit, -startCredit) + (end-from)*creditPerByte
-	for p := from; p < end && s.search.credit >= -startCredit; p++ {
-		p += int64(s.dialect.passOver(s.buf[p-s.base:], int(end-p-1)))
+	s.seek(end)
+}
+
+// recordsStartIn searches a part of a record for others that run through its end.
+func (s *Scanner) recordsStartIn(r *Record, from, until int64, followed bool) bool {
+	s.search.credit = max(s.search.credit, -startCredit) + (until-from)*creditPerByte
+	for p := from; p < until && s.search.credit >= -startCredit; p++ {
+		p += int64(s.dialect.passOver(s.buf[p-s.base:], int(until-p-1)))
 		if !s.startsRecord(s.buf[p-s.base:]) {
 			continue
 		}
 		needed := enoughEvidence
-		if !followed && s.buf[p-s.base] == byte(TypeString) && s.startsMember(&r, p) {
+		if !followed && s.buf[p-s.base] == byte(TypeString) && s.startsMember(r, p) {
 			needed = 0
 		}
-		if s.onTrial(p, func() bool { return s.runsThrough(r.Type, end, needed) }) {
-			s.fail(overran, end, 0)
-			return
+		if s.onTrial(p, func() bool { return s.runsThrough(r.Type, r.End, needed) }) {
+			return true
 		}
 	}
-	s.seek(end)
+	return false
 }
 
 // recordsFollow reports whether the next few records frame, and have text for keys.

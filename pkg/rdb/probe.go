@@ -189,9 +189,11 @@ func (s *Scanner) probeRecords(c *candidate, f fault) bool {
 		case passed && t.convincing(enoughEvidence, keysToCompare):
 			return true
 		case s.fault.reason == probedEnough && s.fuel < 0: // thousands of elements framed
-			return t.convincing(keyEvidence, keysToCompare)
+			return t.convincing(keyEvidence, keysToCompare) || t.keys == 1 && !t.firstBinary
 		case s.fault.reason == probedEnough: // a huge string, which is only a claim
-			return t.convincing(someEvidence, keysToCompare)
+			r := s.last()
+			named := r.Offset == c.offset && r.ValueOffset != 0 && r.Type == TypeString && t.convincing(shortKeyEvidence, keysToCompare)
+			return named || t.convincing(someEvidence, keysToCompare)
 		case s.fault.ranOut():
 			return passed && !f.ranOut() && t.convincing(someEvidence, keysToCompare)
 		case !s.ok() || s.bare:
