@@ -200,6 +200,7 @@ func checkTarget(found input.Target, opts Options) Target {
 }
 
 func (t *Target) checkArchive(path string, in *input.Stream, opts Options) {
+	var warnings []string
 	for member, err := range in.Members() {
 		name := path + ":" + member.Name
 		switch {
@@ -207,6 +208,8 @@ func (t *Target) checkArchive(path string, in *input.Stream, opts Options) {
 			t.Files = append(t.Files, newFile(path, walk.Failed(err)))
 		case member.Err != nil:
 			t.Files = append(t.Files, newFile(name, walk.Failed(member.Err)))
+		case member.Warning != "":
+			warnings = append(warnings, member.Warning)
 		case member.Stream == nil:
 			t.skipped = append(t.skipped, Skipped{text.Bytes(name), text.Clean(member.Skipped)})
 		default:
@@ -215,6 +218,10 @@ func (t *Target) checkArchive(path string, in *input.Stream, opts Options) {
 	}
 	if len(t.Files) == 0 {
 		t.Files = []File{newFile(path, walk.Failed(errors.New("the archive holds no snapshot")))}
+	}
+	for _, warning := range warnings {
+		last := &t.Files[len(t.Files)-1]
+		last.Findings = append(last.Findings, finding.New(finding.Warning, finding.CodeWrapper, warning))
 	}
 }
 

@@ -72,7 +72,17 @@ func (e *env) readSecretKey(path string) (*sign.SecretKey, error) {
 	if err != nil {
 		return nil, err
 	}
-	key, err := sign.ParseSecretKey(data, func() ([]byte, error) { return e.password(false) })
+	var noneGiven bool
+	key, err := sign.ParseSecretKey(data, func() ([]byte, error) {
+		password, err := e.password(false)
+		if noneGiven = errors.Is(err, errNoPassword); noneGiven {
+			return nil, nil // the empty one may open it
+		}
+		return password, err
+	})
+	if noneGiven && errors.Is(err, sign.ErrPassword) {
+		err = errNoPassword
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", text.Quote(path), err)
 	}

@@ -88,22 +88,26 @@ func restoreTerminal() {
 
 const passwordVariable = "ZLTOOL_PASSWORD"
 
+var errNoPassword = errors.New("a password is needed: use a terminal, a line on standard input, or " + passwordVariable)
+
 // password takes the password from the environment, the terminal or a line of
-// standard input, in that order.
-func (e *env) password(confirm bool) ([]byte, error) {
+// standard input, in that order. It may be empty, as minisign allows, unless it
+// is for a new key.
+func (e *env) password(isNew bool) ([]byte, error) {
 	if password := os.Getenv(passwordVariable); password != "" {
 		return []byte(password), nil
 	}
 	f, ok := e.In.(*os.File)
 	if !ok || !isTerminal(f) {
 		line, _ := bufio.NewReader(e.In).ReadBytes('\n')
-		if line = bytes.TrimRight(line, "\r\n"); len(line) == 0 {
-			return nil, errors.New("a password is needed: use a terminal, a line on standard input, or " + passwordVariable)
+		password := bytes.TrimRight(line, "\r\n")
+		if len(line) == 0 || isNew && len(password) == 0 {
+			return nil, errNoPassword
 		}
-		return line, nil
+		return password, nil
 	}
 	password, err := e.prompt(f, "Password: ")
-	if err != nil || !confirm {
+	if err != nil || !isNew {
 		return password, err
 	}
 	if len(password) == 0 {

@@ -2,65 +2,50 @@ package input
 
 import (
 	"cmp"
+	"fmt"
 	"io"
 	"maps"
-	"path"
 	"slices"
 	"strings"
 )
 
 // archivedAOFs checks the multi-part AOFs of an archive, whose files may come
-// in any order. Names are slash-separated and clean.
+// in any order, and may be links to any of its other files.
 type archivedAOFs struct {
-	folders   map[string][]string
-	files     map[string]archivedFile
-	manifests []archivedManifest
-}
-
-type archivedFile struct {
-	passedOver, empty bool
-	wrappers          []string // its own
+	tree
+	manifests []*archivedFile // those with a manifest's name
+	links     []string        // members
 }
 
 type archivedManifest struct {
-	member, dir, name string
-	recognised        bool // by its content
-	parsed            *manifest
-	err               error
+	recognised bool // by its content
+	parsed     *manifest
+	err        error
 }
 
-func splitMember(member string) (dir, name string) {
-	return path.Split(path.Clean("/" + member))
-}
-
-func (a *archivedAOFs) record(member string, f archivedFile) {
-	if a.folders == nil {
-		a.folders, a.files = map[string][]string{}, map[string]archivedFile{}
-	}
-	dir, name := splitMember(member)
-	a.folders[dir] = append(a.folders[dir], name)
-	a.files[dir+name] = f
-}
-
-// read parses a member that may be a manifest.
-func (a *archivedAOFs) read(member string, head []byte, r io.Reader) {
-	m := archivedManifest{member: member, recognised: looksLikeManifest(head)}
-	m.dir, m.name = splitMember(member)
+func readArchivedManifest(member string, head []byte, r io.Reader) *archivedManifest {
+	m := &archivedManifest{recognised: looksLikeManifest(head)}
 	m.parsed, m.err = parseManifest(member, r)
-	a.manifests = append(a.manifests, m)
+	return m
 }
 
-// verdicts returns a Member for each manifest, once all files are recorded.
+// verdicts returns a Member for each manifest, and for each link that does not
+// lead to what its name says, once all files are recorded.
 func (a *archivedAOFs) verdicts() (members []Member) {
-	for _, m := range a.manifests {
-		verdict := Member{Name: m.member, Skipped: notSnapshot}
-		if m.recognised || namedLikeManifest(m.name, a.folders[m.dir]) {
+	for _, f := range a.manifests {
+		verdict := Member{Name: f.member, Skipped: notSnapshot}
+		if dir, name := splitMember(f.member); f.manifest.recognised || namedLikeManifest(name, a.folders[dir]) {
 			verdict.Skipped = ""
-			if verdict.Err = a.verify(m); verdict.Err == nil {
+			if verdict.Err = a.verify(dir, f.manifest); verdict.Err == nil {
 				verdict.Skipped = "an AOF manifest; every file that it needs is there"
 			}
 		}
 		members = append(members, verdict)
+	}
+	for _, link := range a.links {
+		if err := a.verifyLink(link); err != nil {
+			members = append(members, Member{Name: link, Err: err})
+		}
 	}
 	for _, dir := range slices.Sorted(maps.Keys(a.folders)) {
 		for _, name := range lostManifests(a.folders[dir]) {
@@ -71,21 +56,50 @@ func (a *archivedAOFs) verdicts() (members []Member) {
 	return members
 }
 
-func (a *archivedAOFs) verify(m archivedManifest) error {
+// verifyLink judges by the link's name what was passed over under its own.
+func (a *archivedAOFs) verifyLink(member string) error {
+	dir, name := splitMember(member)
+	f := a.resolve(dir, name)
+	switch {
+	case !mayBeManifest(name):
+		if f != nil && f.passedOver && snapshotName.MatchString(name) {
+			return f.notSnapshot(name)
+		}
+	case f != nil && f.manifest != nil && f.manifest.recognised:
+		return a.verify(dir, f.manifest)
+	case !namedLikeManifest(name, a.folders[dir]):
+	case f == nil:
+		return fmt.Errorf("the AOF manifest %s is a link to nothing in the archive", name)
+	default:
+		return &ManifestError{Path: member, Reason: "it is a link to " + f.member + ", which lists no file"}
+	}
+	return nil
+}
+
+func (a *archivedAOFs) verify(dir string, m *archivedManifest) error {
 	if m.err != nil {
 		return m.err
 	}
-	err := m.parsed.verify(func(name string) bool {
-		_, ok := a.files[m.dir+name]
-		return ok
-	})
-	switch base := a.files[m.dir+m.parsed.base]; {
-	case err != nil:
-	case base.passedOver:
-		err = baseNotSnapshot(m.parsed.base)
-	default:
-		err = cmp.Or(m.parsed.wrappedBase(base.wrappers),
-			m.parsed.unlisted(a.folders[m.dir], func(name string) bool { return a.files[m.dir+name].empty }))
+	if err := m.parsed.verify(func(name string) bool { return a.resolve(dir, name) != nil }); err != nil {
+		return err
 	}
-	return err
+	base := a.resolve(dir, m.parsed.base)
+	if base.passedOver {
+		return base.notSnapshot(m.parsed.base)
+	}
+	return cmp.Or(m.parsed.wrappedBase(base.wrappers), m.parsed.unlisted(a.folders[dir], func(name string) bool {
+		f := a.resolve(dir, name)
+		return f != nil && f.empty
+	}))
+}
+
+// notSnapshot explains a file that was passed over, and is needed under name.
+func (f *archivedFile) notSnapshot(name string) error {
+	switch {
+	case !snapshotName.MatchString(name):
+		return baseNotSnapshot(name)
+	case f.commands:
+		return unsupported(name+" is a link to "+f.member+", which has AOF commands and no snapshot part", commandsAdvice)
+	}
+	return &DamageError{Wrapper: "linked", Err: fmt.Errorf("%s leads to %s, which is not a snapshot", name, f.member)}
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/pierrec/lz4/v4"
 )
@@ -91,15 +90,6 @@ func (d *decoder) advance() (err error) {
 		return nil
 	}
 	return d.in.skipPadding()
-}
-
-func gzipFrames(in *layer, _ int64) func() (io.Reader, error) {
-	var z gzip.Reader
-	return func() (io.Reader, error) {
-		err := z.Reset(in.Reader)
-		z.Multistream(false)
-		return &z, err
-	}
 }
 
 // maxZstdWindow is what zstd itself accepts unless told otherwise. It covers

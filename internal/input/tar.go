@@ -2,6 +2,7 @@ package input
 
 import (
 	"archive/tar"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -9,21 +10,23 @@ import (
 	"strings"
 )
 
-// A Member is a file in an archive. Exactly one of Stream, Skipped and Err is
-// set.
+// A Member is a file in an archive. Exactly one of Stream, Skipped, Warning
+// and Err is set.
 type Member struct {
 	Name    string  // "inner.tar/dump.rdb" for a file in a nested archive
 	Stream  *Stream // never an archive; closed when the loop moves on
 	Skipped string  // why it was passed over
+	Warning string  // about the archive, and no file in it
 	Err     error
 }
 
 // IsTar reports whether the stream is a tar archive, to be read by Members.
 func (s *Stream) IsTar() bool { return s.tar }
 
-// Members yields the files of an archive, and those of the archives in it.
-// AOF manifests come last. An error beside the Member is the archive's own,
-// and ends the sequence; if there is none, the archive was read to its end.
+// Members yields the files of an archive, and those of the archives in it or
+// joined to it. AOF manifests come last. An error beside the Member is the
+// archive's own, and ends the sequence; if there is none, the archive was read
+// to its end.
 func (s *Stream) Members() iter.Seq2[Member, error] {
 	return func(yield func(Member, error) bool) {
 		err := errors.New("the input is not a tar archive")
@@ -46,30 +49,54 @@ type archive struct {
 }
 
 func (s *Stream) eachMember(yield func(Member) bool) error {
-	a := &archive{outer: s, reader: tar.NewReader(endless{s}), yield: yield}
-	for {
-		header, err := a.reader.Next()
-		if errors.Is(err, io.EOF) {
-			break
+	a := &archive{outer: s, yield: yield}
+	var wiped error
+	for origin := s.data.offset(); ; {
+		start := s.data.offset() - origin
+		if err := a.visitToEndMark(); err != nil {
+			return err
 		}
-		// Nothing is unpacked, so a name cannot do harm.
-		if err != nil && !errors.Is(err, tar.ErrInsecurePath) {
+		end := s.data.offset() - origin - tarEndMark
+		// A zeroed page reads as the end mark, and would hide the members after it.
+		joined, err := s.data.skipToJoined()
+		if err != nil {
 			return s.data.blame("tar", err)
 		}
-		if !a.visit(header) {
+		if !joined {
+			break
+		}
+		if seam := (seam{start, end, s.data.offset() - origin}); !seam.isPadding() {
+			wiped = cmp.Or(wiped, seam.damage())
+		} else if start == 0 && !yield(Member{Warning: seam.warning()}) {
 			return errStopped
 		}
-	}
-	// A zeroed page reads as the end mark, and would hide the members after it.
-	if err := s.data.skipPadding(); err != nil {
-		return s.data.blame("tar", err)
 	}
 	for _, verdict := range a.aofs.verdicts() {
 		if !yield(verdict) {
 			return errStopped
 		}
 	}
+	if wiped != nil {
+		return s.data.blame("tar", wiped)
+	}
 	return nil
+}
+
+func (a *archive) visitToEndMark() error {
+	a.reader = tar.NewReader(endless{a.outer})
+	for {
+		header, err := a.reader.Next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		// Nothing is unpacked, so a name cannot do harm.
+		if err != nil && !errors.Is(err, tar.ErrInsecurePath) {
+			return a.outer.data.blame("tar", err)
+		}
+		if !a.visit(header) {
+			return errStopped
+		}
+	}
 }
 
 // visit reports whether to go on.
@@ -77,13 +104,23 @@ func (a *archive) visit(h *tar.Header) bool {
 	switch h.Typeflag {
 	case tar.TypeReg, tar.TypeCont, tar.TypeGNUSparse:
 		return a.visitFile(h)
-	case tar.TypeDir, tar.TypeXGlobalHeader:
+	case tar.TypeXGlobalHeader:
 		return true
-	case tar.TypeLink, tar.TypeSymlink:
-		a.aofs.record(h.Name, archivedFile{})
-		return a.yield(Member{Name: h.Name, Skipped: "a link to " + h.Linkname})
+	case tar.TypeDir:
+		if dir, name := splitMember(h.Name); name != "" {
+			a.aofs.makeFolder(dir + name + "/")
+		}
+		return true
+	case tar.TypeLink:
+		a.aofs.putHardLink(h.Name, h.Linkname)
+	case tar.TypeSymlink:
+		a.aofs.put(h.Name, &archivedFile{link: cmp.Or(h.Linkname, "/")}) // an empty one leads nowhere too
+	default:
+		a.aofs.put(h.Name, nil)
+		return a.yield(Member{Name: h.Name, Skipped: notRegular})
 	}
-	return a.yield(Member{Name: h.Name, Skipped: notRegular})
+	a.aofs.links = append(a.aofs.links, h.Name)
+	return a.yield(Member{Name: h.Name, Skipped: "a link to " + h.Linkname})
 }
 
 func (a *archive) visitFile(h *tar.Header) bool {
@@ -92,10 +129,18 @@ func (a *archive) visitFile(h *tar.Header) bool {
 	err := s.unwrap()
 	_, name := splitMember(h.Name)
 	skipped := passOver(name, s, err)
-	a.aofs.record(h.Name, archivedFile{passedOver: skipped != "", empty: h.Size == 0, wrappers: s.Wrappers[len(a.outer.Wrappers):]})
+	f := &archivedFile{member: h.Name, passedOver: skipped != "", empty: h.Size == 0, wrappers: s.Wrappers[len(a.outer.Wrappers):]}
+	a.aofs.put(h.Name, f)
+	if f.passedOver && err == nil {
+		// A link may give a manifest's name to a file of any other.
+		head := s.Peek(4 * maxManifestLine)
+		if f.commands = isCommands(head); mayBeManifest(name) || looksLikeManifest(head) {
+			f.manifest = readArchivedManifest(h.Name, head, s)
+		}
+	}
 	switch {
-	case skipped != "" && err == nil && mayBeManifest(name):
-		a.aofs.read(h.Name, s.Peek(4*maxManifestLine), s)
+	case f.manifest != nil && mayBeManifest(name):
+		a.aofs.manifests = append(a.aofs.manifests, f)
 		return true
 	case skipped != "":
 		return a.yield(Member{Name: h.Name, Skipped: skipped})
@@ -110,7 +155,9 @@ func (a *archive) visitFile(h *tar.Header) bool {
 		return a.yield(Member{Name: h.Name, Stream: s})
 	}
 	err = s.eachMember(func(m Member) bool {
-		m.Name = h.Name + "/" + m.Name
+		if m.Name = h.Name + "/" + m.Name; m.Warning != "" {
+			m.Warning = "in " + h.Name + ", " + m.Warning
+		}
 		return a.yield(m)
 	})
 	return err == nil || !errors.Is(err, errStopped) && a.yield(Member{Name: h.Name, Err: err})

@@ -107,7 +107,7 @@ func TestDamagedArchives(t *testing.T) {
 	}
 	const secondHeader = 3 * 512
 	zeroed, flipped, checksum := slices.Clone(raw), slices.Clone(raw), gzipped(raw)
-	clear(zeroed[secondHeader:][:1024])
+	clear(zeroed[secondHeader:][:1100])
 	flipped[0] ^= 1
 	checksum[len(checksum)-5] ^= 1
 	for want, raw := range map[string][]byte{"other bytes follow": zeroed, "invalid tar header": flipped, "gzip": checksum} {

@@ -12,8 +12,6 @@ import (
 
 	"aead.dev/minisign"
 	"filippo.io/edwards25519"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 )
 
 // The layouts of the two keys, once out of base64. Both start with "Ed".
@@ -68,27 +66,24 @@ func Generate(password []byte) (public, secret []byte, err error) {
 	return keyFile("minisign public key "+formatID(pub.ID()), pub.String()), keyFile(comment, keyLine(secret)), nil
 }
 
-const commentPrefix = "untrusted comment: "
-
 func keyFile(comment, line string) []byte {
 	return []byte(commentPrefix + comment + "\n" + line + "\n")
 }
 
-// plainText undoes a byte-order mark or UTF-16, and the space around a file.
-func plainText(data []byte) []byte {
-	if decoded, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data); err == nil {
-		data = decoded
-	}
-	return bytes.TrimSpace(data)
-}
-
-// keyLine returns the base64 in a key file, with or without its comment.
+// keyLine returns the base64 in a key file. minisign takes the second line,
+// whatever is around it; a key that was pasted may lack the first.
 func keyLine(data []byte) string {
-	line := string(plainText(data))
-	if strings.HasPrefix(line, commentPrefix) {
-		_, line, _ = strings.Cut(line, "\n")
+	lines := linesOf(data)
+	if len(lines) > 1 {
+		line := strings.TrimSpace(lines[1])
+		if size := len(keyBytes(line)); size == publicSize || size == secretSize {
+			return line
+		}
 	}
-	return strings.TrimSpace(line)
+	if lines = withoutBlanks(lines); len(lines) > 0 && isComment(lines[0]) {
+		lines = lines[1:]
+	}
+	return unspaced(lines...)
 }
 
 // keyBytes returns nil unless line is a key of some size.

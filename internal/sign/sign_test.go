@@ -182,7 +182,6 @@ func TestBadFiles(t *testing.T) {
 		{asSecret(changed(secretKDF, "Sc")), "no terminal"},
 		{asSignature(public), "not a minisign signature"},
 		{asSignature(signature[:len(signature)-9]), "not a minisign signature"},
-		{asSignature(slices.Concat(signature, signature)), "not a minisign signature"},
 	} {
 		if c.err == nil || !strings.Contains(c.err.Error(), c.want) {
 			t.Errorf("got %v, want %q", c.err, c.want)

@@ -28,8 +28,20 @@ type Signature struct {
 
 // ParseSignature reads a signature file.
 func ParseSignature(data []byte) (*Signature, error) {
+	const trusted, lineCount = 2, 4
+	lines := withoutBlanks(linesOf(data))
+	// minisign reads four lines, and no further.
+	lines = lines[:min(len(lines), lineCount)]
+	for i, line := range lines {
+		switch i {
+		case 0, trusted: // a space at the end of the trusted comment is signed
+			lines[i] = strings.TrimLeft(line, " \t")
+		default:
+			lines[i] = unspaced(line)
+		}
+	}
 	var s minisign.Signature
-	if err := s.UnmarshalText(plainText(data)); err != nil {
+	if err := s.UnmarshalText([]byte(strings.Join(lines, "\n"))); err != nil {
 		return nil, errors.New("not a minisign signature file: " + strings.TrimPrefix(err.Error(), "minisign: "))
 	}
 	return &Signature{
