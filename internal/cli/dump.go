@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -16,6 +17,7 @@ func dumpCommand(e *env) *cli.Command {
 		opts dump.Options
 		keys keyFlags
 	)
+	restoring := restoreFlags(&opts.Restore)
 	return &cli.Command{
 		Name:      "dump",
 		Usage:     "print the lists in a snapshot",
@@ -25,17 +27,17 @@ func dumpCommand(e *env) *cli.Command {
 Examples:
    zltool dump dump.rdb
    zltool dump dump.rdb --match 'queue:*' -f jsonl
-   zltool dump dump.rdb --key jobs -f resp --replace | redis-cli --pipe`,
+   zltool dump dump.rdb --key jobs -f resp --replace | redis-cli --pipe
+   zltool dump old.rdb --key jobs -f resp --prefix restored: --ttl drop | redis-cli --pipe`,
 		Flags: slices.Concat(
-			[]cli.Flag{
-				formatFlag(&opts.Format, dump.Table, dump.Text, dump.JSON, dump.JSONL, dump.CSV, dump.RESP),
-				toggle("replace", "with -f resp, delete each key before filling it", &opts.Replace),
-			},
-			e.outputFlags("write to `FILE`"), keys.flags(), e.limitFlags()),
+			[]cli.Flag{formatFlag(&opts.Format, dump.Table, dump.Text, dump.JSON, dump.JSONL, dump.CSV, dump.RESP)},
+			e.outputFlags("write to `FILE`"), restoring, keys.flags(), e.limitFlags()),
 		Before: e.checkOutput,
 		Action: func(c *cli.Context) error {
-			if opts.Replace && opts.Format != dump.RESP {
-				return usageError(c, "--replace goes with -f resp")
+			for _, flag := range restoring {
+				if name := flag.Names()[0]; opts.Format != dump.RESP && c.IsSet(name) && (name != "replace" || opts.Restore.Replace) {
+					return usageError(c, "--"+name+" goes with -f resp")
+				}
 			}
 			if opts.Format == dump.RESP && e.toStdout() && isTerminal(e.Out) {
 				return usageError(c, "-f resp prints raw bytes, so send it to a pipe or a file")
@@ -44,6 +46,19 @@ Examples:
 			return e.withInput(c, func(path string, in *input.Stream) error { return e.dump(path, in, opts) })
 		},
 	}
+}
+
+func restoreFlags(to *dump.Restore) []cli.Flag {
+	return inGroup("Restoring, with -f resp",
+		toggle("replace", "delete each key before filling it, but leave out those that have expired", &to.Replace),
+		withDefault(choice("ttl", "`WHAT` to do with expiry: keep, drop, or shift to give a key the time it had left in the snapshot",
+			&to.TTL, dump.Keep, dump.Drop, dump.Shift), string(dump.Keep)),
+		option("prefix", "put `TEXT` before each key's name", &to.Prefix, text.Unquote),
+		option("to-db", "put every list in database `N`", &to.ToDB, func(s string) (*int, error) {
+			db, err := anyIndex(s)
+			return &db, err
+		}),
+	)
 }
 
 func (e *env) dump(path string, in *input.Stream, opts dump.Options) error {
@@ -59,7 +74,10 @@ func (e *env) dump(path string, in *input.Stream, opts dump.Options) error {
 	if err != nil {
 		return err
 	}
-	err = e.conclude(path, outcome.Findings, opts.Selector)
+	err = errors.Join(e.conclude(path, outcome.Findings, opts.Selector), outcome.Clash)
+	for _, warning := range outcome.Warnings {
+		e.say("warning: " + warning)
+	}
 	if outcome.Damaged > 0 {
 		e.say("printed in part or in doubt: " + text.Count(outcome.Damaged, "list") + "; zltool repair may keep more, and says where the gaps are")
 	}

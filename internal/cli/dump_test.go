@@ -205,3 +205,40 @@ func TestOutputIsTheSameForAnyJobs(t *testing.T) {
 		}
 	}
 }
+
+// Long strings are printed in pieces of 64 KiB.
+func TestHugeKeysArePrintedWhole(t *testing.T) {
+	var keys, records []string
+	for i := range 80 {
+		key := strings.Repeat("k", 1<<16-i%8) + []string{"##[", "##vso[", "###[", "é\x01", "\xff"}[i/8%5] + text.Int(i) + "-and-the-rest"
+		keys, records = append(keys, key), append(records, List(key, Listpack("x")))
+	}
+	file := Snapshot("REDIS0010", records...)
+	for _, format := range []string{"table", "text", "csv", "jsonl"} {
+		o := pipe(file, "dump", "-", "-f", format).exits(t, 0)
+		if strings.Contains(o.out, "##[") || strings.Contains(o.out, "##vso[") {
+			t.Errorf("-f %s prints a command to a CI runner", format)
+		}
+		var got []string
+		if format == "jsonl" {
+			for _, l := range JSONLines[list](t, []byte(o.out)) {
+				got = append(got, string(l.Key))
+			}
+		} else {
+			for line := range strings.Lines(o.out) {
+				if len(line) > 1<<15 {
+					key, _ := text.Unquote(`"` + strings.Split(line, `"`)[strings.Count(line, `"`)/2] + `"`)
+					got = append(got, string(key))
+				}
+			}
+		}
+		if !slices.Equal(got, keys) {
+			t.Errorf("-f %s prints %d keys that are not the file's %d", format, len(got), len(keys))
+		}
+	}
+	r := StartRedis(t)
+	pipeInto(t, r, restore(file, "--prefix", "p").out)
+	for _, key := range keys {
+		wantList(t, r, 0, "p"+key, "x")
+	}
+}

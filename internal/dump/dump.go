@@ -14,7 +14,7 @@ import (
 // Options say what to print and how.
 type Options struct {
 	Format   Format
-	Replace  bool // for RESP: delete each key first
+	Restore  Restore // for RESP
 	Selector *selector.Selector
 	Walk     walk.Options
 }
@@ -25,18 +25,30 @@ type Outcome struct {
 	Lists, Damaged int64
 	// Orphans counts intact nodes that were not printed, as their key is lost.
 	Orphans int64
+	// Warnings say how a restore may differ from what the user expects.
+	Warnings []string
+	// Clash is set if lists were left out, as Restore.ToDB gave two the same name.
+	Clash error
 }
 
-// Run prints every selected list, as far as it is intact. The error is w's.
+// Run prints every selected list, as far as it is intact. The error is w's,
+// or says that the restore cannot be made as asked.
 func Run(w io.Writer, in *input.Stream, opts Options) (Outcome, error) {
-	d := &dumper{out: sink{w: w}, style: styleOf(opts), selector: opts.Selector}
+	restore, err := newRestorer(in, opts.Restore)
+	if err != nil {
+		return Outcome{}, err
+	}
+	d := &dumper{out: sink{w: w}, style: styleOf(opts, restore), selector: opts.Selector}
+	if opts.Format == RESP {
+		d.restore = restore
+	}
 	defer d.held.Close()
 	result, err := walk.Snapshot(in, opts.Walk, func() walk.Visitor { return &worker{d: d} })
 	if err != nil {
 		return Outcome{}, err
 	}
-	d.out.buf = d.style.finish(d.out.buf, d.lists)
-	return Outcome{result, d.lists, d.damaged, d.orphans}, d.out.flush()
+	d.style.finish(&d.out, d.lists)
+	return Outcome{result, d.lists, d.damaged, d.orphans, restore.warnings(), restore.clash()}, d.out.flush()
 }
 
 // A list is what a style needs to know of the list that it prints.
@@ -90,7 +102,7 @@ type step struct {
 func (w *worker) Work(b *walk.Batch) {
 	w.out.buf, w.steps, w.lists = w.out.buf[:0], w.steps[:0], 0
 	style := w.d.style
-	early := style.standsAlone() && !b.Huge
+	inParallel := style.standsAlone() && !b.Huge
 	db := -1 // of the last list that is surely printed
 	for i := range b.Records {
 		r := &b.Records[i]
@@ -103,14 +115,16 @@ func (w *worker) Work(b *walk.Batch) {
 		l, whole := &w.list, r.First && r.Last
 		*l = listOf(&b.Batch, r)
 		length, damaged := survey(&b.Batch, r)
-		if whole && !w.d.selector.LongEnough(length) {
+		if whole && !w.d.longEnough(length) {
 			continue
 		}
-		if early && whole && !damaged && l.db == db {
-			w.out.buf = style.begin(w.out.buf, l, db, false)
+		early := inParallel && len(l.key) <= piece // RESP repeats the key
+		certain := whole && (w.d.restore == nil || w.d.restore.routine(l))
+		if early && certain && !damaged && l.db == db {
+			style.begin(&w.out, l, db, false)
 			style.elements(&w.out, l, &b.Batch, b.Items(r), true)
 			l.length = length
-			w.out.buf = style.end(w.out.buf, l)
+			style.end(&w.out, l)
 			w.lists++
 			continue
 		}
@@ -120,7 +134,7 @@ func (w *worker) Work(b *walk.Batch) {
 		}
 		s.to = len(w.out.buf)
 		w.steps = append(w.steps, s)
-		if db = -1; whole {
+		if db = -1; certain {
 			db = l.db
 		}
 	}
@@ -148,55 +162,78 @@ type dumper struct {
 	out      sink
 	style    style
 	selector *selector.Selector
+	restore  *restorer // nil but for RESP
 	lists    int64
 	damaged  int64
 	orphans  int64
 	db       int // of the last list printed
 
-	open list
-	key  []byte
+	open    list
+	leftOut bool // the open list
 	// held has the open list's output until it proves long enough.
 	held    spool.Spool
 	holding bool
 	real    io.Writer
 }
 
+// longEnough also keeps a restore from deleting a key when it has nothing to put there.
+func (d *dumper) longEnough(length int64) bool {
+	return d.selector.LongEnough(length) && (length > 0 || d.restore == nil || !d.restore.Replace)
+}
+
 func (d *dumper) part(b *rdb.Batch, r *rdb.Record, elements []byte, ready bool) {
 	l := &d.open
-	length, damaged := survey(b, r)
 	if r.First {
-		*l = listOf(b, r)
-		d.key = append(d.key[:0], l.key...)
-		l.key = d.key
-		if d.holding = !d.selector.LongEnough(length); d.holding {
+		*l, d.leftOut = listOf(b, r), false
+	}
+	if d.leftOut {
+		return
+	}
+	l.key = b.Key(r)
+	defer func() { l.key = nil }() // it would keep a huge batch alive
+	length, damaged := survey(b, r)
+	wanted := d.longEnough(l.length + length)
+	if wanted && (r.First || d.holding) && d.restore != nil && !d.restore.admit(l) {
+		d.leftOut = true
+		d.release(false)
+		return
+	}
+	if r.First {
+		if d.holding = !wanted; d.holding {
 			d.real = d.out.divert(&d.held)
 		}
-		d.out.buf = d.style.begin(d.out.buf, l, d.db, d.lists == 0)
+		d.style.begin(&d.out, l, d.db, d.lists == 0)
 	}
-	before := l.length
 	if !ready {
-		d.style.elements(&d.out, l, b, b.Items(r), before == 0)
+		d.style.elements(&d.out, l, b, b.Items(r), l.length == 0)
 	} else if length > 0 {
-		if before > 0 {
-			d.out.buf = append(d.out.buf, d.style.separator()...)
+		if l.length > 0 {
+			d.out.print(d.style.separator())
 		}
 		d.out.write(elements)
 	}
-	l.length, l.damaged = before+length, l.damaged || damaged
-	wanted := d.selector.LongEnough(l.length)
-	if d.holding && (wanted || r.Last) {
-		d.out.divert(d.real)
-		if d.holding = false; wanted && d.out.err == nil {
-			_, d.out.err = d.held.WriteTo(d.real)
-		}
-		d.held.Reset()
+	l.length, l.damaged = l.length+length, l.damaged || damaged
+	if wanted || r.Last {
+		d.release(wanted)
 	}
 	if r.Last && wanted {
-		d.out.buf = d.style.end(d.out.buf, l)
+		d.style.end(&d.out, l)
 		d.lists, d.db = d.lists+1, l.db
 		if l.damaged {
 			d.damaged++
 		}
 	}
 	d.out.spill()
+}
+
+// release prints or forgets the output that is held, if any is.
+func (d *dumper) release(wanted bool) {
+	if !d.holding {
+		return
+	}
+	d.out.divert(d.real)
+	if d.holding = false; wanted && d.out.err == nil {
+		_, d.out.err = d.held.WriteTo(d.real)
+	}
+	d.held.Reset()
 }

@@ -14,24 +14,31 @@ type jsonStyle struct{ array bool }
 func (jsonStyle) standsAlone() bool { return true }
 func (jsonStyle) separator() string { return "," }
 
-func (s jsonStyle) begin(dst []byte, l *list, _ int, first bool) []byte {
+func (s jsonStyle) begin(out *sink, l *list, _ int, first bool) {
 	if s.array && first {
-		dst = append(dst, "[\n"...)
+		out.print("[\n")
 	} else if s.array {
-		dst = append(dst, ",\n"...)
+		out.print(",\n")
 	}
-	dst = packed.AppendInt(append(dst, `{"db":`...), int64(l.db))
-	dst = text.AppendJSON(append(dst, `,"key":`...), l.key)
+	dst := packed.AppendInt(append(out.buf, `{"db":`...), int64(l.db))
+	if dst = append(dst, `,"key":`...); len(l.key) <= piece {
+		dst = text.AppendJSON(dst, l.key)
+	} else {
+		out.buf = dst
+		hugeJSON(out, l.key)
+		dst = out.buf
+	}
 	if l.typ == rdb.TypeListQuicklist || l.typ == rdb.TypeListQuicklist2 {
 		dst = append(dst, `,"encoding":"quicklist`...) // spares the usual case a look-up
 	} else {
 		dst = append(append(dst, `,"encoding":"`...), l.typ.Encoding()...)
 	}
 	if !l.hasExpiry {
-		return append(dst, `","expire_ms":null,"elements":[`...)
+		out.buf = append(dst, `","expire_ms":null,"elements":[`...)
+		return
 	}
 	dst = packed.AppendInt(append(dst, `","expire_ms":`...), l.expireMs)
-	return append(dst, `,"elements":[`...)
+	out.buf = append(dst, `,"elements":[`...)
 }
 
 func (jsonStyle) elements(out *sink, _ *list, b *rdb.Batch, items []rdb.Item, first bool) {
@@ -54,35 +61,46 @@ func (jsonStyle) elements(out *sink, _ *list, b *rdb.Batch, items []rdb.Item, fi
 	})
 }
 
-func hugeJSON(out *sink, element []byte) {
-	if utf8.Valid(element) {
-		out.buf = append(out.buf, '"')
-		out.escape(element, true, text.AppendJSONText)
-		out.buf = append(out.buf, '"')
+func hugeJSON(out *sink, p []byte) {
+	if utf8.Valid(p) {
+		out.print(`"`)
+		out.escape(p, cutJSONText, text.AppendJSONText)
+		out.print(`"`)
 		return
 	}
-	out.buf = append(out.buf, `{"base64":"`...)
-	out.escape(element, false, base64.StdEncoding.AppendEncode)
-	out.buf = append(out.buf, `"}`...)
+	out.print(`{"base64":"`)
+	out.escape(p, func(_ []byte, n int) int { return n / 3 * 3 }, base64.StdEncoding.AppendEncode)
+	out.print(`"}`)
 }
 
-func (s jsonStyle) end(dst []byte, l *list) []byte {
-	dst = packed.AppendInt(append(dst, `],"length":`...), l.length)
+// cutJSONText cuts between runes, and keeps a ## together.
+func cutJSONText(p []byte, n int) int {
+	for n < len(p) && !utf8.RuneStart(p[n]) {
+		n++
+	}
+	// The next piece may start within a run of #, but not at the last of them.
+	if n < len(p) && p[n] == '#' && (n+1 == len(p) || p[n+1] != '#') {
+		n++
+	}
+	return n
+}
+
+func (s jsonStyle) end(out *sink, l *list) {
+	out.buf = packed.AppendInt(append(out.buf, `],"length":`...), l.length)
 	if l.damaged {
-		dst = append(dst, `,"damaged":true`...)
+		out.print(`,"damaged":true`)
 	}
-	if s.array {
-		return append(dst, '}')
+	if out.print("}"); !s.array {
+		out.print("\n")
 	}
-	return append(dst, '}', '\n')
 }
 
-func (s jsonStyle) finish(dst []byte, lists int64) []byte {
+func (s jsonStyle) finish(out *sink, lists int64) {
 	switch {
 	case !s.array:
-		return dst
 	case lists == 0:
-		return append(dst, "[]\n"...)
+		out.print("[]\n")
+	default:
+		out.print("\n]\n")
 	}
-	return append(dst, "\n]\n"...)
 }

@@ -1,12 +1,10 @@
 package dump
 
 import (
-	"bytes"
 	"fmt"
 	"iter"
 	"time"
 
-	"github.com/zltool/zltool/internal/report"
 	"github.com/zltool/zltool/internal/text"
 	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -39,153 +37,73 @@ func expiry(l *list) string {
 
 type textStyle struct{ inOrder }
 
-func (textStyle) begin(dst []byte, l *list, _ int, first bool) []byte {
+func (textStyle) begin(out *sink, l *list, _ int, first bool) {
 	if !first {
-		dst = append(dst, '\n')
+		out.print("\n")
 	}
-	dst = fmt.Appendf(dst, "db %d, key %s, %s", l.db, text.Quote(l.key), l.typ.Encoding())
+	out.buf = fmt.Appendf(out.buf, "db %d, key ", l.db)
+	out.quote(l.key)
+	out.print(", " + l.typ.Encoding())
 	if l.hasExpiry {
-		dst = append(append(dst, ", expires "...), expiry(l)...)
+		out.print(", expires " + expiry(l))
 	}
-	return append(dst, '\n')
+	out.print("\n")
 }
 
 func (textStyle) elements(out *sink, l *list, b *rdb.Batch, items []rdb.Item, _ bool) {
 	for index, v := range numbered(l, b, items) {
-		out.buf = append(packed.AppendInt(out.buf, index), ") "...)
-		switch {
-		case v.IsInt:
+		if out.buf = append(packed.AppendInt(out.buf, index), ") "...); v.IsInt {
 			out.buf = packed.AppendInt(out.buf, v.Int)
-		case text.IsPlain(v.Str):
-			out.write(v.Str)
-		default:
-			out.buf = append(out.buf, '"')
-			out.escape(v.Str, false, text.AppendEscaped)
-			out.buf = append(out.buf, '"')
+		} else {
+			out.quote(v.Str)
 		}
-		out.buf = append(out.buf, '\n')
+		out.print("\n")
 		out.spill()
 	}
 }
 
-func (textStyle) end(dst []byte, l *list) []byte {
+func (textStyle) end(out *sink, l *list) {
 	if l.damaged {
-		dst = append(dst, "(damaged: elements are missing, so indexes may be off)\n"...)
+		out.print("(damaged: elements are missing, so indexes may be off)\n")
 	}
-	return dst
 }
 
-func (textStyle) finish(dst []byte, _ int64) []byte { return dst }
+func (textStyle) finish(*sink, int64) {}
 
 type csvStyle struct{ inOrder }
 
 const csvHeader = "db,key,index,element\n"
 
-func (csvStyle) begin(dst []byte, _ *list, _ int, first bool) []byte {
+func (csvStyle) begin(out *sink, _ *list, _ int, first bool) {
 	if first {
-		dst = append(dst, csvHeader...)
+		out.print(csvHeader)
 	}
-	return dst
 }
 
 func (csvStyle) elements(out *sink, l *list, b *rdb.Batch, items []rdb.Item, _ bool) {
 	var room [128]byte
-	prefix := append(text.AppendCSV(append(packed.AppendInt(room[:0], int64(l.db)), ','), l.key), ',')
+	start, hugeKey := append(packed.AppendInt(room[:0], int64(l.db)), ','), len(l.key) > piece
+	if !hugeKey {
+		start = text.AppendCSV(start, l.key)
+	}
 	for index, v := range numbered(l, b, items) {
-		out.buf = append(packed.AppendInt(append(out.buf, prefix...), index), ',')
-		switch {
-		case v.IsInt:
-			out.buf = packed.AppendInt(out.buf, v.Int)
-		case len(v.Str) <= piece:
-			out.buf = text.AppendCSV(out.buf, v.Str)
-		default:
-			quote, escape := text.CSVCell(v.Str)
-			out.buf = append(out.buf, quote...)
-			out.escape(v.Str, false, escape)
-			out.buf = append(out.buf, quote...)
+		if out.buf = append(out.buf, start...); hugeKey {
+			out.cell(l.key)
 		}
-		out.buf = append(out.buf, '\n')
+		if out.buf = append(packed.AppendInt(append(out.buf, ','), index), ','); v.IsInt {
+			out.buf = packed.AppendInt(out.buf, v.Int)
+		} else {
+			out.cell(v.Str)
+		}
+		out.print("\n")
 		out.spill()
 	}
 }
 
-func (csvStyle) end(dst []byte, _ *list) []byte { return dst }
+func (csvStyle) end(*sink, *list) {}
 
-func (csvStyle) finish(dst []byte, lists int64) []byte {
+func (csvStyle) finish(out *sink, lists int64) {
 	if lists == 0 {
-		dst = append(dst, csvHeader...)
+		out.print(csvHeader)
 	}
-	return dst
-}
-
-// tableStyle prints a page at a time, since tablewriter keeps every row.
-type tableStyle struct {
-	inOrder
-	rows     [][]string
-	longKeys []string // given whole below the table
-	preview  string
-	total    int64
-}
-
-const (
-	previewWidth = 48
-	keyWidth     = 28
-)
-
-func (s *tableStyle) begin(dst []byte, _ *list, _ int, _ bool) []byte {
-	s.preview = ""
-	return dst
-}
-
-func (s *tableStyle) elements(_ *sink, l *list, b *rdb.Batch, items []rdb.Item, _ bool) {
-	for _, v := range numbered(l, b, items) {
-		if len(s.preview) > 4*previewWidth {
-			return
-		}
-		if s.preview != "" {
-			s.preview += ", "
-		}
-		if v.IsInt {
-			s.preview += v.String()
-		} else {
-			s.preview += text.Short(v.Str, previewWidth)
-		}
-	}
-}
-
-func (s *tableStyle) end(dst []byte, l *list) []byte {
-	length := text.Int(l.length)
-	if l.damaged {
-		length = "damaged, " + length
-	}
-	s.total += l.length
-	key := text.Short(l.key, keyWidth)
-	if whole := text.Quote(l.key); whole != key {
-		s.longKeys = append(s.longKeys, whole)
-		key = fmt.Sprintf("%s [%d]", text.Fit(key, keyWidth-4, false), len(s.longKeys))
-	}
-	s.rows = append(s.rows, []string{text.Int(l.db), key, l.typ.Encoding(), length, expiry(l), s.preview})
-	if len(s.rows) == report.RowsPerTable {
-		dst = s.page(dst)
-	}
-	return dst
-}
-
-func (s *tableStyle) page(dst []byte) []byte {
-	if len(s.rows) == 0 {
-		return dst
-	}
-	headings := []string{">DB", "KEY", "ENCODING", ">LENGTH", "EXPIRES", "PREVIEW"}
-	report.FitLast(headings, s.rows)
-	buf := bytes.NewBuffer(dst)
-	(&report.Page{W: buf}).Table(headings, s.rows)
-	for i, key := range s.longKeys {
-		fmt.Fprintf(buf, "[%d] %s\n", i+1, key)
-	}
-	s.rows, s.longKeys = s.rows[:0], s.longKeys[:0]
-	return buf.Bytes()
-}
-
-func (s *tableStyle) finish(dst []byte, lists int64) []byte {
-	return fmt.Appendf(s.page(dst), "%s, %s\n", text.Count(lists, "list"), text.Count(s.total, "element"))
 }

@@ -1,28 +1,37 @@
 package dump
 
 import (
+	"math"
+
 	"github.com/zltool/zltool/internal/resp"
 	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-type respStyle struct{ replace bool }
+type respStyle struct{ *restorer }
 
 func (respStyle) standsAlone() bool { return true }
 func (respStyle) separator() string { return "" }
 
-func (s respStyle) begin(dst []byte, l *list, lastDB int, first bool) []byte {
-	if first || l.db != lastDB {
-		dst = resp.AppendSelect(dst, l.db)
+func (s respStyle) begin(out *sink, l *list, lastDB int, first bool) {
+	if db := s.target(l.db); first || db != s.target(lastDB) {
+		out.buf = resp.AppendSelect(out.buf, db)
 	}
-	if s.replace {
-		dst = resp.AppendDelete(dst, l.key)
+	if s.Replace {
+		s.command(out, "DEL", l, 0)
 	}
-	return dst
+}
+
+// command starts a command on a list's key, which more arguments are to follow.
+func (s respStyle) command(out *sink, name string, l *list, more int) {
+	out.buf = resp.AppendCommand(out.buf, name, 1+more)
+	out.buf = append(resp.AppendLength(out.buf, len(s.Prefix)+len(l.key)), s.Prefix...)
+	out.write(l.key)
+	out.print("\r\n")
 }
 
 // elements writes RPUSH commands, whose counts come first.
-func (respStyle) elements(out *sink, l *list, b *rdb.Batch, items []rdb.Item, _ bool) {
+func (s respStyle) elements(out *sink, l *list, b *rdb.Batch, items []rdb.Item, _ bool) {
 	var left, room int // in all, and in the command begun
 	for i := range items {
 		left += int(items[i].Count)
@@ -31,7 +40,7 @@ func (respStyle) elements(out *sink, l *list, b *rdb.Batch, items []rdb.Item, _ 
 		if room == 0 {
 			room = min(left, resp.MaxPush)
 			left -= room
-			out.buf = resp.AppendPush(out.buf, l.key, room)
+			s.command(out, "RPUSH", l, room)
 		}
 		switch room--; {
 		case v.IsInt:
@@ -41,18 +50,24 @@ func (respStyle) elements(out *sink, l *list, b *rdb.Batch, items []rdb.Item, _ 
 		default:
 			out.buf = resp.AppendLength(out.buf, len(v.Str))
 			out.write(v.Str)
-			out.buf = append(out.buf, '\r', '\n')
+			out.print("\r\n")
 		}
 		out.spill()
 		return true
 	})
 }
 
-func (respStyle) end(dst []byte, l *list) []byte {
-	if l.hasExpiry && l.length > 0 {
-		dst = resp.AppendExpire(dst, l.key, l.expireMs)
+func (s respStyle) end(out *sink, l *list) {
+	if !l.hasExpiry || l.length == 0 || s.TTL == Drop {
+		return
 	}
-	return dst
+	name, ms := "PEXPIREAT", l.expireMs
+	// A server refuses a span that overflows when it adds its own time.
+	if s.TTL == Shift && ms < math.MaxInt64/2 {
+		name, ms = "PEXPIRE", ms-s.deadlineMs
+	}
+	s.command(out, name, l, 1)
+	out.buf = resp.AppendInt(out.buf, ms)
 }
 
-func (respStyle) finish(dst []byte, _ int64) []byte { return dst }
+func (respStyle) finish(*sink, int64) {}

@@ -2,7 +2,8 @@ package dump
 
 import (
 	"io"
-	"unicode/utf8"
+
+	"github.com/zltool/zltool/internal/text"
 )
 
 // piece is how much output is gathered before it is written, and how much of a
@@ -40,6 +41,8 @@ func (s *sink) write(p []byte) {
 	}
 }
 
+func (s *sink) print(words string) { s.buf = append(s.buf, words...) }
+
 // divert sends what follows to w, and returns where it went before.
 func (s *sink) divert(w io.Writer) io.Writer {
 	_ = s.flush()
@@ -47,19 +50,34 @@ func (s *sink) divert(w io.Writer) io.Writer {
 	return w
 }
 
-// escape adds p a piece at a time, so that a huge element is never held in its
-// escaped form. Pieces of text end between runes and keep a ## together; others
-// end on a multiple of three, which base64 needs.
-func (s *sink) escape(p []byte, isText bool, escape func(dst, p []byte) []byte) {
+// escape adds p a piece at a time, so that a huge string is never held in its
+// escaped form. cut moves the end of a piece to where it changes nothing.
+func (s *sink) escape(p []byte, cut func(p []byte, n int) int, escape func(dst, p []byte) []byte) {
 	for len(p) > 0 {
-		n := min(len(p), piece/3*3)
-		for isText && n < len(p) && !utf8.RuneStart(p[n]) {
-			n++
-		}
-		if isText && n < len(p) && p[n] == '#' {
-			n++
+		n := len(p)
+		if n > piece {
+			n = cut(p, piece)
 		}
 		s.buf, p = escape(s.buf, p[:n]), p[n:]
 		s.spill()
 	}
+}
+
+// quote is [text.Append] for a string of any size.
+func (s *sink) quote(p []byte) {
+	if text.IsPlain(p) {
+		s.write(p)
+		return
+	}
+	s.print(`"`)
+	s.escape(p, text.CutEscaped, text.AppendEscaped)
+	s.print(`"`)
+}
+
+// cell is [text.AppendCSV] for a string of any size.
+func (s *sink) cell(p []byte) {
+	quote, escape := text.CSVCell(p)
+	s.print(quote)
+	s.escape(p, text.CutEscaped, escape)
+	s.print(quote)
 }

@@ -26,14 +26,14 @@ type style interface {
 	separator() string
 
 	// begin starts a list, after one in lastDB unless it is the first.
-	begin(dst []byte, l *list, lastDB int, first bool) []byte
+	begin(out *sink, l *list, lastDB int, first bool)
 	// elements prints the sound items. first says that none was printed yet.
 	elements(out *sink, l *list, b *rdb.Batch, items []rdb.Item, first bool)
-	end(dst []byte, l *list) []byte
-	finish(dst []byte, lists int64) []byte
+	end(out *sink, l *list)
+	finish(out *sink, lists int64)
 }
 
-func styleOf(opts Options) style {
+func styleOf(opts Options, restore *restorer) style {
 	switch opts.Format {
 	case Text:
 		return textStyle{}
@@ -42,7 +42,7 @@ func styleOf(opts Options) style {
 	case CSV:
 		return csvStyle{}
 	case RESP:
-		return respStyle{replace: opts.Replace}
+		return respStyle{restore}
 	}
 	return new(tableStyle)
 }

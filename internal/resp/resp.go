@@ -42,24 +42,18 @@ func AppendInt(dst []byte, n int64) []byte {
 	return append(dst, '\r', '\n')
 }
 
+// AppendCommand starts a command that takes n arguments.
+func AppendCommand(dst []byte, name string, n int) []byte {
+	dst = append(packed.AppendInt(append(dst, '*'), int64(n+1)), '\r', '\n')
+	return append(append(AppendLength(dst, len(name)), name...), '\r', '\n')
+}
+
 // AppendPush starts an RPUSH of n elements.
 func AppendPush(dst, key []byte, n int) []byte {
-	dst = packed.AppendInt(append(dst, '*'), int64(n+2))
-	return AppendBulk(append(dst, "\r\n$5\r\nRPUSH\r\n"...), key)
+	return AppendBulk(AppendCommand(dst, "RPUSH", 1+n), key)
 }
 
 // AppendSelect appends a SELECT.
 func AppendSelect(dst []byte, db int) []byte {
-	return AppendInt(append(dst, "*2\r\n$6\r\nSELECT\r\n"...), int64(db))
-}
-
-// AppendDelete appends a DEL.
-func AppendDelete(dst, key []byte) []byte {
-	return AppendBulk(append(dst, "*2\r\n$3\r\nDEL\r\n"...), key)
-}
-
-// AppendExpire appends a PEXPIREAT.
-func AppendExpire(dst, key []byte, ms int64) []byte {
-	dst = AppendBulk(append(dst, "*3\r\n$9\r\nPEXPIREAT\r\n"...), key)
-	return AppendInt(dst, ms)
+	return AppendInt(AppendCommand(dst, "SELECT", 1), int64(db))
 }

@@ -69,6 +69,17 @@ func AppendEscaped(dst, p []byte) []byte {
 	return dst
 }
 
+// CutEscaped returns a place at or just before n at which p can be cut, so that
+// [AppendEscaped] gives the same for the two parts as for the whole.
+func CutEscaped(p []byte, n int) int {
+	for i := max(n-len("##vso["), 1); i < n; i++ {
+		if startsCommand(p[i:]) {
+			return i
+		}
+	}
+	return n
+}
+
 // Unquote undoes [Quote].
 func Unquote(s string) ([]byte, error) {
 	body, quoted := strings.CutPrefix(s, `"`)
