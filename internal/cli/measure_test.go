@@ -29,6 +29,7 @@ type statsReport struct {
 	Totals          figures
 	Lists, Prefixes []figures
 	OtherPrefixes   figures `json:"other_prefixes"`
+	PrefixError     int64   `json:"prefix_error_bytes"`
 	Bytes           struct{ Payload, Overhead int64 }
 	Hints           []struct {
 		Code  string
@@ -55,6 +56,14 @@ func (o outcome) settings(t *testing.T) []figures {
 // near is within 2% or 64 bytes.
 func near(got, want int64) bool { return max(got-want, want-got) <= max(want/50, 64) }
 
+// fixtureJemalloc returns the build of the server that a fixture's name has.
+func fixtureJemalloc(name string) string {
+	if strings.Contains(name, "redis-7.0") {
+		return "system" // Debian's
+	}
+	return "bundled"
+}
+
 func TestStatsGivesTheServersMemory(t *testing.T) {
 	EachSnapshot(t, func(t *testing.T, want Expected) {
 		fill := -2
@@ -63,7 +72,8 @@ func TestStatsGivesTheServersMemory(t *testing.T) {
 				fill = *setting
 			}
 		}
-		got := run("stats", want.Path, "--top", "0", "-f", "json", "--fill", fmt.Sprint(fill), "--depth", fmt.Sprint(want.LoadedWith.Depth)).byKey(t)
+		got := run("stats", want.Path, "--top", "0", "-f", "json", "--fill", fmt.Sprint(fill), "--depth", fmt.Sprint(want.LoadedWith.Depth),
+			"--jemalloc", fixtureJemalloc(want.Path)).byKey(t)
 		for _, w := range want.Lists {
 			if l := got[nameOf(w.DB, w.Key)]; l.Length != w.Length || w.Nodes > 0 && l.Nodes != w.Nodes || w.MemoryUsage > 0 && !near(l.MemoryBytes, w.MemoryUsage) {
 				t.Errorf("%q: %+v, but the server has %d nodes in %d bytes", w.Key, l, w.Nodes, w.MemoryUsage)
@@ -75,49 +85,13 @@ func TestStatsGivesTheServersMemory(t *testing.T) {
 
 func TestTuneGivesTheServersMemory(t *testing.T) {
 	for _, want := range conversions(t) {
-		got := run(want.args("tune")...).settings(t)
+		got := run(append(want.args("tune"), "--jemalloc", fixtureJemalloc("redis-"+want.Redis))...).settings(t)
 		if len(got) != 1 || got[0].Nodes != int64(len(want.Counts)) || want.MemoryUsage > 0 && !near(got[0].MemoryBytes, want.MemoryUsage) {
 			t.Errorf("%q: %+v, but the server has %d nodes in %d bytes", want.args("tune"), got, len(want.Counts), want.MemoryUsage)
 		}
 	}
 	run("tune", Path("rdb/redis-7.0/queues.rdb")).exits(t, 0, "best trade", "CONFIG SET list-max-listpack-size", "CONFIG SET list-compress-depth 1", "keep their nodes")
 	run("tune", Path("rdb/redis-6.2/queues.rdb")).exits(t, 0, "CONFIG SET list-max-ziplist-size")
-}
-
-func TestMemoryOnALiveServer(t *testing.T) {
-	path := Path("rdb/redis-6.2/queues.rdb")
-	lists, live := listsIn(t, ReadFile(t, path)), StartRedis(t).Version()
-	for _, setting := range run("tune", path, "--redis", live, "-f", "json").settings(t) {
-		fill, depth := fmt.Sprint(setting.Fill), fmt.Sprint(setting.Depth)
-		r := MustLoad(t, ReadFile(t, path), "--list-max-listpack-size", fill, "--list-compress-depth", depth)
-		var pushed int64
-		for name, l := range run("stats", path, "--redis", live, "--fill", fill, "--depth", depth, "-f", "json").byKey(t) {
-			key := string(l.Key)
-			if want := r.MemoryUsage(ctx, key, 0).Val(); !near(l.MemoryBytes, want) {
-				t.Errorf("stats under %s and %s: %q takes %d, but on the server %d", fill, depth, key, l.MemoryBytes, want)
-			}
-			r.Del(ctx, key)
-			r.RPush(ctx, key, lists[name].strings())
-			pushed += r.MemoryUsage(ctx, key, 0).Val()
-		}
-		if r.Stop(); !near(setting.MemoryBytes, pushed) {
-			t.Errorf("tune under %s and %s gives %d, but the server %d", fill, depth, setting.MemoryBytes, pushed)
-		}
-	}
-}
-
-// A key's own cost shows only beside a small list.
-func TestMemoryOfSmallListsOnALiveServer(t *testing.T) {
-	r := StartRedis(t)
-	for _, length := range []int{1, 20, 31, 32, 60, 110, 127, 128, 200, 235, 256, 300, 1000, 5000} {
-		r.RPush(ctx, strings.Repeat("k", length), strings.Repeat("x", 1+length%150))
-	}
-	r.Send("DEBUG", "RELOAD")
-	for _, l := range run("stats", r.File, "--top", "0", "-f", "json").byKey(t) {
-		if want := r.MemoryUsage(ctx, string(l.Key), 0).Val(); !near(l.MemoryBytes, want) {
-			t.Errorf("a key of %d bytes takes %d, but on the server %d", len(l.Key), l.MemoryBytes, want)
-		}
-	}
 }
 
 func TestStatsAddsUp(t *testing.T) {
@@ -154,6 +128,38 @@ func TestManyPrefixesStillAddUp(t *testing.T) {
 	got := decode[statsReport](t, pipe(Snapshot("REDIS0010", records...), "stats", "-", "-f", "json", "--top", "0").out)
 	if len(got.Lists) != 30000 || len(got.Prefixes) > 10000 || len(got.Prefixes)+got.OtherPrefixes.Lists != 30000 {
 		t.Errorf("%d lists, %d prefixes and %d others", len(got.Lists), len(got.Prefixes), got.OtherPrefixes.Lists)
+	}
+}
+
+func TestAPrefixThatIsSpreadThinlyIsFound(t *testing.T) {
+	const others = 60_000
+	small, larger := Listpack("x"), Listpack(strings.Repeat("x", 900))
+	for _, c := range []struct{ from, every int }{{0, 20}, {others / 2, 20}, {others * 9 / 10, 10}, {0, 400}} {
+		var records, thin []string
+		for i, prefix := range Numbered("p", others) {
+			if records = append(records, List(prefix+":k", larger)); i >= c.from && i%c.every == 0 {
+				key := List("thin:"+prefix, small)
+				records, thin = append(records, key), append(thin, key)
+			}
+		}
+		file := Snapshot("REDIS0010", records...)
+		r := MustLoad(t, Snapshot("REDIS0010", thin...))
+		var want int64
+		for _, key := range r.Keys(ctx, "*").Val() {
+			want += r.MemoryUsage(ctx, key, 0).Val()
+		}
+		flags := slices.Concat([]string{"stats", "-"}, modelOf(t, r))
+		got := decode[statsReport](t, pipe(file, append(flags, "-f", "json")...).exits(t, 0).out)
+		if first := got.Prefixes[0]; string(first.Prefix) != "thin:" || first.MemoryBytes > want || first.MemoryBytes < want-got.PrefixError {
+			t.Errorf("%+v: the largest is %+v within %d, want thin: with %d", c, first, got.PrefixError, want)
+		}
+		if got.PrefixError == 0 || got.PrefixError > got.Totals.MemoryBytes/4096 {
+			t.Errorf("%+v: the bound is %d of %d", c, got.PrefixError, got.Totals.MemoryBytes)
+		}
+		if r.Stop(); c.every == 400 {
+			pipe(file, flags...).exits(t, 0, "short by more than")
+			pipe(file, append(flags, "-f", "html")...).exits(t, 0, "short by more than")
+		}
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/memory"
 	"github.com/zltool/zltool/internal/stats"
 )
 
@@ -31,6 +32,7 @@ Examples:
 			withDefault(option("separator", "end a key's prefix at `TEXT`", &opts.Separator, anyText), ":"),
 			withDefault(option("prefix-depth", "take `N` parts of a key as its prefix", &opts.PrefixDepth, positive), "1"),
 			withDefault(quicklistServerFlag(&opts.Server, "measure memory on the server `VERSION`"), "the file's writer"),
+			jemallocFlag(&opts.Jemalloc),
 		}, layoutFlags(&opts.Fill, &opts.Depth), keys.flags(), e.limitFlags()),
 		Before: e.checkOutput,
 		Action: func(c *cli.Context) error {
@@ -46,6 +48,12 @@ Examples:
 			})
 		},
 	}
+}
+
+func jemallocFlag(to *memory.Jemalloc) cli.Flag {
+	*to = memory.Bundled
+	return withDefault(choice("jemalloc", "measure memory with the `BUILD` of jemalloc: bundled, or system as in Debian's packages",
+		to, memory.Bundled, memory.System), string(*to))
 }
 
 func (e *env) renderStats(w io.Writer, path string, report *stats.Report) error {

@@ -32,6 +32,7 @@ Examples:
    zltool tune dump.rdb --match 'logs:*' --fill -2,-4,128 --depth 0,1`,
 		Flags: slices.Concat(e.reportFlags(), []cli.Flag{
 			withDefault(quicklistServerFlag(&opts.Server, "measure memory on the server `VERSION`"), "6.2 for a blob, a snapshot's writer"),
+			jemallocFlag(&opts.Jemalloc),
 			withDefault(several(fillNames, "try these `FILLS`", &opts.Fills, parseFill), "-1,-2,-3,-4,-5"),
 			withDefault(several(depthNames, "try these `DEPTHS`", &opts.Depths, parseDepth), "0,1,2,3"),
 			withDefault(option("present-fill", "the fill `N` that the server has now", &opts.PresentFill, parseFill), "-2"),

@@ -138,6 +138,7 @@ func (w *worker) Work(b *walk.Batch) {
 			db = l.db
 		}
 	}
+	w.list = list{} // its key would keep a huge batch alive
 }
 
 // Commit implements [walk.Visitor].

@@ -3,7 +3,6 @@
 package memory
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/zltool/zltool/internal/server"
@@ -20,19 +19,10 @@ const (
 	lzfHeader      = 8
 )
 
-// Class returns the size that jemalloc gives for a request: steps of 16 up to
-// 128, then four steps for each doubling.
-func Class(n int) int64 {
-	step := 8
-	if n > 8 {
-		step = max(16, 1<<bits.Len(uint(n-1))>>3)
-	}
-	return (int64(max(n, 1)) + int64(step) - 1) &^ int64(step-1)
-}
-
 // A Model is a server with its list settings.
 type Model struct {
-	Server server.Version
+	Server   server.Version
+	Jemalloc Jemalloc
 	quicklist.Options
 	embedsKey bool // the key lies inside the value's object
 	counts    bool // a list counts the bytes that it asked for, not those that it got
@@ -47,11 +37,11 @@ var (
 )
 
 // NewModel returns the model of a server, which is at least the first with quicklists.
-func NewModel(v server.Version, fill, depth int) Model {
+func NewModel(v server.Version, j Jemalloc, fill, depth int) Model {
 	if !v.Valkey && !v.AtLeast(server.FirstQuicklist) {
 		v = server.FirstQuicklist
 	}
-	return Model{Server: v, Options: v.Options(fill, depth), embedsKey: v.AtLeast(redis86) || v.AtLeast(valkey90), counts: v.AtLeast(redis86)}
+	return Model{Server: v, Jemalloc: j, Options: v.Options(fill, depth), embedsKey: v.AtLeast(redis86) || v.AtLeast(valkey90), counts: v.AtLeast(redis86)}
 }
 
 // Estimate reports whether the model was never compared with this server.
@@ -66,7 +56,10 @@ func (m Model) Caveat() string {
 	if m.Estimate() {
 		return "Memory is an estimate for " + m.Server.String() + ": the model was not checked on that server."
 	}
-	return "Memory is what MEMORY USAGE says on " + m.Server.String() + " with jemalloc."
+	if m.Jemalloc == System {
+		return "Memory is what MEMORY USAGE says on " + m.Server.String() + " with the system's jemalloc."
+	}
+	return "Memory is what MEMORY USAGE says on " + m.Server.String() + " with its bundled jemalloc."
 }
 
 // Key returns what a key costs before its value.
@@ -84,11 +77,11 @@ func (m *Model) Key(length int) int64 {
 	name := header + length + 1
 	switch {
 	case !m.embedsKey:
-		return objectAndEntry + Class(name)
+		return objectAndEntry + m.Jemalloc.Class(name)
 	case length >= roomyKey: // it has room for an expiry from the start
-		return Class(object + expiry + 1 + name)
+		return m.Jemalloc.Class(object + expiry + 1 + name)
 	}
-	return Class(object + 1 + name)
+	return m.Jemalloc.Class(object + 1 + name)
 }
 
 // block returns what the server reports for a listpack, a plain node or an LZF block.
@@ -96,7 +89,7 @@ func (m *Model) block(size int) int64 {
 	if m.counts {
 		return int64(size)
 	}
-	return Class(size)
+	return m.Jemalloc.Class(size)
 }
 
 // Node returns what a node costs. lzfSize is 0 for one that is held raw.
@@ -112,36 +105,35 @@ func (m *Model) Node(size, lzfSize int) int64 {
 	return listpackNode + m.block(size)
 }
 
-// A Tally adds up the nodes of one list.
-type Tally struct {
-	Nodes, Bytes int64
+// A tally adds up the nodes of one list.
+type tally struct {
+	nodes, bytes int64
 	lastSize     int
 	lastCount    int
 	lastPlain    bool
 }
 
-// Add adds a node.
-func (t *Tally) Add(m *Model, plain bool, count, size, lzfSize int) {
-	t.Nodes++
-	t.Bytes += m.Node(size, lzfSize)
+func (t *tally) add(m *Model, plain bool, count, size, lzfSize int) {
+	t.nodes++
+	t.bytes += m.Node(size, lzfSize)
 	t.lastPlain, t.lastCount, t.lastSize = plain, count, size
 }
 
-// Total returns what the list costs under a key of the given length, once it is
+// total returns what the list costs under a key of the given length, once it is
 // loaded from the given type.
-func (t *Tally) Total(m *Model, keyLength int, from rdb.Type) int64 {
-	if t.Nodes == 0 {
+func (t *tally) total(m *Model, keyLength int, from rdb.Type) int64 {
+	if t.nodes == 0 {
 		return 0
 	}
 	// From 7.2, one node within the fill is kept as a bare listpack. Loading an
 	// old ziplist is the one way that leaves that step out.
-	if t.Nodes == 1 && m.Rules >= quicklist.Redis72 && !t.lastPlain && from != rdb.TypeListZiplist {
+	if t.nodes == 1 && m.Rules >= quicklist.Redis72 && !t.lastPlain && from != rdb.TypeListZiplist {
 		if size, count := quicklist.NodeLimit(m.Fill); m.Fill < 0 && t.lastSize <= size || m.Fill >= 0 && t.lastCount <= count {
 			return m.Key(keyLength) + m.block(t.lastSize)
 		}
 	}
 	if m.counts {
-		return m.Key(keyLength) + countingHeader + t.Bytes
+		return m.Key(keyLength) + countingHeader + t.bytes
 	}
-	return m.Key(keyLength) + listHeader + t.Bytes
+	return m.Key(keyLength) + listHeader + t.bytes
 }

@@ -2,7 +2,6 @@ package memory
 
 import (
 	"github.com/zltool/zltool/pkg/listpack"
-	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/quicklist"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -11,8 +10,9 @@ import (
 // quicklist keeps its nodes whatever the fill; any other list is packed anew.
 type Meter struct {
 	model         Model
-	tally         Tally
-	packer        *quicklist.Packer
+	tally         tally
+	repacker      *Repacker
+	compressor    *Compressor
 	packing       bool
 	scratch, lzf  []byte
 	sizeLimit     int
@@ -21,12 +21,9 @@ type Meter struct {
 }
 
 // NewMeter returns a Meter.
-func NewMeter(model Model) *Meter {
-	m := &Meter{model: model, usesListpacks: model.Rules != quicklist.Redis32}
+func NewMeter(model Model, c *Compressor) *Meter {
+	m := &Meter{model: model, repacker: NewRepacker(model, []int{model.Depth}, c), compressor: c, usesListpacks: model.Rules != quicklist.Redis32}
 	m.sizeLimit, m.countLimit = quicklist.NodeLimit(model.Fill)
-	m.packer = quicklist.NewPacker(model.Options, func(n quicklist.Node) {
-		m.tally.Add(&m.model, n.Container == quicklist.Plain, n.Count, len(n.Data), len(n.LZF))
-	})
 	return m
 }
 
@@ -44,18 +41,17 @@ func (m *Meter) Add(b *rdb.Batch, r *rdb.Record) {
 			m.keep(b, it, false) // packing it anew would give the same node
 		default:
 			m.packing = true
-			Push(m.packer, b, it, &m.scratch)
+			m.repacker.Add(b, it)
 		}
 	}
 }
 
 func (m *Meter) keep(b *rdb.Batch, it *rdb.Item, inner bool) {
 	const smallestCompressed, leastSaving = 48, 8
-	data, lzfSize := b.Bytes(it), 0
+	data, framing, lzfSize := b.Bytes(it), 0, 0
 	converted := it.Role == rdb.RoleZiplist && m.usesListpacks
 	if converted {
-		m.scratch = listpack.Encode(m.scratch[:0], b.Values(it), m.model.Spelling)
-		data = m.scratch
+		data, framing = m.asListpack(b, it)
 	}
 	switch {
 	case !inner:
@@ -64,30 +60,37 @@ func (m *Meter) keep(b *rdb.Batch, it *rdb.Item, inner bool) {
 			lzfSize = it.Stored
 		}
 	default:
-		if block := quicklist.Compress(m.lzf[:0], data); block != nil {
-			m.lzf, lzfSize = block, len(block)
+		if lzfSize = m.compressor.size(data, &m.lzf); lzfSize > 0 {
+			lzfSize += framing
 		}
 	}
-	m.tally.Add(&m.model, it.Role == rdb.RoleValue, int(it.Count), len(data), lzfSize)
+	m.tally.add(&m.model, it.Role == rdb.RoleValue, int(it.Count), len(data)+framing, lzfSize)
+}
+
+// asListpack returns the listpack that a ziplist becomes, or its one large
+// element and the size of what is around that.
+func (m *Meter) asListpack(b *rdb.Batch, it *rdb.Item) (data []byte, framing int) {
+	if it.Size < large {
+		m.scratch = listpack.Encode(m.scratch[:0], b.Values(it), m.model.Spelling)
+		return m.scratch, 0
+	}
+	for v := range b.Values(it) {
+		if it.Count == 1 && len(v.Str) >= large {
+			return v.Str, m.model.framing(len(v.Str))
+		}
+	}
+	// Its own buffer: one that is used again would be known to the Compressor.
+	return listpack.Encode(make([]byte, 0, it.Size+it.Size/4), b.Values(it), m.model.Spelling), 0
 }
 
 // Finish returns the list's nodes and bytes once loaded, and starts the next.
 func (m *Meter) Finish(keyLength int, from rdb.Type) (nodes, bytes int64) {
 	if m.packing {
-		m.packer.Flush()
+		var atDepth [1]int64
+		nodes, m.packing = m.repacker.Finish(keyLength, from, atDepth[:]), false
+		return nodes, atDepth[0]
 	}
-	nodes, bytes = m.tally.Nodes, m.tally.Total(&m.model, keyLength, from)
-	m.tally, m.packing = Tally{}, false
+	nodes, bytes = m.tally.nodes, m.tally.total(&m.model, keyLength, from)
+	m.tally = tally{}
 	return nodes, bytes
-}
-
-// Push pushes an item's elements as text, as a server does when it packs them anew.
-func Push(p *quicklist.Packer, b *rdb.Batch, it *rdb.Item, scratch *[]byte) {
-	for v := range b.Values(it) {
-		if v.IsInt {
-			*scratch = packed.AppendInt((*scratch)[:0], v.Int)
-			v.Str = *scratch
-		}
-		p.Push(v.Str)
-	}
 }

@@ -53,6 +53,8 @@ func learnFormats() (zl, lp *format) {
 	return zl, lp
 }
 
+var jemallocs = [...]memory.Jemalloc{memory.Bundled, memory.System}
+
 // A census counts entries.
 type census struct {
 	ziplistFirsts, listpackFirsts       [256]int64 // not yet in the rest
@@ -60,7 +62,8 @@ type census struct {
 	plain, integers                     int64
 	sizes                               [sizeBuckets]int64 // of strings, by bit length
 	payload                             int64
-	asLinkedList, asZiplist             int64
+	asZiplist                           int64
+	asLinkedList                        [len(jemallocs)]int64
 }
 
 // countListpack counts the entries of a sound listpack.
@@ -113,7 +116,7 @@ func (c *census) countZiplist(blob []byte) (wide, longestRun int) {
 
 // What Redis 3.0 spends on each element of a linked list.
 const (
-	linkedNode      = 32 // 24, as jemalloc rounds it
+	linkedNode      = 24
 	linkedObject    = 16
 	linkedString    = 9
 	longestEmbedded = 39
@@ -126,7 +129,9 @@ func (c *census) add(v packed.Value, data int, n int64) {
 	}
 	c.integers += n
 	c.payload += n * int64(data)
-	c.asLinkedList += n * (linkedNode + linkedObject)
+	for i, j := range jemallocs {
+		c.asLinkedList[i] += n * (j.Class(linkedNode) + linkedObject)
+	}
 	c.asZiplist += n * int64(2+ziplistWidth(v.Int))
 }
 
@@ -145,11 +150,13 @@ func ziplistWidth(n int64) int {
 func (c *census) addString(size int, n int64) {
 	c.sizes[bits.Len(uint(size))%sizeBuckets] += n
 	c.payload += n * int64(size)
-	linked := linkedObject + memory.Class(linkedString+size)
-	if size <= longestEmbedded {
-		linked = memory.Class(linkedObject + linkedString + size)
+	for i, j := range jemallocs {
+		linked := linkedObject + j.Class(linkedString+size)
+		if size <= longestEmbedded {
+			linked = j.Class(linkedObject + linkedString + size)
+		}
+		c.asLinkedList[i] += n * (j.Class(linkedNode) + linked)
 	}
-	c.asLinkedList += n * (linkedNode + linked)
 	entry := 2 + size
 	switch {
 	case size >= 1<<14:
@@ -182,7 +189,7 @@ func (c *census) merge(other *census) {
 	c.plain += other.plain
 	c.integers += other.integers
 	c.payload += other.payload
-	c.asLinkedList += other.asLinkedList
+	addAll(c.asLinkedList[:], other.asLinkedList[:])
 	c.asZiplist += other.asZiplist
 }
 

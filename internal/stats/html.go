@@ -91,7 +91,7 @@ func (r *Report) HTML(w io.Writer, name string) error {
 		row[1] = text.Short(l.Key, 4*nameWidth)
 		lists.Rows = append(lists.Rows, row)
 	}
-	p.Tables = []pageTable{lists, {Title: "By prefix", Headings: append([]string{"prefix"}, plainHeadings(totalHeadings)...), Rows: r.prefixRows()}}
+	p.Tables = []pageTable{lists, {Title: "By prefix", Headings: append([]string{"prefix"}, plainHeadings(totalHeadings)...), Rows: r.prefixRows(), Note: r.prefixNote()}}
 	for _, h := range r.Hints {
 		p.Hints = append(p.Hints, h.sentence())
 	}

@@ -66,41 +66,74 @@ type Prefix struct {
 	Totals
 }
 
-// prefixes keeps the largest prefixes, and adds the rest up as one.
+// prefixes follows the prefixes that take most memory, by the Misra-Gries method
+// with weights. Each has a credit: the memory counted for it, less what every
+// purge since has taken. A purge takes the same from all, enough to drop half.
+// So it takes that much from over maxPrefixes/2 of them, and no prefix can lose
+// more than the total memory divided by that number.
 type prefixes struct {
-	kept   map[string]*Totals
-	other  Totals
-	merged bool
-	floor  int64 // a newcomer below this is not worth a place
+	followed []followed
+	index    map[string]int32 // in followed
+	other    Totals
+	// taken adds up the purges. No prefix's figure is short by more, and none
+	// that is not followed takes more.
+	taken   int64
+	credits []int64 // scratch
+}
+
+type followed struct {
+	name   string
+	credit int64
+	Totals // since it was last taken in
 }
 
 func (p *prefixes) add(name []byte, t *Totals) {
-	if known := p.kept[string(name)]; known != nil {
-		known.add(t)
-		return
-	}
-	if p.merged && t.MemoryBytes <= p.floor {
-		p.other.add(t)
-		return
-	}
-	if len(p.kept) == maxPrefixes {
-		small := p.sorted()[maxPrefixes/2:]
-		for _, s := range small {
-			p.other.add(&s.Totals)
-			delete(p.kept, string(s.Prefix))
+	i, known := p.index[string(name)]
+	if !known {
+		if p.index == nil {
+			p.index = map[string]int32{}
 		}
-		p.merged, p.floor = true, small[0].MemoryBytes
+		if len(p.followed) == maxPrefixes {
+			p.purge()
+		}
+		i, p.followed = int32(len(p.followed)), append(p.followed, followed{name: string(name)})
+		p.index[p.followed[i].name] = i
 	}
-	if p.kept == nil {
-		p.kept = map[string]*Totals{}
+	p.followed[i].credit += t.MemoryBytes
+	p.followed[i].add(t)
+}
+
+func (p *prefixes) purge() {
+	const half = maxPrefixes / 2
+	p.credits = p.credits[:0]
+	for i := range p.followed {
+		p.credits = append(p.credits, p.followed[i].credit)
 	}
-	p.kept[string(name)] = new(*t)
+	slices.Sort(p.credits)
+	toll := p.credits[half-1]
+	p.taken += toll
+	// Of those that are left with nothing, the first stay while there is room.
+	above, _ := slices.BinarySearch(p.credits, toll+1)
+	room := above - half
+	clear(p.index)
+	kept := p.followed[:0]
+	for _, f := range p.followed {
+		if f.credit -= toll; f.credit == 0 {
+			room--
+		}
+		if f.credit < 0 || f.credit == 0 && room < 0 {
+			p.other.add(&f.Totals)
+			continue
+		}
+		p.index[f.name], kept = int32(len(kept)), append(kept, f)
+	}
+	p.followed = kept
 }
 
 func (p *prefixes) sorted() []Prefix {
-	all := make([]Prefix, 0, len(p.kept))
-	for name, t := range p.kept {
-		all = append(all, Prefix{text.Bytes(name), *t})
+	all := make([]Prefix, 0, len(p.followed))
+	for _, f := range p.followed {
+		all = append(all, Prefix{text.Bytes(f.name), f.Totals})
 	}
 	slices.SortFunc(all, func(a, b Prefix) int {
 		return cmp.Or(cmp.Compare(b.MemoryBytes, a.MemoryBytes), bytes.Compare(a.Prefix, b.Prefix))

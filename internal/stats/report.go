@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/zltool/zltool/internal/filemap"
@@ -60,23 +61,26 @@ type Hint struct {
 // A Report is all that was measured. The lists are not in memory, so only its
 // own methods print them.
 type Report struct {
-	Status   finding.Status `json:"status"`
-	Magic    string         `json:"magic"`
-	Redis    string         `json:"redis"`
-	Fill     int            `json:"fill"`
-	Depth    int            `json:"depth"`
-	Estimate bool           `json:"estimate"`
-	Totals   Totals         `json:"totals"`
-	Bytes    Bytes          `json:"bytes"`
-	Layouts  Layouts        `json:"layouts"`
-	Prefixes []Prefix       `json:"prefixes"`
+	Status   finding.Status  `json:"status"`
+	Magic    string          `json:"magic"`
+	Redis    string          `json:"redis"`
+	Jemalloc memory.Jemalloc `json:"jemalloc"`
+	Fill     int             `json:"fill"`
+	Depth    int             `json:"depth"`
+	Estimate bool            `json:"estimate"`
+	Totals   Totals          `json:"totals"`
+	Bytes    Bytes           `json:"bytes"`
+	Layouts  Layouts         `json:"layouts"`
+	Prefixes []Prefix        `json:"prefixes"`
 	// OtherPrefixes adds up those that are not listed. If PrefixesPartial,
-	// there were too many to follow, and it may hold a share of the listed ones.
-	OtherPrefixes   Totals            `json:"other_prefixes,omitzero"`
-	PrefixesPartial bool              `json:"prefixes_partial,omitempty"`
-	Histograms      Histograms        `json:"histograms"`
-	Hints           []Hint            `json:"hints"`
-	Findings        []finding.Finding `json:"findings"`
+	// there were too many to follow, and it may hold a share of the listed ones:
+	// at most PrefixErrorBytes of the memory of each.
+	OtherPrefixes    Totals            `json:"other_prefixes,omitzero"`
+	PrefixesPartial  bool              `json:"prefixes_partial,omitempty"`
+	PrefixErrorBytes int64             `json:"prefix_error_bytes,omitempty"`
+	Histograms       Histograms        `json:"histograms"`
+	Hints            []Hint            `json:"hints"`
+	Findings         []finding.Finding `json:"findings"`
 
 	model   memory.Model
 	top     *ranking
@@ -91,15 +95,16 @@ func (c *collector) report(result *walk.Result) *Report {
 	s := &c.survey
 	r := &Report{
 		Status: result.Status(), Magic: result.Header.String(), Findings: result.Findings,
-		Redis: c.model.Server.Flag(), Fill: c.opts.Fill, Depth: c.opts.Depth, Estimate: c.model.Estimate(),
+		Redis: c.model.Server.Flag(), Jemalloc: c.opts.Jemalloc, Fill: c.opts.Fill, Depth: c.opts.Depth, Estimate: c.model.Estimate(),
 		Totals: c.totals,
 		Bytes:  Bytes{s.payload, c.totals.PackedBytes - s.payload, s.lzfPacked, s.lzfBytes},
 		Layouts: Layouts{
-			LinkedList: c.keyBytes + c.totals.Lists*linkedListHeader + s.asLinkedList,
+			LinkedList: c.keyBytes + c.totals.Lists*linkedListHeader + s.asLinkedList[slices.Index(jemallocs[:], c.opts.Jemalloc)],
 			Ziplist:    c.keyBytes + c.totals.Lists*ziplistFrame + s.asZiplist,
 			Quicklist:  c.totals.MemoryBytes,
 		},
-		Prefixes: c.prefixes.sorted(), OtherPrefixes: c.prefixes.other, PrefixesPartial: c.prefixes.merged,
+		Prefixes: c.prefixes.sorted(), OtherPrefixes: c.prefixes.other,
+		PrefixesPartial: c.prefixes.other.Lists > 0, PrefixErrorBytes: c.prefixes.taken,
 		Histograms: s.histograms(), Hints: s.hints(),
 		model: c.model, top: &c.top, fileMap: c.fileMap,
 	}

@@ -15,6 +15,7 @@ import (
 // Options say what to measure.
 type Options struct {
 	Server      server.Version // zero for the file's writer
+	Jemalloc    memory.Jemalloc
 	Fill, Depth int
 	Top         int // 0 for every list, in file order
 	Separator   string
@@ -84,6 +85,7 @@ type collector struct {
 	open       measure
 	openSurvey survey
 	meter      *memory.Meter
+	lzf        memory.Compressor
 }
 
 // Run measures a snapshot. Close the report when done.
@@ -91,12 +93,16 @@ func Run(in *input.Stream, opts Options) (*Report, error) {
 	if opts.Server.IsZero() {
 		opts.Server = walk.PeekWriter(in)
 	}
-	c := &collector{opts: opts, model: memory.NewModel(opts.Server, opts.Fill, opts.Depth), top: ranking{n: opts.Top}}
-	c.meter = memory.NewMeter(c.model)
+	c := &collector{opts: opts, model: memory.NewModel(opts.Server, opts.Jemalloc, opts.Fill, opts.Depth), top: ranking{n: opts.Top}}
+	c.meter = memory.NewMeter(c.model, &c.lzf)
 	if opts.Map {
 		c.fileMap = new(filemap.Map)
 	}
-	result, err := walk.Snapshot(in, opts.Walk, func() walk.Visitor { return &worker{c: c, meter: memory.NewMeter(c.model)} })
+	result, err := walk.Snapshot(in, opts.Walk, func() walk.Visitor {
+		w := &worker{c: c}
+		w.meter = memory.NewMeter(c.model, &w.lzf)
+		return w
+	})
 	if err != nil {
 		c.top.all.Close()
 		return nil, err
@@ -108,6 +114,7 @@ func Run(in *input.Stream, opts Options) (*Report, error) {
 type worker struct {
 	c        *collector
 	meter    *memory.Meter
+	lzf      memory.Compressor
 	totals   Totals
 	keyBytes int64
 	survey   survey
@@ -130,6 +137,7 @@ type part struct {
 func (w *worker) Work(b *walk.Batch) {
 	w.totals, w.keyBytes, w.survey, w.ranked, w.parts = Totals{}, 0, survey{}, w.ranked[:0], w.parts[:0]
 	w.prefixes.reset()
+	defer w.lzf.EndBatch()
 	opts, limits, bar := &w.c.opts, LimitsOf(w.c.opts.Fill), w.c.top.bar.Load()
 	for i := range b.Records {
 		r := &b.Records[i]
@@ -161,6 +169,7 @@ func (w *worker) Work(b *walk.Batch) {
 // Commit implements [walk.Visitor].
 func (w *worker) Commit(b *walk.Batch) error {
 	c := w.c
+	defer c.lzf.EndBatch()
 	if c.fileMap != nil {
 		c.fileMap.Add(b)
 	}

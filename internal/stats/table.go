@@ -78,6 +78,13 @@ func (r *Report) prefixRows() (rows [][]string) {
 	return rows
 }
 
+func (r *Report) prefixNote() string {
+	if !r.PrefixesPartial {
+		return ""
+	}
+	return "There were too many prefixes to follow, so these are lower bounds. No prefix's memory is short by more than " + text.Size(r.PrefixErrorBytes) + "."
+}
+
 func (h Hint) sentence() string {
 	var places []string
 	for _, e := range h.Examples {
@@ -124,7 +131,7 @@ func (r *Report) Table(p *report.Page) {
 	p.Heading("By prefix")
 	p.Table(append([]string{"PREFIX"}, totalHeadings...), r.prefixRows())
 	if r.PrefixesPartial {
-		p.Line("There were too many prefixes to follow, so these are lower bounds.")
+		p.Paragraph(r.prefixNote())
 	}
 	for _, c := range r.charts() {
 		p.Heading(c.Title + " (" + c.Unit + ")")

@@ -19,6 +19,7 @@ const closeEnough = 5
 type Report struct {
 	Status   finding.Status    `json:"status"`
 	Redis    string            `json:"redis"`
+	Jemalloc memory.Jemalloc   `json:"jemalloc"`
 	Estimate bool              `json:"estimate"`
 	Lists    int64             `json:"lists"`
 	Elements int64             `json:"elements"`
@@ -36,7 +37,7 @@ type Report struct {
 func (t *Tuner) Report(findings []finding.Finding) *Report {
 	r := &t.report
 	r.Status, r.Findings, r.model = finding.StatusOf(findings), findings, t.model
-	r.Redis, r.Estimate = t.model.Server.Flag(), t.model.Estimate()
+	r.Redis, r.Jemalloc, r.Estimate = t.model.Server.Flag(), t.model.Jemalloc, t.model.Estimate()
 	for _, trial := range t.trials {
 		r.Settings = append(r.Settings, trial.settings...)
 	}

@@ -4,7 +4,6 @@ package tune
 
 import (
 	"runtime"
-	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -12,13 +11,13 @@ import (
 	"github.com/zltool/zltool/internal/selector"
 	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/walk"
-	"github.com/zltool/zltool/pkg/quicklist"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
 // Options say what to try.
 type Options struct {
 	Server                    server.Version
+	Jemalloc                  memory.Jemalloc
 	Fills, Depths             []int
 	PresentFill, PresentDepth int
 	Selector                  *selector.Selector
@@ -33,53 +32,19 @@ type Setting struct {
 	MemoryBytes int64 `json:"memory_bytes"`
 }
 
-// A trial packs every list under one fill. Depth does not move an element, so
-// all depths follow from what each node would save.
+// A trial packs every list under one fill.
 type trial struct {
-	model    memory.Model
-	packer   *quicklist.Packer
+	repacker *memory.Repacker
 	settings []Setting // one for each depth
-	deepest  int
-	// shallowest is the least depth that compresses, or 0 if none does.
-	shallowest int
-
-	// Of the list being packed.
-	tally   memory.Tally
-	saved   []int64 // by depth
-	savings []int64 // of the last nodes, a ring
-
-	text, lzf []byte
+	bytes    []int64   // of one list, the same
 }
 
-func newTrial(opts Options, fill int) *trial {
-	t := &trial{model: memory.NewModel(opts.Server, fill, 0), deepest: slices.Max(opts.Depths), saved: make([]int64, len(opts.Depths))}
+func newTrial(opts Options, fill int, c *memory.Compressor) *trial {
+	t := &trial{repacker: memory.NewRepacker(memory.NewModel(opts.Server, opts.Jemalloc, fill, 0), opts.Depths, c), bytes: make([]int64, len(opts.Depths))}
 	for _, depth := range opts.Depths {
 		t.settings = append(t.settings, Setting{Fill: fill, Depth: depth})
-		if depth > 0 && (t.shallowest == 0 || depth < t.shallowest) {
-			t.shallowest = depth
-		}
 	}
-	t.savings = make([]int64, t.deepest+1)
-	t.packer = quicklist.NewPacker(t.model.Options, t.addNode)
 	return t
-}
-
-func (t *trial) addNode(n quicklist.Node) {
-	index, ring := t.tally.Nodes, int64(len(t.savings))
-	t.tally.Add(&t.model, n.Container == quicklist.Plain, n.Count, len(n.Data), 0)
-	var saving int64
-	if t.shallowest > 0 && index >= int64(t.shallowest) {
-		if block := quicklist.Compress(t.lzf[:0], n.Data); block != nil {
-			t.lzf, saving = block, t.model.Node(len(n.Data), 0)-t.model.Node(len(n.Data), len(block))
-		}
-	}
-	t.savings[index%ring] = saving
-	// With this node, the one that is depth nodes back has become an inner one.
-	for i, s := range t.settings {
-		if depth := int64(s.Depth); depth > 0 && index >= 2*depth {
-			t.saved[i] += t.savings[(index-depth)%ring]
-		}
-	}
 }
 
 func (t *trial) add(b *rdb.Batch, parts []part) {
@@ -87,21 +52,19 @@ func (t *trial) add(b *rdb.Batch, parts []part) {
 		items := b.Items(p.Record)
 		for i := range items {
 			if items[i].Sound() {
-				memory.Push(t.packer, b, &items[i], &t.text)
+				t.repacker.Add(b, &items[i])
 			}
 		}
 		if !p.Last {
 			continue
 		}
-		t.packer.Flush()
+		nodes := t.repacker.Finish(len(b.Key(p.Record)), p.Type, t.bytes)
 		for i := range t.settings {
 			if p.counts {
-				t.settings[i].Nodes += t.tally.Nodes
-				t.settings[i].MemoryBytes += t.tally.Total(&t.model, len(b.Key(p.Record)), p.Type) - t.saved[i]
+				t.settings[i].Nodes += nodes
+				t.settings[i].MemoryBytes += t.bytes[i]
 			}
 		}
-		t.tally = memory.Tally{}
-		clear(t.saved)
 	}
 }
 
@@ -117,6 +80,7 @@ type Tuner struct {
 	model  memory.Model
 	meter  *memory.Meter
 	trials []*trial
+	lzf    memory.Compressor
 	report Report
 	parts  []part
 	length int64
@@ -124,17 +88,18 @@ type Tuner struct {
 
 // New returns a Tuner. opts must name a server, and at least one fill and depth.
 func New(opts Options) *Tuner {
-	t := &Tuner{opts: opts, model: memory.NewModel(opts.Server, opts.PresentFill, opts.PresentDepth)}
-	t.meter = memory.NewMeter(t.model)
+	t := &Tuner{opts: opts, model: memory.NewModel(opts.Server, opts.Jemalloc, opts.PresentFill, opts.PresentDepth)}
+	t.meter = memory.NewMeter(t.model, &t.lzf)
 	t.report.Present = Setting{Fill: opts.PresentFill, Depth: opts.PresentDepth}
 	for _, fill := range opts.Fills {
-		t.trials = append(t.trials, newTrial(opts, fill))
+		t.trials = append(t.trials, newTrial(opts, fill, &t.lzf))
 	}
 	return t
 }
 
 // Commit takes in a batch, in file order.
 func (t *Tuner) Commit(b *walk.Batch) error {
+	defer t.lzf.EndBatch()
 	t.parts = t.parts[:0]
 	for i := range b.Records {
 		if r := &b.Records[i]; t.opts.Selector.Picks(&b.Batch, r) {

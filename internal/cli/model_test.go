@@ -1,0 +1,103 @@
+package cli_test
+
+import (
+	"encoding/hex"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	. "github.com/zltool/zltool/internal/testenv"
+)
+
+// modelOf returns the flags that describe a live server.
+func modelOf(t *testing.T, r *Redis) []string {
+	t.Helper()
+	stats, _ := r.Send("MEMORY", "MALLOC-STATS").Text()
+	quantum := regexp.MustCompile(`Quantum size: (\d+)`).FindStringSubmatch(stats)
+	if quantum == nil {
+		t.Skip("the server has no jemalloc")
+	}
+	return []string{"--redis", r.Version(), "--jemalloc", map[string]string{"8": "bundled", "16": "system"}[quantum[1]]}
+}
+
+func TestSmallNodesUnderEachJemalloc(t *testing.T) {
+	// What conda-forge's Redis 7.4 and Debian's 7.0 say of these 1000 nodes.
+	for want, flags := range map[int64][]string{80088: nil, 88088: {"--jemalloc", "system", "--redis", "7.0"}} {
+		args := slices.Concat([]string{Path("faults/verdicts/fill5-7.4.rdb"), "--fill", "5", "-f", "json"}, flags)
+		if got := run(append([]string{"stats"}, args...)...).byKey(t)["0:ints"].MemoryBytes; got != want {
+			t.Errorf("stats %q gives %d, want %d", flags, got, want)
+		}
+		if got := run(append([]string{"tune"}, args...)...).settings(t)[0].MemoryBytes; got != want {
+			t.Errorf("tune %q gives %d, want %d", flags, got, want)
+		}
+	}
+}
+
+// compareWithServer holds stats to what a server says of each list after a load,
+// and tune to what it says once they are pushed anew.
+func compareWithServer(t *testing.T, s Server, file []byte, fill, depth int, agrees func(got, want int64) bool) {
+	t.Helper()
+	r := s.MustLoad(t, file, "--list-max-ziplist-size", fmt.Sprint(fill), "--list-compress-depth", fmt.Sprint(depth))
+	defer r.Stop()
+	flags := append(modelOf(t, r), "-", "--fill", fmt.Sprint(fill), "--depth", fmt.Sprint(depth), "-f", "json")
+	var pushed int64
+	for _, l := range pipe(file, append([]string{"stats", "--top", "0"}, flags...)...).byKey(t) {
+		key := string(l.Key)
+		if want := r.MemoryUsage(ctx, key, 0).Val(); !agrees(l.MemoryBytes, want) {
+			t.Errorf("stats under %d and %d: %.20q, a key of %d bytes, takes %d, but on the server %d", fill, depth, key, len(key), l.MemoryBytes, want)
+		}
+		elements := r.LRange(ctx, key, 0, -1).Val()
+		r.Del(ctx, key)
+		r.RPush(ctx, key, elements)
+		pushed += r.MemoryUsage(ctx, key, 0).Val()
+	}
+	if got := pipe(file, append([]string{"tune"}, flags...)...).settings(t)[0].MemoryBytes; !near(got, pushed) {
+		t.Errorf("tune under %d and %d gives %d, but the server %d", fill, depth, got, pushed)
+	}
+}
+
+func TestMemoryOnLiveServers(t *testing.T) {
+	file := Read(t, "rdb/redis-6.2/queues.rdb")
+	for fill := -5; fill < 0; fill++ {
+		for depth := range 4 {
+			compareWithServer(t, DefaultServer(t), file, fill, depth, near)
+		}
+	}
+	EachServer(t, func(t *testing.T, s Server) {
+		compareWithServer(t, s, file, -2, 1, near)
+		compareWithServer(t, s, file, 2, 0, near)
+	})
+}
+
+// The small size classes and a key's own cost show only in small lists.
+func TestMemoryOfSmallListsOnLiveServers(t *testing.T) {
+	EachServer(t, func(t *testing.T, s Server) {
+		r := s.Start(t)
+		for length := range 300 {
+			r.RPush(ctx, strings.Repeat("k", 1+length), strings.Repeat("x", 1+length*7%150))
+		}
+		r.RPush(ctx, strings.Repeat("k", 5000), "x")
+		r.Save(ctx)
+		compareWithServer(t, s, ReadFile(t, r.File), -2, 0, func(got, want int64) bool { return got == want })
+	})
+}
+
+// These are measured where they lie, and never packed.
+func TestMemoryOfLargeElementsOnLiveServers(t *testing.T) {
+	rng := seeded(4)
+	elements := []string{"first", "second"}
+	// A node of the first two sizes just fits a size class, or just does not.
+	for _, size := range []int{1<<18 - 15, 1<<18 - 14, 1<<18 - 14, 1<<17 - 1, 1 << 17, 700_000} {
+		elements = append(elements, hex.EncodeToString(noise(rng, size))[:size], strings.Repeat("ab", size)[:size], "7", string(noise(rng, size)))
+	}
+	linked := Snapshot("REDIS0006", "\x01"+Str("l")+Len(len(elements))+Str(elements...))
+	ziplists := rewrite(t, WriteFile(t, "linked.rdb", linked), "--redis", "6.2")
+	EachServer(t, func(t *testing.T, s Server) {
+		for _, file := range [][]byte{linked, ziplists} {
+			compareWithServer(t, s, file, -2, 0, func(got, want int64) bool { return got == want })
+			compareWithServer(t, s, file, -2, 1, near)
+		}
+	})
+}
