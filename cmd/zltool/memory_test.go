@@ -79,8 +79,46 @@ func TestHugeStrings(t *testing.T) {
 		_, _ = io.WriteString(w, "\xFF"+U64(0))
 		return err
 	})
-	for _, line := range []string{"check", "dump -f json", "convert", "repair"} {
+	for _, line := range []string{"check", "dump -f json", "convert", "repair", "tune", "tune --redis 7.4 --present-depth 1", "stats --redis 6.2 --depth 2"} {
 		within(t, 64*mebibyte+3*size, line, path, 0)
+	}
+}
+
+func TestLongKeyNames(t *testing.T) {
+	const piece = 20_000 // a child starts with the memory of its parent
+	for _, c := range []struct{ keys, size int }{{1000, 2 * piece}, {1, 1500 * piece}} {
+		path := large(t, func(w io.Writer) error {
+			_, _ = io.WriteString(w, "REDIS0009")
+			for _, start := range Numbered("k", c.keys) {
+				_, _ = io.WriteString(w, "\x01"+Len(len(start)+c.size)+start)
+				for range c.size / piece {
+					_, _ = io.WriteString(w, strings.Repeat("\x01", piece))
+				}
+				_, _ = io.WriteString(w, "\x01"+Str("x"))
+			}
+			_, err := io.WriteString(w, "\xFF"+U64(0))
+			return err
+		})
+		for _, format := range []string{"table", "text", "jsonl", "csv", "resp"} {
+			within(t, 64*mebibyte+3*int64(c.size), "dump -f "+format, path, 0)
+		}
+	}
+}
+
+func TestTheVerdictsOfManyFiles(t *testing.T) {
+	if testing.Short() {
+		t.Skip("this writes thousands of files")
+	}
+	// A long key in a finding weighs what many more files would.
+	list := List(strings.Repeat("k", 30_000), Listpack("x"))
+	dir, file := t.TempDir(), Snapshot("REDIS0010", list, list)
+	for _, name := range Numbered("backup-", 2000) {
+		if err := os.WriteFile(filepath.Join(dir, name), file, 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, format := range []string{"table", "json", "junit", "github"} {
+		within(t, 64*mebibyte, "check -f "+format, dir, 1)
 	}
 }
 

@@ -67,54 +67,69 @@ type Target struct {
 	// Signed is the file that a signature covers: for a multi-part AOF, its base.
 	Signed string
 	Digest []byte
-	Files  []File
 	Inputs []os.FileInfo
+	// Exit, Keys and Created are the worst, the sum and the latest of its files'.
+	Exit    finding.Exit
+	Keys    int64
+	Created time.Time
 
-	skipped []Skipped
-	claim   *sign.Claim
+	verdicts chan File // while it is being read
+	files    int
+	lastOK   bool
+	skipped  []Skipped
+	claim    *sign.Claim
+
+	// What is known only after its files' verdicts are stored.
+	forLast, forAll    []finding.Finding
+	signature, comment string
 }
 
-// A Report is the verdict on all that was asked for.
-type Report struct {
-	Files   []File                 `json:"files"`
-	Skipped []Skipped              `json:"passed_over"`
-	Summary map[finding.Status]int `json:"summary"`
-	Targets []Target               `json:"-"`
-
-	otherShares int // files
-}
-
-// Exit returns the exit code. Finding nothing to check is never a pass.
-func (r *Report) Exit() (exit finding.Exit) {
-	if len(r.Files) == 0 {
-		return finding.ExitCannotRun
-	}
-	for status := range r.Summary {
-		exit = exit.Worse(status.Exit())
-	}
-	return exit
-}
-
-// Run checks every snapshot under the paths.
-func Run(paths []string, opts Options) *Report {
+// Run checks every snapshot under the paths. It fails only if it has no room
+// for the verdicts.
+func Run(paths []string, opts Options) (*Report, error) {
 	all, skipped := input.Discover(paths, opts.Input)
 	found := opts.Shard.pick(all)
-	r := &Report{Files: []File{}, Skipped: []Skipped{}, Summary: map[finding.Status]int{}, Targets: checkAll(found, opts)}
-	r.otherShares = len(all) - len(found)
-	if opts.PublicKey != nil {
-		verify(r.Targets, opts.PublicKey)
-	}
+	r := &Report{Skipped: []Skipped{}, Summary: map[finding.Status]int{}, strict: opts.Policy.Strict, otherShares: len(all) - len(found)}
 	for _, s := range skipped {
 		r.Skipped = append(r.Skipped, Skipped{text.Bytes(s.Path), text.Clean(s.Reason)})
 	}
-	for _, t := range r.Targets {
-		for i := range t.Files {
-			t.Files[i].settle(opts.Policy.Strict)
-			r.Summary[t.Files[i].Status]++
+	const mostAhead = 16
+	started := make(chan *Target, mostAhead)
+	go startAll(found, opts, started)
+	r.collect(started, opts.PublicKey)
+	for t, f := range r.Files() {
+		r.Summary[f.Status]++
+		if t.Exit, t.Keys = t.Exit.Worse(f.Status.Exit()), t.Keys+f.Keys; f.Created.After(t.Created) {
+			t.Created = f.Created
 		}
-		r.Files, r.Skipped = append(r.Files, t.Files...), append(r.Skipped, t.skipped...)
 	}
-	return r
+	if err := r.Err(); err != nil {
+		r.Close()
+		return nil, err
+	}
+	return r, nil
+}
+
+// collect stores each target's verdicts as they come, and verifies signatures a batch at a time.
+func (r *Report) collect(started <-chan *Target, key *sign.PublicKey) {
+	const batchSize = 256
+	var claimants []*Target
+	for t := range started {
+		for f := range t.verdicts {
+			r.store.add(f)
+		}
+		r.Targets, r.Skipped = append(r.Targets, t), append(r.Skipped, t.skipped...)
+		if t.verdicts, t.skipped = nil, nil; t.claim != nil {
+			claimants = append(claimants, t)
+		}
+		if len(claimants) == batchSize {
+			verify(claimants, key)
+			claimants = claimants[:0]
+		}
+	}
+	if r.store.finish(); len(claimants) > 0 {
+		verify(claimants, key)
+	}
 }
 
 // pick deals the files out in the order of their paths, so that the shares do
@@ -130,9 +145,11 @@ func (s Shard) pick(all []input.Target) (mine []input.Target) {
 	return mine
 }
 
-// checkAll gives a large file every core, and small ones a core each.
-func checkAll(found []input.Target, opts Options) []Target {
-	const small, mostAtOnce = 1 << 20, 8
+// startAll gives a large file every core, and small ones a core each. A target
+// is done when its channel of verdicts is closed.
+func startAll(found []input.Target, opts Options, started chan<- *Target) {
+	const small, mostAtOnce, verdictsAhead = 1 << 20, 8, 16
+	defer close(started)
 	jobs := opts.Walk.Jobs
 	if jobs <= 0 {
 		jobs = runtime.GOMAXPROCS(0)
@@ -142,20 +159,20 @@ func checkAll(found []input.Target, opts Options) []Target {
 	}
 	all := int64(min(jobs, mostAtOnce))
 	cores := semaphore.NewWeighted(all)
-	targets := make([]Target, len(found))
-	for i, f := range found {
+	for _, f := range found {
 		own, weight := opts, all
 		if f.Size >= 0 && f.Size < small && len(found) > 1 {
 			own.Walk.Jobs, weight = 1, 1
 		}
 		_ = cores.Acquire(context.Background(), weight) // fails only with its context
+		t := &Target{Signed: f.Path, verdicts: make(chan File, verdictsAhead)}
 		go func() {
 			defer cores.Release(weight)
-			targets[i] = checkTarget(f, own)
+			defer close(t.verdicts)
+			t.check(f, own)
 		}()
+		started <- t
 	}
-	_ = cores.Acquire(context.Background(), all)
-	return targets
 }
 
 func totalSize(found []input.Target) (total int64) {
@@ -168,8 +185,12 @@ func totalSize(found []input.Target) (total int64) {
 	return total
 }
 
-func checkTarget(found input.Target, opts Options) Target {
-	t := Target{Signed: found.Path}
+func (t *Target) add(f File) {
+	t.files, t.lastOK = t.files+1, finding.StatusOf(f.Findings) == finding.OK
+	t.verdicts <- f
+}
+
+func (t *Target) check(found input.Target, opts Options) {
 	var digester *digester
 	if opts.PublicKey != nil || opts.Digests {
 		digester = newDigester(opts.Input.Tee)
@@ -181,8 +202,8 @@ func checkTarget(found input.Target, opts Options) Target {
 		in, err = input.Open(found.Path, opts.Input)
 	}
 	if err != nil {
-		t.Files = []File{newFile(found.Path, walk.Failed(err))}
-		return t
+		t.add(newFile(found.Path, walk.Failed(err)))
+		return
 	}
 	defer func() { _ = in.Close() }()
 	if t.Inputs = in.Files; in.BasePath != "" {
@@ -191,37 +212,31 @@ func checkTarget(found input.Target, opts Options) Target {
 	if in.IsTar() {
 		t.checkArchive(found.Path, in, opts)
 	} else {
-		t.Files = []File{checkSnapshot(found.Path, in, opts, reopener(found.Path, in, opts.Input))}
+		t.add(checkSnapshot(found.Path, in, opts, reopener(found.Path, in, opts.Input)))
 	}
 	if digester != nil {
 		t.digest(in, digester, opts)
 	}
-	return t
 }
 
 func (t *Target) checkArchive(path string, in *input.Stream, opts Options) {
-	var warnings []string
 	for member, err := range in.Members() {
 		name := path + ":" + member.Name
 		switch {
 		case err != nil:
-			t.Files = append(t.Files, newFile(path, walk.Failed(err)))
+			t.add(newFile(path, walk.Failed(err)))
 		case member.Err != nil:
-			t.Files = append(t.Files, newFile(name, walk.Failed(member.Err)))
+			t.add(newFile(name, walk.Failed(member.Err)))
 		case member.Warning != "":
-			warnings = append(warnings, member.Warning)
+			t.forLast = append(t.forLast, finding.New(finding.Warning, finding.CodeWrapper, member.Warning))
 		case member.Stream == nil:
 			t.skipped = append(t.skipped, Skipped{text.Bytes(name), text.Clean(member.Skipped)})
 		default:
-			t.Files = append(t.Files, checkSnapshot(name, member.Stream, opts, nil))
+			t.add(checkSnapshot(name, member.Stream, opts, nil))
 		}
 	}
-	if len(t.Files) == 0 {
-		t.Files = []File{newFile(path, walk.Failed(errors.New("the archive holds no snapshot")))}
-	}
-	for _, warning := range warnings {
-		last := &t.Files[len(t.Files)-1]
-		last.Findings = append(last.Findings, finding.New(finding.Warning, finding.CodeWrapper, warning))
+	if t.files == 0 {
+		t.add(newFile(path, walk.Failed(errors.New("the archive holds no snapshot"))))
 	}
 }
 

@@ -1,9 +1,10 @@
 package check
 
 import (
-	"encoding/xml"
+	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/zltool/zltool/internal/finding"
@@ -19,7 +20,7 @@ func (r *Report) SummaryLine() string {
 			parts = append(parts, fmt.Sprintf("%d %s", n, status))
 		}
 	}
-	line := text.Count(len(r.Files), "file") + " checked"
+	line := text.Count(r.Checked(), "file") + " checked"
 	if len(parts) > 0 {
 		line += ": " + strings.Join(parts, ", ")
 	}
@@ -32,10 +33,8 @@ func (r *Report) SummaryLine() string {
 // Table writes the report for people.
 func (r *Report) Table(p *report.Page) {
 	const skippedShown = 20
-	if len(r.Files) > 0 {
-		r.fileTable(p)
-	}
-	for _, f := range r.Files {
+	r.fileTable(p)
+	for _, f := range r.Files() {
 		p.FindingsIn(f.Path, f.Findings)
 	}
 	if len(r.Skipped) > 0 {
@@ -48,59 +47,38 @@ func (r *Report) Table(p *report.Page) {
 		p.Line("Passed over ", text.Int(more), " more, which -f json lists")
 	}
 	p.Line()
+	p.Fail(r.Err())
 	p.Line(r.SummaryLine())
 }
 
 func (r *Report) fileTable(p *report.Page) {
 	headings := []string{"FILE", "STATUS", "MAGIC", "CHECKSUM", ">KEYS", ">LISTS", "SIGNATURE"}
-	var rows [][]string
-	signed := false
-	for _, f := range r.Files {
-		signed = signed || f.Signature != ""
-		rows = append(rows, []string{
-			f.Path.String(), p.Status(f.Status), f.Magic, string(f.Checksum), text.Int(f.Keys), text.Int(f.KeysByType["list"]), f.Signature,
-		})
-	}
-	if !signed {
+	if !slices.ContainsFunc(r.Targets, func(t *Target) bool { return t.signature != "" }) {
 		headings = headings[:len(headings)-1]
-		for i := range rows {
-			rows[i] = rows[i][:len(headings)]
+	}
+	var rows [][]string
+	for _, f := range r.Files() {
+		row := []string{f.Path.String(), p.Status(f.Status), f.Magic, string(f.Checksum), text.Int(f.Keys), text.Int(f.KeysByType["list"]), f.Signature}
+		if rows = append(rows, row[:len(headings)]); len(rows) == report.RowsPerTable {
+			p.Table(headings, rows)
+			rows = rows[:0]
 		}
 	}
-	p.Table(headings, rows)
+	if len(rows) > 0 {
+		p.Table(headings, rows)
+	}
 }
 
-type junitSuites struct {
-	XMLName xml.Name `xml:"testsuites"`
-	junitCounts
-	Suite junitSuite `xml:"testsuite"`
-}
-
-type junitCounts struct {
-	Name     string `xml:"name,attr"`
-	Tests    int    `xml:"tests,attr"`
-	Failures int    `xml:"failures,attr"`
-	Errors   int    `xml:"errors,attr"`
-}
-
-type junitSuite struct {
-	junitCounts
-	Cases []junitCase `xml:"testcase"`
-	Out   string      `xml:"system-out,omitempty"`
-}
-
-type junitCase struct {
-	Name      string        `xml:"name,attr"`
-	ClassName string        `xml:"classname,attr"`
-	Failure   *junitProblem `xml:"failure"`
-	Error     *junitProblem `xml:"error"`
-	Out       string        `xml:"system-out,omitempty"`
-}
-
-type junitProblem struct {
-	Type    string `xml:"type,attr"`
-	Message string `xml:"message,attr"`
-	Text    string `xml:",chardata"`
+// JSON writes a document that is r, or starts with its fields.
+func JSON[T any](w io.Writer, r *Report, document T) error {
+	err := report.JSONWithRows(w, document, func(yield func(File) bool) {
+		for _, f := range r.Files() {
+			if !yield(f) {
+				return
+			}
+		}
+	})
+	return cmp.Or(err, r.Err())
 }
 
 // NothingFound is the complaint when there was no file to judge.
@@ -109,45 +87,6 @@ func (r *Report) NothingFound() string {
 		return "found no snapshot to check in this share, as --shard has more shares than the " + text.Count(r.otherShares, "file")
 	}
 	return "found no snapshot to check"
-}
-
-// JUnit writes the report as JUnit XML: a test case for each file.
-func (r *Report) JUnit(w io.Writer) error {
-	const name = "zltool check"
-	suite := junitSuite{junitCounts: junitCounts{Name: name}}
-	for _, f := range r.Files {
-		c, problem := junitCase{Name: f.Path.String(), ClassName: name}, &junitProblem{Type: string(f.Status)}
-		for _, found := range f.Findings {
-			problem.Text += found.String() + "\n"
-			if problem.Message == "" && found.Severity == finding.Error {
-				problem.Message = found.Detail()
-			}
-		}
-		switch f.Status.Exit() {
-		case finding.ExitOK:
-			c.Out = problem.Text
-		case finding.ExitDamage:
-			c.Failure = problem
-			suite.Failures++
-		default:
-			c.Error = problem
-			suite.Errors++
-		}
-		suite.Cases = append(suite.Cases, c)
-	}
-	if len(r.Files) == 0 {
-		suite.Cases = []junitCase{{Name: "backups", ClassName: name, Error: &junitProblem{Type: string(finding.Unreadable), Message: r.NothingFound()}}}
-		suite.Errors++
-	}
-	for _, s := range r.Skipped {
-		suite.Out += "passed over " + s.Path.String() + ": " + s.Reason + "\n"
-	}
-	suite.Tests = len(suite.Cases)
-	doc, err := xml.MarshalIndent(junitSuites{junitCounts: suite.junitCounts, Suite: suite}, "", "  ")
-	if err == nil {
-		_, err = fmt.Fprintf(w, "%s%s\n", xml.Header, doc)
-	}
-	return err
 }
 
 // GitHub writes the report as workflow commands, which become annotations.
@@ -159,17 +98,18 @@ func (r *Report) GitHub(p *report.Page) {
 	annotate := func(level, properties, message string) {
 		_, _ = fmt.Fprintf(p, "::%s %s::%s\n", level, properties, data.Replace(message)) // p keeps the error
 	}
-	for _, f := range r.Files {
+	for _, f := range r.Files() {
 		for _, found := range f.Findings {
 			annotate(levels[found.Severity], "file="+property.Replace(f.Path.String())+",title="+property.Replace(string(found.Code)),
 				"In "+f.Path.String()+": "+found.Detail())
 		}
 	}
-	if len(r.Files) == 0 {
+	if r.Checked() == 0 {
 		annotate("error", "title=zltool check", r.NothingFound())
 	}
 	for _, s := range r.Skipped {
 		p.Line(data.Replace("Passed over " + s.Path.String() + ": " + s.Reason))
 	}
+	p.Fail(r.Err())
 	p.Line(r.SummaryLine())
 }

@@ -42,17 +42,14 @@ func (d *digester) Write(p []byte) (int, error) {
 }
 
 func (t *Target) addAll(f finding.Finding, signature string) {
-	for i := range t.Files {
-		t.Files[i].Findings = append(t.Files[i].Findings, f)
-		t.Files[i].Signature = signature
-	}
+	t.forAll, t.signature = append(t.forAll, f), signature
 }
 
 func (t *Target) digest(in *input.Stream, d *digester, opts Options) {
 	if err := in.Drain(); err != nil {
 		// A damaged wrapper is already reported, and all its bytes were seen.
 		if f := walk.InputFinding(err); f.Code != finding.CodeWrapper {
-			if finding.StatusOf(t.Files[len(t.Files)-1].Findings) == finding.OK {
+			if t.lastOK {
 				t.addAll(f, "")
 			}
 			return
@@ -116,14 +113,11 @@ func verifyLegacy(t *Target, signature *sign.Signature, key *sign.PublicKey) err
 	return key.Verify([]sign.Claim{{Signature: signature, Message: data}})[0]
 }
 
-// verify checks all signatures as one batch.
-func verify(targets []Target, key *sign.PublicKey) {
-	var claims []sign.Claim
-	var claimants []*Target
-	for i := range targets {
-		if t := &targets[i]; t.claim != nil {
-			claims, claimants = append(claims, *t.claim), append(claimants, t)
-		}
+// verify checks the targets' claims as one batch.
+func verify(claimants []*Target, key *sign.PublicKey) {
+	claims := make([]sign.Claim, len(claimants))
+	for i, t := range claimants {
+		claims[i], t.claim = *t.claim, nil
 	}
 	for i, err := range key.Verify(claims) {
 		claimants[i].judge(claims[i].Signature, err)
@@ -139,9 +133,7 @@ func (t *Target) judge(signature *sign.Signature, err error) {
 		t.invalid(err)
 		return
 	}
-	for i := range t.Files {
-		t.Files[i].Signature, t.Files[i].Comment = "ok", signature.TrustedComment
-	}
+	t.signature, t.comment = "ok", strings.Clone(signature.TrustedComment) // not the whole signature file
 	// An older backup with its own signature, put in this one's place, verifies.
 	for field := range strings.SplitSeq(signature.TrustedComment, "\t") {
 		if name, ok := strings.CutPrefix(field, "file:"); ok && !strings.HasPrefix(name, `"`) && name != filepath.Base(t.Signed) {

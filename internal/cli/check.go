@@ -47,8 +47,9 @@ Examples:
 			if err != nil {
 				return err
 			}
+			defer report.Close()
 			e.settle(report.Exit())
-			if err = e.printWith(func(w io.Writer) error { return e.renderCheck(w, report) }); err == nil && len(report.Files) == 0 {
+			if err = e.printWith(func(w io.Writer) error { return e.renderCheck(w, report) }); err == nil && report.Checked() == 0 {
 				err = errors.New(report.NothingFound())
 			}
 			return err
@@ -62,7 +63,10 @@ func (e *env) check(c *cli.Context, opts check.Options) (*check.Report, error) {
 	}
 	opts.Input, opts.Walk, opts.Policy.Now, opts.Progress = e.inputOptions(), e.walk, time.Now(), e.startProgress
 	opts.Walk.Server, opts.Walk.NowMs = opts.Policy.Server, opts.Policy.Now.UnixMilli()
-	report := check.Run(c.Args().Slice(), opts)
+	report, err := check.Run(c.Args().Slice(), opts)
+	if err != nil {
+		return nil, err
+	}
 	for _, t := range report.Targets {
 		e.inputs = append(e.inputs, t.Inputs...)
 	}
@@ -71,6 +75,8 @@ func (e *env) check(c *cli.Context, opts check.Options) (*check.Report, error) {
 
 func (e *env) renderCheck(w io.Writer, report *check.Report) error {
 	switch e.format {
+	case formatJSON:
+		return check.JSON(w, report, report)
 	case formatJUnit:
 		return report.JUnit(w)
 	case formatGitHub:

@@ -62,6 +62,7 @@ Example:
 			if err != nil {
 				return err
 			}
+			defer checked.Close()
 			return e.signAll(key, checked)
 		},
 	}
@@ -93,18 +94,12 @@ func (e *env) signAll(key *sign.SecretKey, checked *check.Report) error {
 	r := signReport{checked, []text.Bytes{}}
 	var errs []error
 	for _, t := range checked.Targets {
-		exit, comment := finding.ExitOK, sign.Comment{Name: filepath.Base(t.Signed)}
-		for _, f := range t.Files {
-			exit = exit.Worse(f.Status.Exit())
-			if comment.Keys += f.Keys; f.Created.After(comment.Time) {
-				comment.Time = f.Created
-			}
-		}
+		comment := sign.Comment{Name: filepath.Base(t.Signed), Keys: t.Keys, Time: t.Created}
 		if comment.Time.IsZero() {
 			comment.Time = time.Now()
 		}
-		if t.Digest == nil || exit != finding.ExitOK && !e.force {
-			e.settle(exit)
+		if t.Digest == nil || t.Exit != finding.ExitOK && !e.force {
+			e.settle(t.Exit)
 			e.say(text.Quote(t.Signed) + " does not pass, so it is not signed")
 		} else if err := e.writeSignature(t.Signed+check.SignatureSuffix, key.Sign(t.Digest, comment)); err != nil {
 			errs = append(errs, err)
@@ -112,8 +107,11 @@ func (e *env) signAll(key *sign.SecretKey, checked *check.Report) error {
 			r.Signatures = append(r.Signatures, text.Bytes(t.Signed+check.SignatureSuffix))
 		}
 	}
-	if len(checked.Files) == 0 {
+	if checked.Checked() == 0 {
 		errs = append(errs, errors.New(checked.NothingFound()))
+	}
+	if e.stopProgress(); e.format == formatJSON {
+		return errors.Join(append(errs, check.JSON(e.Out, checked, r))...)
 	}
 	return errors.Join(append(errs, e.render(e.Out, r))...)
 }

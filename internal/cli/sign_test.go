@@ -3,6 +3,7 @@ package cli_test
 import (
 	"bytes"
 	"encoding/base64"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -100,5 +101,38 @@ func TestMinisignAgrees(t *testing.T) {
 	for _, form := range []string{"-S", "-Sl"} {
 		minisign(form, "-s", secret, "-m", path)
 		run("check", path, "--public-key", public, "--strict").exits(t, 0)
+	}
+}
+
+// Signatures are verified in batches, and verdicts are stored until they are printed.
+func TestEachOfManyFilesKeepsItsOwnVerdict(t *testing.T) {
+	public, secret := keygen(t)
+	snapshot := func(keys int) []byte {
+		var records []string
+		for _, key := range Numbered("k", keys) {
+			records = append(records, List(key, Listpack("x")))
+		}
+		return Snapshot("REDIS0010", records...)
+	}
+	const count = 600
+	name := func(i int) string { return fmt.Sprintf("%03d.rdb", i) }
+	files := map[string][]byte{}
+	for i := range count {
+		files[name(i)] = snapshot(i % 7)
+	}
+	t.Chdir(folder(t, files))
+	run("sign", "--secret-key", secret, ".").exits(t, 0)
+	forged := []int{0, 255, 256, count - 1}
+	for _, i := range forged {
+		overwrite(t, name(i), snapshot(i%7+7))
+	}
+	got := run("check", "--public-key", public, ".", "-f", "json").exits(t, 1).verdicts(t)
+	if len(got) != count {
+		t.Fatalf("%d verdicts", len(got))
+	}
+	for i, v := range got {
+		if filepath.Base(string(v.Path)) != name(i) || v.Keys%7 != int64(i%7) || (v.Status == "ok") == slices.Contains(forged, i) || (v.Signature == "ok") != (v.Status == "ok") {
+			t.Errorf("file %d: %+v", i, v)
+		}
 	}
 }
