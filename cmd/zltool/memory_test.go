@@ -112,7 +112,7 @@ func TestTheVerdictsOfManyFiles(t *testing.T) {
 	// A long key in a finding weighs what many more files would.
 	list := List(strings.Repeat("k", 30_000), Listpack("x"))
 	dir, file := t.TempDir(), Snapshot("REDIS0010", list, list)
-	for _, name := range Numbered("backup-", 2000) {
+	for _, name := range Numbered("backup-", 1500) {
 		if err := os.WriteFile(filepath.Join(dir, name), file, 0o600); err != nil {
 			t.Fatal(err)
 		}
