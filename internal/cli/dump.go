@@ -51,7 +51,7 @@ Examples:
 func restoreFlags(to *dump.Restore) []cli.Flag {
 	return inGroup("Restoring, with -f resp",
 		toggle("replace", "delete each key before filling it, but leave out those that have expired", &to.Replace),
-		withDefault(choice("ttl", "`WHAT` to do with expiry: keep, drop, or shift to give a key the time it had left in the snapshot",
+		withDefault(choice("ttl", "treat expiry by `MODE`: keep, drop, or shift, which gives a key the time it had left in the snapshot",
 			&to.TTL, dump.Keep, dump.Drop, dump.Shift), string(dump.Keep)),
 		option("prefix", "put `TEXT` before each key's name", &to.Prefix, text.Unquote),
 		option("to-db", "put every list in database `N`", &to.ToDB, func(s string) (*int, error) {

@@ -33,12 +33,13 @@ func (s jsonStyle) begin(out *sink, l *list, _ int, first bool) {
 	} else {
 		dst = append(append(dst, `,"encoding":"`...), l.typ.Encoding()...)
 	}
-	if !l.hasExpiry {
-		out.buf = append(dst, `","expire_ms":null,"elements":[`...)
-		return
+	if l.hasExpiry {
+		dst = packed.AppendInt(append(dst, `","expire_ms":`...), l.expireMs)
+		dst = append(dst, `,"elements":[`...)
+	} else {
+		dst = append(dst, `","expire_ms":null,"elements":[`...)
 	}
-	dst = packed.AppendInt(append(dst, `","expire_ms":`...), l.expireMs)
-	out.buf = append(dst, `,"elements":[`...)
+	out.buf = dst
 }
 
 func (jsonStyle) elements(out *sink, _ *list, b *rdb.Batch, items []rdb.Item, first bool) {
