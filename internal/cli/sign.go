@@ -62,6 +62,7 @@ Example:
 			if err != nil {
 				return err
 			}
+			defer checked.Close()
 			return e.signAll(key, checked)
 		},
 	}
@@ -72,7 +73,17 @@ func (e *env) readSecretKey(path string) (*sign.SecretKey, error) {
 	if err != nil {
 		return nil, err
 	}
-	key, err := sign.ParseSecretKey(data, func() ([]byte, error) { return e.password(false) })
+	var noneGiven bool
+	key, err := sign.ParseSecretKey(data, func() ([]byte, error) {
+		password, err := e.password(false)
+		if noneGiven = errors.Is(err, errNoPassword); noneGiven {
+			return nil, nil // the empty one may open it
+		}
+		return password, err
+	})
+	if noneGiven && errors.Is(err, sign.ErrPassword) {
+		err = errNoPassword
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", text.Quote(path), err)
 	}
@@ -83,18 +94,12 @@ func (e *env) signAll(key *sign.SecretKey, checked *check.Report) error {
 	r := signReport{checked, []text.Bytes{}}
 	var errs []error
 	for _, t := range checked.Targets {
-		exit, comment := finding.ExitOK, sign.Comment{Name: filepath.Base(t.Signed)}
-		for _, f := range t.Files {
-			exit = exit.Worse(f.Status.Exit())
-			if comment.Keys += f.Keys; f.Created.After(comment.Time) {
-				comment.Time = f.Created
-			}
-		}
+		comment := sign.Comment{Name: filepath.Base(t.Signed), Keys: t.Keys, Time: t.Created}
 		if comment.Time.IsZero() {
 			comment.Time = time.Now()
 		}
-		if t.Digest == nil || exit != finding.ExitOK && !e.force {
-			e.settle(exit)
+		if t.Digest == nil || t.Exit != finding.ExitOK && !e.force {
+			e.settle(t.Exit)
 			e.say(text.Quote(t.Signed) + " does not pass, so it is not signed")
 		} else if err := e.writeSignature(t.Signed+check.SignatureSuffix, key.Sign(t.Digest, comment)); err != nil {
 			errs = append(errs, err)
@@ -102,8 +107,11 @@ func (e *env) signAll(key *sign.SecretKey, checked *check.Report) error {
 			r.Signatures = append(r.Signatures, text.Bytes(t.Signed+check.SignatureSuffix))
 		}
 	}
-	if len(checked.Files) == 0 {
+	if checked.Checked() == 0 {
 		errs = append(errs, errors.New(checked.NothingFound()))
+	}
+	if e.stopProgress(); e.format == formatJSON {
+		return errors.Join(append(errs, check.JSON(e.Out, checked, r))...)
 	}
 	return errors.Join(append(errs, e.render(e.Out, r))...)
 }
