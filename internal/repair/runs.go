@@ -62,10 +62,9 @@ type declaration struct {
 
 // runs is what a survey learns of the keys around damage.
 type runs struct {
-	all       []run
-	sighted   int
-	soundKeys int64
-	open      sighting
+	all     []run
+	sighted int
+	open    sighting
 
 	names, fields census
 	families      families
@@ -84,6 +83,23 @@ func newRuns() *runs {
 		found: map[int32]int64{}, types: map[rdb.Type]int64{},
 		opcodes: map[rdb.Opcode]bool{}, islanders: map[fingerprint.Print]bool{},
 	}
+}
+
+// likelyKeys counts the sound keys, but for islands that misreading could have made.
+func (rs *runs) likelyKeys() (n int64) {
+	for i := range rs.all {
+		if r := &rs.all[i]; !r.island() || r.keys > falseIsland {
+			n += r.keys
+		}
+	}
+	return n
+}
+
+// damageFollows reports whether a run ends at an offset, or with the key after it.
+func (rs *runs) damageFollows(offset int64) bool {
+	return slices.ContainsFunc(rs.all, func(r run) bool {
+		return r.beforeDamage && !r.endsHard && (r.last.end == offset || r.last.offset == offset)
+	})
 }
 
 // lacksKeys reports whether a database has fewer keys than the file says.
@@ -191,7 +207,7 @@ func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
 		run.first, rs.sighted = append(run.first, *k), rs.sighted+1
 	}
 	if !k.damaged {
-		run.keys, rs.soundKeys = run.keys+1, rs.soundKeys+1
+		run.keys++
 		return
 	}
 	rs.breakRun()
