@@ -52,8 +52,15 @@ type aftermath struct {
 
 func (h hole) aftermath(whole, output []byte) (a aftermath) {
 	spans, got := keySpans(whole), storedKeys(output)
-	for key := range got {
-		if _, known := spans[key]; !known && !strings.HasPrefix(key, "lost+found:") {
+	// A few bytes changed within a name leave no trace but the checksum.
+	renamed := map[string]bool{}
+	for _, span := range spans {
+		if h.to-h.from < 512 && len(h.file) == len(whole) && span[0] < h.to && span[1] > h.from {
+			renamed[string(h.file[span[0]:span[1]])] = true
+		}
+	}
+	for key, record := range got {
+		if _, known := spans[key]; !known && !renamed[record] && !strings.HasPrefix(key, "lost+found:") {
 			a.invented = append(a.invented, key)
 		}
 	}

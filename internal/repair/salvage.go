@@ -108,7 +108,7 @@ func (s *salvager) conclude() {
 	case s.survey.Checksum == rdb.ChecksumOK:
 		r.note("The checksum holds, so the damage was there before the file was saved.")
 	case s.survey.Has(rdb.CodeChecksum):
-		r.add(Change{Action: Suspect, Message: "the checksum failed and the damage could not be placed, so any value may be wrong"})
+		r.add(Change{Action: Suspect, Message: "the checksum failed and the damage could not be placed, so any value may be wrong, or any name"})
 	case s.survey.Checksum == rdb.ChecksumMismatch && !r.loss:
 		r.add(Change{Action: Suspect, Message: "the checksum failed, and what was rebuilt may not be all the damage, so any value may be wrong"})
 	case s.survey.Checksum == rdb.ChecksumMismatch:

@@ -46,3 +46,31 @@ func (f *format) takesOpcode(op rdb.Opcode) bool {
 	special := op == rdb.OpFunctionPreGA || op == rdb.OpKeyMeta || op == rdb.OpSlotImport
 	return f.opcodes[op] || f.holds(op.Since()) && !special
 }
+
+// trustedTypes returns the types that some key surely has. One in doubt must not
+// decide which servers can load the output.
+func (s *strays) trustedTypes() map[rdb.Type]bool {
+	for i := range s.all {
+		r := &s.all[i]
+		doubtful := r.first[:min(len(r.first), edgeKeys)]
+		if r.island() && r.keys <= falseIsland {
+			doubtful = r.first
+		}
+		for _, k := range doubtful {
+			if !k.strong && s.why[k.offset] == "" && k.offset != r.last.offset {
+				s.types[k.typ]--
+			}
+		}
+		// The last is the one that the damage may start in.
+		if k := r.last; k.end != 0 && !k.strong && s.why[k.offset] == "" && (k.damaged || k.beforeGap || len(doubtful) == len(r.first) && r.afterDamage) {
+			s.types[k.typ]--
+		}
+	}
+	trusted := map[rdb.Type]bool{}
+	for t, n := range s.types {
+		if n > 0 {
+			trusted[t] = true
+		}
+	}
+	return trusted
+}
