@@ -9,9 +9,12 @@ import (
 	. "github.com/zltool/zltool/internal/testenv"
 )
 
-// readsBack reports whether a server loads a snapshot, and serves the lists that dump prints.
-func readsBack(t *testing.T, file []byte) error {
-	r, err := Load(t, file)
+// readsBack is serves for the default server.
+func readsBack(t *testing.T, file []byte) error { return serves(t, DefaultServer(t), file) }
+
+// serves reports whether a server loads a snapshot, and serves the lists that dump prints.
+func serves(t *testing.T, s Server, file []byte) error {
+	r, err := s.Load(t, file)
 	if err != nil {
 		return err
 	}

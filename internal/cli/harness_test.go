@@ -78,6 +78,7 @@ type verdict struct {
 	Length                        int
 	KeysByType                    map[string]int64 `json:"keys_by_type"`
 	Findings                      []found
+	Wrappers                      []string
 }
 
 func (v verdict) errors() (codes []string) {

@@ -18,11 +18,13 @@ type change struct {
 	Action, Message string
 	Key             *text.Bytes
 	Lost            *int
+	LostAtLeast     int `json:"lost_at_least"`
 }
 
 type repaired struct {
 	Exact    bool
 	KeysKept int `json:"keys_kept"`
+	KeysLost int `json:"keys_lost_at_least"`
 	Changes  []change
 	Skipped  []struct{ Offset, Length int }
 	Notes    []string

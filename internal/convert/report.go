@@ -214,5 +214,5 @@ func (r *Report) Refusal() string {
 	if key := r.Unsupported[0].Key; key != nil {
 		first = "key " + key.String() + ", a " + first
 	}
-	return fmt.Sprintf("%s cannot hold %s, starting with %s", r.target, text.Count(r.UnsupportedCount, "record"), first)
+	return fmt.Sprintf("%s cannot hold %s; the first: %s", r.target, text.Count(r.UnsupportedCount, "record"), first)
 }

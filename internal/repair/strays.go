@@ -85,7 +85,9 @@ func (s *strays) weighCounts(inner []Span) {
 		r.first = nil
 	})
 	// A search that ends in a fault at once has found noise.
-	s.eachRun(func(r *run) bool { return r.island() && r.searched && r.keys == 0 && !r.last.strong }, func(r *run) { s.reject(r.last, strayValue) })
+	s.eachRun(func(r *run) bool {
+		return r.island() && r.searched && r.last.damaged && !r.last.strong && (r.keys == 0 || r.keys <= edgeKeys && !r.last.typ.IsList())
+	}, func(r *run) { s.reject(r.last, strayValue) })
 	for db, n := range s.surplus {
 		s.agreed[db] = n == 0
 	}

@@ -1,6 +1,10 @@
 package repair
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/zltool/zltool/pkg/rdb"
+)
 
 // judgeFields finds where the last fields of a hash end and the keys begin. The
 // file's count says so exactly, unless the damage took keys too.
@@ -25,8 +29,9 @@ func (s *strays) judgeFields(r *run) {
 		return
 	}
 	// Names cannot tell them apart if keys elsewhere have them too, or no key is left.
-	shared := s.names.fine.counts[plain[alike-1].shape.fine] > int64(alike) || !r.smallIsland() && alike == len(r.first)
-	if surplus := s.surplusOf(plain[0].db); shared && surplus != unknownKeys {
+	all := !r.smallIsland() && alike == len(r.first)
+	shared := s.names.fine.counts[plain[alike-1].shape.fine] > int64(alike)
+	if surplus := s.surplusOf(plain[0].db); all || shared && surplus != unknownKeys {
 		alike = int(min(max(surplus, 0), int64(alike)))
 	}
 	s.rejectAll(plain[:alike], strayField)

@@ -76,7 +76,9 @@ func (s *Scanner) weigh(t *tally, c *candidate, first bool) bool {
 	}
 	if !text || s.items[r.key].Size < strongKey || longHead {
 		c.weakUntil = r.End
-		if r.End == 0 {
+		if r.End == 0 && s.fuel < 0 {
+			c.weakUntil = s.fault.offset // as far as it was framed
+		} else if r.End == 0 {
 			c.weakUntil = math.MaxInt64
 		}
 		return s.believableHead(r) && (r.End == 0 || s.allSound(r))
