@@ -76,26 +76,27 @@ func (s *Scanner) uniqueName(seen map[string]bool) {
 func (s *Scanner) group(t Type) {
 	s.lengths(2)
 	s.since(t, TypeStreamListpacks2, func() bool { s.length(); return false })
-	owned := map[streamID]bool{}
+	var pending pendingIDs
+	unowned := 0
 	for n := s.count(); n > 0 && s.more(); n-- {
 		at, id := s.offset(), streamID(s.take(len(streamID{})))
-		if _, twice := owned[id]; twice {
+		if pending.add(id) {
+			unowned++
+		} else {
 			s.badID(streamDuplicateID, id, at)
 		}
-		owned[id] = false
 		s.uint64()
 		s.length()
 	}
-	unowned := len(owned)
 	consumers := map[string]bool{}
 	for n := s.count(); n > 0 && s.more(); n-- {
 		s.uniqueName(consumers)
 		s.uint64()
 		s.since(t, TypeStreamListpacks3, func() bool { s.uint64(); return false })
-		unowned -= s.claim(owned)
+		unowned -= s.claim(&pending)
 	}
 	s.since(t, TypeStreamListpacks5, func() bool {
-		released := s.claim(owned)
+		released := s.claim(&pending)
 		unowned -= released
 		return released > 0
 	})
@@ -105,16 +106,16 @@ func (s *Scanner) group(t Type) {
 }
 
 // claim frames ids that must each be pending and not yet claimed.
-func (s *Scanner) claim(owned map[streamID]bool) (claimed int) {
+func (s *Scanner) claim(pending *pendingIDs) (claimed int) {
 	for n := s.count(); n > 0 && s.more(); n-- {
 		at, id := s.offset(), streamID(s.take(len(streamID{})))
-		switch taken, pending := owned[id]; {
-		case !pending:
+		switch entry := pending.find(id); {
+		case entry == nil:
 			s.badID(streamUnknownID, id, at)
-		case taken:
+		case entry.claimed:
 			s.badID(streamDuplicateID, id, at)
 		default:
-			owned[id] = true
+			entry.claimed = true
 			claimed++
 		}
 	}
