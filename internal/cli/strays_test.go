@@ -163,9 +163,9 @@ func TestKeysAreNotTakenForFields(t *testing.T) {
 	}
 	// The last field is torn, and its value claims the keys after it.
 	fields := expiringHash("field:", 500, func(i int) int { return i % 5 * 100 })[0][100:]
-	for _, keys := range []int{3, 30} {
-		torn := Len(100) + Str("field:torn") + Len(len(strings.Join(users[:keys], ""))+keys%2)
-		wantNames(t, counted("REDIS0012", 101, junk, []string{fields, torn}, users), users)
+	for _, claim := range []int{len(strings.Join(users[:5], "")) + 3, len(strings.Join(users[:30], ""))} {
+		torn := Len(100) + Str("field:torn") + Len(claim)
+		wantNames(t, counted("REDIS0012", 101, junk, []string{fields, Str("", "field:a", "v", "", "field:b", "v", "", "field:c", "v", "", "field:d", "v"), torn}, users), users)
 	}
 }
 
@@ -198,6 +198,13 @@ func TestAFewSwallowedKeysComeBack(t *testing.T) {
 		if extra != 3 {
 			wantNames(t, counted("REDIS0010", 101, []string{"\x02" + Str("big") + Len(300+extra) + members}, users), users)
 		}
+	}
+	// More damage ends the swallowed keys before the set's own fault shows.
+	set, spliced := []string{"\x02" + Str("big") + Len(9000) + members}, []string{"\x00" + Str("user:torn") + Len(500)}
+	wantNames(t, counted("REDIS0010", 101, set, users[:50], []string{"\x3F"}, users[50:]), users)
+	r := repair(t, spoiled(counted("REDIS0010", 101, set, users[:20], spliced, users[20:])))
+	if got := storedKeys(r.output); got["user:20"] != users[20] {
+		t.Errorf("the key that a second overrun starts in is %q", got["user:20"])
 	}
 	swallowing := strings.Join(users[50:53], "")
 	for name, noise := range map[string][]string{
@@ -246,11 +253,26 @@ func TestARepeatedHeadIsNoInnerSnapshot(t *testing.T) {
 
 func TestASnapshotThatLostItsHeadIsNoBlob(t *testing.T) {
 	users := stringKeys("user:", 5000)
-	for name, start := range map[string]string{"a linked list": "\x01\x85", "a listpack": Listpack(Numbered("element-", 50)...)} {
+	for name, start := range map[string]string{"a linked list": "\x01\x45\x00\x85", "a listpack": Listpack(Numbered("element-", 50)...)} {
 		for _, n := range []int{50, len(users)} {
 			if r := repair(t, spoiled(Snapshot(start, users[:n]...))); r.KeysKept < n {
 				t.Errorf("starting as %s, %d of %d keys are kept", name, r.KeysKept, n)
 			}
 		}
+	}
+}
+
+func TestAnIslandAmongNamesOfNoPattern(t *testing.T) {
+	var keys []string
+	for i := range 12 {
+		keys = append(keys, "\x00"+Str("setting"+string(rune('g'+i)), "x"))
+	}
+	wantNames(t, counted("REDIS0010", 99, keys[:4], junk, stringKeys("member:", 5), junk, keys[4:]), keys)
+}
+
+func TestValkeysFieldsAreNoEndMarkers(t *testing.T) {
+	whole := Read(t, "large-values/hash-expiry-valkey.rdb")
+	if r := repair(t, Changed(whole, 20480, make([]byte, 4096)...)); r.KeysKept != 200 {
+		t.Errorf("%d keys are kept, of 200", r.KeysKept)
 	}
 }

@@ -157,7 +157,9 @@ func (rs *runs) breakRun() {
 			rs.islanders[k.print] = false
 		}
 	}
-	rs.all = append(rs.all, run{afterDamage: true, room: 2*edgeKeys + max(mostSightings-rs.sighted, 0)/2})
+	// What may all be fields leaves the hash open.
+	fields := last.afterFields && !slices.ContainsFunc(last.first, func(k sighting) bool { return !k.plain && !k.damaged })
+	rs.all = append(rs.all, run{afterDamage: true, afterFields: fields, room: 2*edgeKeys + max(mostSightings-rs.sighted, 0)/2})
 }
 
 func (rs *runs) opcode(r *rdb.Record, damaged bool) {
@@ -211,7 +213,9 @@ func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
 		return
 	}
 	rs.breakRun()
-	rs.current().afterFields = k.typ == rdb.TypeHashMetadata
+	if k.typ == rdb.TypeHashMetadata {
+		rs.current().afterFields = true
+	}
 }
 
 // isStrong reports whether a key's first part has a name of text, and a sound

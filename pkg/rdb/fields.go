@@ -102,3 +102,22 @@ func (s *Scanner) holdsRecord() bool {
 	}
 	return false
 }
+
+// recordsFollow reports whether the next few records frame, and have text for keys.
+func (s *Scanner) recordsFollow() bool {
+	for range doubtfulRecords / 2 {
+		end := s.record()
+		if end {
+			return len(s.peek(checksumSize+1)) <= checksumSize
+		}
+		if r := s.last(); r.ValueOffset == 0 || !s.ok() && s.fault.reason != probedEnough {
+			return false
+		} else if bits, text := s.evidence(len(s.records) - 1); !text && (r.Kind == KindKey || bits == 0) {
+			return false
+		}
+		if !s.ok() {
+			break
+		}
+	}
+	return true
+}

@@ -1,7 +1,5 @@
 package rdb
 
-import "sort"
-
 // A wrong length or count makes a record run on over those after it. It may
 // fail only far on, or end where one of them ends and never fail. In a file
 // that is known to be damaged, both are looked for.
@@ -56,90 +54,35 @@ func (s *Scanner) enteredOverrun() bool {
 
 // doubtEnd loses the framing if real records run through the end of the last one.
 func (s *Scanner) doubtEnd() {
-	r := *s.last()
+	r := s.last()
 	if r.First && r.End-r.Offset < smallestOverrun {
 		return
 	}
-	items := s.itemsOf(&r)
-	if len(items) > 0 {
+	if items := s.itemsOf(r); len(items) > 0 {
 		if it := &items[len(items)-1]; it.End() == r.End && (it.Role.IsBlob() || it.Compressed()) {
 			if _, sound := s.verify(it); sound {
 				return
 			}
 		}
 	}
-	end, from := r.End, r.Offset+1
+	host, end, from := r.Type, r.End, max(r.Offset+1, r.End-overrunTail)
 	if r.TypeOffset-r.Offset <= usualHead {
 		from = max(from, r.TypeOffset+1) // or it would find itself
 	}
-	// Among large values no record starts near any given place, but searching all of
-	// every value is slow. So the search widens only where no record seems to follow.
-	followed := s.onTrial(end, s.recordsFollow)
-	for reach, until := int64(overrunTail), end; until > from; reach *= 4 {
-		start := max(from, end-reach)
-		if s.recordsStartIn(&r, start, until, followed) {
+	s.search.credit = max(s.search.credit, -startCredit) + (end-from)*creditPerByte
+	for p := from; p < end && s.search.credit >= -startCredit; p++ {
+		p += int64(s.dialect.passOver(s.buf[p-s.base:], int(end-p-1)))
+		if s.startsRecord(s.buf[p-s.base:]) && s.onTrial(p, func() bool { return s.runsThrough(host, end) }) {
 			s.fail(overran, end, 0)
 			return
-		}
-		if until = start; followed {
-			break
 		}
 	}
 	s.seek(end)
 }
 
-// recordsStartIn searches a part of a record for others that run through its end.
-func (s *Scanner) recordsStartIn(r *Record, from, until int64, followed bool) bool {
-	s.search.credit = max(s.search.credit, -startCredit) + (until-from)*creditPerByte
-	for p := from; p < until && s.search.credit >= -startCredit; p++ {
-		p += int64(s.dialect.passOver(s.buf[p-s.base:], int(until-p-1)))
-		if !s.startsRecord(s.buf[p-s.base:]) {
-			continue
-		}
-		needed := enoughEvidence
-		if !followed && s.buf[p-s.base] == byte(TypeString) && s.startsMember(r, p) {
-			needed = 0
-		}
-		if s.onTrial(p, func() bool { return s.runsThrough(r.Type, r.End, needed) }) {
-			return true
-		}
-	}
-	return false
-}
-
-// recordsFollow reports whether the next few records frame, and have text for keys.
-func (s *Scanner) recordsFollow() bool {
-	for range doubtfulRecords / 2 {
-		end := s.record()
-		if end {
-			return len(s.peek(checksumSize+1)) <= checksumSize
-		}
-		if r := s.last(); r.ValueOffset == 0 || !s.ok() && s.fault.reason != probedEnough {
-			return false
-		} else if bits, text := s.evidence(len(s.records) - 1); !text && (r.Kind == KindKey || bits == 0) {
-			return false
-		}
-		if !s.ok() {
-			break
-		}
-	}
-	return true
-}
-
-// startsMember reports whether a member or a field's value starts at p. A string's
-// type byte reads there as an empty one, which real values seldom have.
-func (s *Scanner) startsMember(r *Record, p int64) bool {
-	if r.Type != TypeSet && r.Type != TypeHash {
-		return false
-	}
-	items := s.itemsOf(r)
-	i := sort.Search(len(items), func(i int) bool { return items[i].End() >= p })
-	return i < len(items) && items[i].End() == p || i+1 < len(items) && items[i+1].Offset == p || i < len(items) && items[i].Offset == p
-}
-
 // runsThrough reports whether records with text keys go from pos to end, and
 // on from there. A snapshot that is stored as a value stops short of that.
-func (s *Scanner) runsThrough(host Type, end int64, needed int) bool {
+func (s *Scanner) runsThrough(host Type, end int64) bool {
 	evidence := 0
 	for s.offset() < end {
 		if !s.more() || s.record() || !s.ok() {
@@ -150,11 +93,11 @@ func (s *Scanner) runsThrough(host Type, end int64, needed int) bool {
 			return false
 		}
 		// A real record can follow a false start, and a value's own parts can read as plain records.
-		if bits >= blobEvidence || s.offset() <= end && s.last().Type == TypeString && !mimicsStrings(host) {
+		if s.offset() <= end && (bits >= blobEvidence || s.last().Type == TypeString && !mimicsStrings(host)) {
 			evidence += bits
 		}
 	}
-	return evidence >= needed && s.probeRecords(&candidate{offset: -1}, fault{overran, s.offset() - 1, 0})
+	return evidence >= enoughEvidence && s.probeRecords(&candidate{offset: -1}, fault{overran, s.offset() - 1, 0})
 }
 
 // mimicsStrings reports whether a value's parts can each read as a string's

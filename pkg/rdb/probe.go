@@ -79,11 +79,9 @@ func (s *Scanner) find(from, until int64, f fault) (best candidate, found bool) 
 }
 
 func (s *Scanner) tryAt(p int64, ahead []byte, f fault, nodesToo bool) (candidate, bool) {
-	// A value full of false starts must not use up the work that the keys after it need.
-	if s.search.credit < -2*startCredit || s.search.credit < -startCredit && !s.glance(p, ahead) {
+	if s.search.credit < -startCredit {
 		return candidate{}, false
 	}
-	ahead = s.buf[p-s.base:]
 	if nodesToo {
 		if ahead[0] == containerPacked && startsBlob(ahead[1:]) {
 			if c, ok := s.probe(p, TypeListQuicklist2, f); ok {
@@ -100,17 +98,6 @@ func (s *Scanner) tryAt(p int64, ahead []byte, f fault, nodesToo bool) (candidat
 		return candidate{}, false
 	}
 	return s.probe(p, 0, f)
-}
-
-// glance is a probe that costs next to nothing: it wants two small keys of text.
-func (s *Scanner) glance(p int64, ahead []byte) bool {
-	const fuel = 4
-	return s.startsRecord(ahead) && s.onTrial(p, func() bool {
-		s.fuel = fuel
-		follow := s.recordsFollow() && s.ok()
-		s.fuel = probeFuel
-		return follow
-	})
 }
 
 func (s *Scanner) probe(p int64, nodeType Type, f fault) (candidate, bool) {
@@ -194,6 +181,8 @@ func (s *Scanner) probeRecords(c *candidate, f fault) bool {
 			r := s.last()
 			named := r.Offset == c.offset && r.ValueOffset != 0 && r.Type == TypeString && t.convincing(shortKeyEvidence, keysToCompare)
 			return named || t.convincing(someEvidence, keysToCompare)
+		case !s.ok() && t.keys-t.binary >= longestChain/2: // more damage ends them
+			return true
 		case s.fault.ranOut():
 			return passed && !f.ranOut() && t.convincing(someEvidence, keysToCompare)
 		case !s.ok() || s.bare:
