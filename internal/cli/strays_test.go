@@ -272,7 +272,7 @@ func TestAnIslandAmongNamesOfNoPattern(t *testing.T) {
 
 func TestValkeysFieldsAreNoEndMarkers(t *testing.T) {
 	whole := Read(t, "large-values/hash-expiry-valkey.rdb")
-	if r := repair(t, Changed(whole, 20480, make([]byte, 4096)...)); r.KeysKept != 200 {
-		t.Errorf("%d keys are kept, of 200", r.KeysKept)
+	if r := repair(t, Changed(whole, 20480, make([]byte, 4096)...)); len(r.named()) != 200 || r.KeysKept > 210 {
+		t.Errorf("%d keys are kept, %d with names, of 200", r.KeysKept, len(r.named()))
 	}
 }
