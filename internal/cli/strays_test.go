@@ -106,6 +106,7 @@ func TestRealKeysNearDamageKeepTheirNames(t *testing.T) {
 		"another database":                 {500, [][]string{users, junk, {"\xFE\x01\xFB\x40\x64\x00"}, stringKeys("job:", 30), junk, {"\xFE\x02\xFB\x09\x00"}, stringKeys("other:", 9)}},
 		"a name of its own, by the count":  {401, [][]string{users[:200], junk, config, users[200:]}},
 		"a name of its own, on a list":     {500, [][]string{users[:200], junk, queue, users[200:]}},
+		"a long value with a record in it": {500, [][]string{users[:200], junk, {"\x00" + Str("user:long", strings.Repeat("x", 300)+"\x00"+Str("k", "v"))}, users[200:]}},
 		"a large set with a short name":    {500, [][]string{users[:200], junk, {"\x02" + Str("s") + Len(9000) + Str(Numbered("m", 9000)...)}, users[200:]}},
 		"a huge string with a short name":  {500, [][]string{users[:200], junk, {"\x00" + Str("big", strings.Repeat("x", 17<<20))}, users[200:]}},
 		"a family that was written in one": {430, [][]string{users[:200], stringKeys("tag:", 30), users[200:]}},
@@ -255,7 +256,11 @@ func TestASnapshotThatLostItsHeadIsNoBlob(t *testing.T) {
 	users := stringKeys("user:", 5000)
 	for name, start := range map[string]string{"a linked list": "\x01\x45\x00\x85", "a listpack": Listpack(Numbered("element-", 50)...)} {
 		for _, n := range []int{50, len(users)} {
-			if r := repair(t, spoiled(Snapshot(start, users[:n]...))); r.KeysKept < n {
+			file := spoiled(Snapshot(start, users[:n]...))
+			if name == "a linked list" {
+				file = file[:len(file)-9] // so that only its start can tell
+			}
+			if r := repair(t, file); r.KeysKept < n {
 				t.Errorf("starting as %s, %d of %d keys are kept", name, r.KeysKept, n)
 			}
 		}
@@ -270,9 +275,22 @@ func TestAnIslandAmongNamesOfNoPattern(t *testing.T) {
 	wantNames(t, counted("REDIS0010", 99, keys[:4], junk, stringKeys("member:", 5), junk, keys[4:]), keys)
 }
 
-func TestValkeysFieldsAreNoEndMarkers(t *testing.T) {
-	whole := Read(t, "large-values/hash-expiry-valkey.rdb")
-	if r := repair(t, Changed(whole, 20480, make([]byte, 4096)...)); len(r.named()) != 200 || r.KeysKept > 210 {
-		t.Errorf("%d keys are kept, %d with names, of 200", r.KeysKept, len(r.named()))
+// In Valkey's hash, an expiry ends in a zero, and no expiry is eight end markers.
+func TestValkeysFieldsAreNoKeys(t *testing.T) {
+	hash := "\x16" + Str("big") + Len(2000)
+	for i, field := range Numbered("a-long-name-of-a-field:", 2000) {
+		hash += Str(field, "value") + U64([]uint64{1 << 42, ^uint64(0)}[i%2])
 	}
+	users := stringKeys("user:", 50)
+	if r := wantNames(t, Changed(counted("VALKEY080", 51, []string{hash}, users), 4096, make([]byte, 4096)...), users); r.KeysKept > len(users)+2 {
+		t.Errorf("%d keys are kept", r.KeysKept)
+	}
+}
+
+func TestBinaryNamesHaveAShapeToo(t *testing.T) {
+	var keys []string
+	for i := range uint64(100) {
+		keys = append(keys, "\x00"+Str(U64(i*0x0101+0x80<<56), "value"))
+	}
+	wantNames(t, counted("REDIS0010", 100, keys[:50], junk, []string{"\x00" + Str("\x91\x92\x93", "x")}, keys[50:]), keys)
 }

@@ -199,7 +199,7 @@ func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
 	rs.types[k.typ]++
 	rs.names.add(k.shape, 1)
 	rs.families.add(k)
-	if !k.strong && (k.astride || k.shape == garbled) && len(rs.oddities) < mostRuns && rs.names.fine.counts[k.shape.fine] <= edgeKeys {
+	if !k.strong && (k.astride || k.shape.coarse == garbled) && len(rs.oddities) < mostRuns && rs.names.fine.counts[k.shape.fine] <= edgeKeys {
 		rs.oddities = append(rs.oddities, oddity{*k, len(rs.all) - 1, run.keys})
 	}
 	if _, twice := rs.islanders[k.print]; twice && !k.damaged {

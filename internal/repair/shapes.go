@@ -10,13 +10,15 @@ import (
 // which signs there are besides letters and digits.
 type shape struct{ fine, coarse uint64 }
 
-// garbled is the shape of every name that is not plain text.
-var garbled = shape{1 << 63, 1 << 63}
+// garbled is the coarse shape of every name that is not plain text. The fine one has its length.
+const garbled = 1 << 63
+
+func garbledShape(name []byte) shape { return shape{garbled | uint64(len(name)), garbled} }
 
 func shapeOf(name []byte) shape {
 	const hashPrime = 1099511628211
 	if len(name) == 0 {
-		return garbled
+		return garbledShape(name)
 	}
 	var s shape
 	word, valid := -1, utf8.Valid(name)
@@ -25,7 +27,7 @@ func shapeOf(name []byte) shape {
 			continue
 		}
 		if c < ' ' || !valid {
-			return garbled
+			return garbledShape(name)
 		}
 		if s.coarse |= 1 << (min(c, utf8.RuneSelf) % 63); word < 0 {
 			word = i

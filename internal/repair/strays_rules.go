@@ -116,7 +116,7 @@ func (s *strays) judgeEnd(r *run) {
 func (s *strays) judgeOddity(o oddity) {
 	r := &s.all[o.run]
 	nearFault := r.beforeDamage && r.keys-o.index <= edgeKeys || r.afterDamage && o.index < edgeKeys
-	if s.odd(o.sighting, 1) && (o.astride && !s.agreed[o.db] || o.shape == garbled && nearFault) {
+	if s.odd(o.sighting, 1) && (o.astride && !s.agreed[o.db] || o.shape.coarse == garbled && nearFault) {
 		s.reject(o.sighting, strayValue)
 	}
 }

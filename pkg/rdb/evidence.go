@@ -84,8 +84,11 @@ func (s *Scanner) weigh(t *tally, c *candidate, first bool) bool {
 		return s.believableHead(r) && (r.End == 0 || s.allSound(r))
 	}
 	// A good key does not vouch for a long value that is bad, or that any bytes would make.
-	if r.End != 0 && evidence < blobEvidence && r.End-r.Offset > smallestOverrun && (r.Type == TypeString || !s.allSound(r)) {
-		c.weakUntil = r.End
+	c.wellNamed = true
+	if r.End != 0 && evidence < blobEvidence && r.End-r.Offset > smallestOverrun {
+		if c.wellNamed = s.allSound(r); !c.wellNamed || r.Type == TypeString {
+			c.weakUntil = r.End
+		}
 	}
 	return s.believableHead(r)
 }

@@ -33,6 +33,7 @@ type candidate struct {
 	// weakUntil is the end of a first record that proves little by itself, and
 	// headEnd is past the attributes that are surely its own.
 	weakUntil, headEnd int64
+	wellNamed          bool // so it gives way only to another that is
 	// deadEnd is the last of some real records that stop short of the fault.
 	deadEnd int64
 
@@ -69,6 +70,9 @@ func (s *Scanner) find(from, until int64, f fault) (best candidate, found bool) 
 			c, ok := s.tryAt(p, ahead, f, !found)
 			if !ok {
 				p = max(p, min(c.deadEnd, until)-1) // each of those would fail alike
+				continue
+			}
+			if best.wellNamed && !c.wellNamed {
 				continue
 			}
 			best, found = c, true
