@@ -59,6 +59,7 @@ func TestKeysThatDamageBroughtKeepNoName(t *testing.T) {
 		"other names before the real ones":         {400, [][]string{junk, foreign[:30]}},
 		"a member before the real keys":            {450, [][]string{junk, {"\x00" + Str("some member", "x")}}},
 		"a torn name before a fault":               {450, [][]string{{"\x00" + Str("use-member", "x")}, junk}},
+		"members before zeros":                     {400, [][]string{junk, stringKeys("member:", 5), {string(make([]byte, 600))}}},
 		"a name of noise near a fault":             {450, [][]string{junk, after[:1], {"\x00" + Str("\x01\x90", "x")}}},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -107,12 +108,14 @@ func TestRealKeysNearDamageKeepTheirNames(t *testing.T) {
 		"a name of its own, by the count":  {401, [][]string{users[:200], junk, config, users[200:]}},
 		"a name of its own, on a list":     {500, [][]string{users[:200], junk, queue, users[200:]}},
 		"a long value with a record in it": {500, [][]string{users[:200], junk, {"\x00" + Str("user:long", strings.Repeat("x", 300)+"\x00"+Str("k", "v"))}, users[200:]}},
+		"a hash whose fields read as keys": {500, [][]string{users[:200], junk, expiringHash("field:", 9000, func(int) int { return 0 }), users[200:]}},
+		"a database whose start is lost":   {200, [][]string{users[:200], junk, stringKeys("job:", 30), {"\xFE\x02"}, stringKeys("other:", 9)}},
 		"a large set with a short name":    {500, [][]string{users[:200], junk, {"\x02" + Str("s") + Len(9000) + Str(Numbered("m", 9000)...)}, users[200:]}},
 		"a huge string with a short name":  {500, [][]string{users[:200], junk, {"\x00" + Str("big", strings.Repeat("x", 17<<20))}, users[200:]}},
 		"a family that was written in one": {430, [][]string{users[:200], stringKeys("tag:", 30), users[200:]}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			wantNames(t, counted("REDIS0010", c.declared, c.parts...), slices.DeleteFunc(slices.Clone(c.parts), func(p []string) bool { return p[0] == junk[0] || p[0] == zeros[0] })...)
+			wantNames(t, counted("REDIS0012", c.declared, c.parts...), slices.DeleteFunc(slices.Clone(c.parts), func(p []string) bool { return p[0] == junk[0] || p[0] == zeros[0] })...)
 		})
 	}
 }
@@ -146,6 +149,11 @@ func TestFieldsOfAHashWithExpiryAreNoKeys(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestFieldsThatFollowTheirHashAreNoKeys(t *testing.T) {
+	users, hash := stringKeys("user:", 100), expiringHash("field:", 500, func(int) int { return 0 })
+	wantNames(t, counted("REDIS0012", 101, hash, stringKeys("field:", 10), users), hash, users)
 }
 
 func TestKeysAreNotTakenForFields(t *testing.T) {

@@ -7,6 +7,10 @@ type family struct {
 	keys        int64
 }
 
+func (f *family) together() bool {
+	return f.last-f.first < f.keys+edgeKeys && f.to-f.from <= largestBlock
+}
+
 type familyID struct {
 	shape uint64
 	db    int32
@@ -37,7 +41,7 @@ func (f *families) enclaves() (spans []Span) {
 		size := own.to - own.from
 		slack := 3 * size / own.keys
 		fills := own.from%sector <= slack && (sector-own.to%sector <= slack || own.to%sector <= slack)
-		if own.keys <= edgeKeys || own.last-own.first >= own.keys+edgeKeys || size > largestBlock || !fills || slack > sector/2 {
+		if own.keys <= edgeKeys || !own.together() || !fills || slack > sector/2 {
 			continue
 		}
 		for otherID, other := range f.all {

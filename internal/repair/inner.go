@@ -26,7 +26,7 @@ func (n *innerSnapshots) observe(b *rdb.Batch, r *rdb.Record) {
 	if r.Opcode == rdb.OpAux && r.Offset == n.gapEnd && n.fault > r.End && bytes.HasSuffix(b.Key(r), []byte("-ver")) && n.startsString(b, r.Offset-rdb.HeaderSize) {
 		n.add(r.Offset, n.fault)
 	}
-	if items := b.Items(r); r.Broken && len(items) > 0 {
+	if items := b.Items(r); r.Broken && len(items) > 0 && items[len(items)-1].Role == rdb.RoleValue {
 		n.tornString = items[len(items)-1].DataOffset()
 	}
 	if r.Kind == rdb.KindGap && r.First {

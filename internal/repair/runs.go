@@ -112,7 +112,7 @@ func (rs *runs) current() *run { return &rs.all[len(rs.all)-1] }
 
 func (rs *runs) observe(b *walk.Batch, r *rdb.Record, faults []walk.Fault) {
 	damaged := r.Broken || slices.ContainsFunc(faults, isDamage)
-	if r.Type == rdb.TypeHashMetadata && (r.Broken || r.Kind == rdb.KindGap || !r.Last) {
+	if r.Type == rdb.TypeHashMetadata {
 		for _, it := range b.Items(r) {
 			if it.Role == rdb.RoleMember && it.Sound() {
 				rs.fields.add(shapeOf(b.Bytes(&it)), 1)
@@ -232,9 +232,9 @@ func isStrong(b *walk.Batch, r *rdb.Record) bool {
 	}
 	// A long string's length takes five bytes, most of them zeros.
 	const longString = 1 << 14
-	if r.Type == rdb.TypeString {
-		return len(items) == 1 && items[0].Sound() && items[0].Size >= longString && !r.Broken
-	}
 	isNumber := name.Stored != name.Size && !name.Compressed() // which any bytes spell
+	if r.Type == rdb.TypeString {
+		return !isNumber && len(items) == 1 && items[0].Sound() && items[0].Size >= longString && !r.Broken
+	}
 	return !isNumber && r.Len >= manyMembers && !r.Broken && !slices.ContainsFunc(first, func(it rdb.Item) bool { return it.Size > longMember })
 }

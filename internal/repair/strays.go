@@ -55,6 +55,7 @@ func findStrays(rs *runs, inner []Span, summed bool) *strays {
 	}
 	if !summed {
 		s.blocks = rs.families.enclaves()
+		s.judgeFamilies()
 		for _, o := range rs.oddities {
 			s.judgeOddity(o)
 		}
@@ -81,8 +82,12 @@ func (s *strays) weighCounts(inner []Span) {
 		}
 	}
 	s.eachRun(func(r *run) bool { return within(inner, r.first[0].offset) }, func(r *run) {
-		s.rejectAll(r.first, strayValue)
-		r.first = nil
+		for len(r.first) > 0 && within(inner, r.first[0].offset) {
+			s.reject(r.first[0], strayValue)
+			if r.first = r.first[1:]; r.keys > 0 {
+				r.keys--
+			}
+		}
 	})
 	// A search that ends in a fault at once has found noise.
 	s.eachRun(func(r *run) bool {

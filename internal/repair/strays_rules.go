@@ -51,7 +51,7 @@ func (s *strays) misplaced(r *run) bool {
 		return true
 	}
 	// The block's edges lie within the two records that it tore.
-	sound := r.first[:r.keys]
+	sound := r.first[:min(int(r.keys), len(r.first))]
 	from, to := sound[0].offset, sound[len(sound)-1].end
 	slack := 2 * (to - from) / r.keys
 	size := (to - from + page - 1) / page * page
@@ -68,7 +68,7 @@ func (s *strays) judgeIsland(r *run) {
 		case s.agreed[k.db] && !r.searched, r.endsHard && r.afterZeros && r.keys > edgeKeys:
 		case s.odd(k, edgeKeys) && (!k.strong || (r.keys > edgeKeys || s.surplusOf(k.db) > 0) && !k.damaged && !r.afterZeros):
 			s.reject(k, strayValue)
-		case unseen && !k.strong && !s.agreed[k.db] && r.searched && !r.endsHard && r.keys <= falseIsland:
+		case unseen && !k.strong && !s.agreed[k.db] && r.searched && (!r.endsHard || s.surplusOf(k.db) > 0) && r.keys <= falseIsland:
 			s.reject(k, strayValue)
 		}
 	}
@@ -77,7 +77,7 @@ func (s *strays) judgeIsland(r *run) {
 // judgeStart looks for keys that a search put before the real ones. A server
 // writes keys in no order, so real names of one shape do not all stand together.
 func (s *strays) judgeStart(r *run) {
-	keys := slices.DeleteFunc(slices.Clone(r.first), func(k sighting) bool { return s.why[k.offset] != "" })
+	keys := slices.DeleteFunc(slices.Clone(r.first), func(k sighting) bool { return s.why[k.offset] != "" || k.db != r.first[0].db })
 	if len(keys) == 0 {
 		return
 	}
@@ -118,5 +118,15 @@ func (s *strays) judgeOddity(o oddity) {
 	nearFault := r.beforeDamage && r.keys-o.index <= edgeKeys || r.afterDamage && o.index < edgeKeys
 	if s.odd(o.sighting, 1) && (o.astride && !s.agreed[o.db] || o.shape.coarse == garbled && nearFault) {
 		s.reject(o.sighting, strayValue)
+	}
+}
+
+// judgeFamilies finds fields that follow a hash with no fault between: a family
+// that stands all together, is named like them, and is too many for the count.
+func (s *strays) judgeFamilies() {
+	for id, own := range s.families.all {
+		if surplus := s.surplusOf(id.db); own.together() && s.fields.fine.counts[id.shape] > 0 && surplus > 0 && own.keys <= surplus+falseIsland && 2*own.keys < s.found[id.db] {
+			s.blocks = append(s.blocks, Span{own.from, own.to - own.from})
+		}
 	}
 }

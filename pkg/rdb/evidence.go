@@ -45,7 +45,7 @@ func (s *Scanner) weigh(t *tally, c *candidate, first bool) bool {
 	}
 	evidence, text := s.evidence(len(s.records) - 1)
 	t.evidence += evidence
-	t.leapt = t.leapt || evidence < blobEvidence && (r.End-r.Offset > smallestOverrun || r.Kind == KindKey && !text)
+	t.leapt = t.leapt || evidence < blobEvidence && (r.End-r.Offset > smallestOverrun || r.Kind == KindKey && !text && !first && !t.firstBinary)
 	if r.Kind == KindKey {
 		if t.keys++; !text {
 			t.binary++
@@ -76,8 +76,8 @@ func (s *Scanner) weigh(t *tally, c *candidate, first bool) bool {
 	}
 	if !text || s.items[r.key].Size < strongKey || longHead {
 		c.weakUntil = r.End
-		if r.End == 0 && s.fuel < 0 {
-			c.weakUntil = s.fault.offset // as far as it was framed
+		if r.End == 0 && s.fuel < 0 && text && !longHead {
+			c.weakUntil = 0 // thousands of members vouch for a short name
 		} else if r.End == 0 {
 			c.weakUntil = math.MaxInt64
 		}
@@ -86,7 +86,7 @@ func (s *Scanner) weigh(t *tally, c *candidate, first bool) bool {
 	// A good key does not vouch for a long value that is bad, or that any bytes would make.
 	c.wellNamed = true
 	if r.End != 0 && evidence < blobEvidence && r.End-r.Offset > smallestOverrun {
-		if c.wellNamed = s.allSound(r); !c.wellNamed || r.Type == TypeString {
+		if c.wellNamed = s.allSound(r); !c.wellNamed || r.Type == TypeString && !s.itemsOf(r)[0].Compressed() {
 			c.weakUntil = r.End
 		}
 	}

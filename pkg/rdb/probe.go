@@ -48,10 +48,11 @@ type candidate struct {
 // between, so a weak candidate gives way to one within it.
 func (s *Scanner) find(from, until int64, f fault) (best candidate, found bool) {
 	s.search.credit = max(s.search.credit, -startCredit) + startCredit/64
-	const margin = 32
+	// Credit comes in small steps, or false starts would spend what the keys after them need.
+	const margin, longestStep = 32, 1 << 10
 	for p := from; p < until; {
 		s.seek(p)
-		step := min(int(until-p), readBytes)
+		step := int(min(until-p, longestStep))
 		n := min(len(s.peek(step+margin)), step)
 		if n == 0 {
 			break
