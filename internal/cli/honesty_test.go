@@ -112,3 +112,11 @@ func TestACutStatesItsLossInFull(t *testing.T) {
 		t.Errorf("at least %d keys are lost: %q", r.KeysLost, r.Notes)
 	}
 }
+
+func TestAValueIsJudgedThoughItsNameIsBad(t *testing.T) {
+	const badLZF = "\xC3\x03\x09\xE0\x00\x50"
+	r := repair(t, Snapshot("REDIS0010", "\x02"+badLZF+Len(2)+Str("twice", "twice"), List("l", Listpack("x"))))
+	if r.KeysKept != 1 || !r.says("appears twice") {
+		t.Errorf("%d keys are kept: %+v", r.KeysKept, r.Changes)
+	}
+}

@@ -136,12 +136,12 @@ func (b *Batch) reportItem(record, item int, f finding.Finding) {
 	b.report(record, f)
 }
 
+// reportBadItems reports whether the value is unsound. A bad name leaves it to be judged.
 func (b *Batch) reportBadItems(record int) (unsound bool) {
 	r := &b.Records[record]
 	head, items := b.Head(r), b.Items(r)
 	for i := range head {
 		if fault := b.Fault(&head[i]); fault != nil {
-			unsound = true
 			b.report(record, finding.Of(fault))
 		}
 	}
