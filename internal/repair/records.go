@@ -52,11 +52,12 @@ func (s *salvager) begin(b *rdb.Batch, r *rdb.Record) {
 		rec.problem = unlikeTheFile
 	}
 	for _, it := range b.Head(r) {
-		if it.Role == rdb.RoleAttribute && !s.takesOpcode(rdb.Opcode(it.Count)) {
+		switch {
+		case it.Role == rdb.RoleAttribute && !s.takesOpcode(rdb.Opcode(it.Count)):
 			rec.problem = unlikeTheFile
-		} else if !it.Sound() && it.Offset > r.TypeOffset && r.Kind == rdb.KindKey {
+		case !it.Sound() && it.Offset > r.TypeOffset && r.Kind == rdb.KindKey:
 			rec.nameless = true
-		} else if !it.Sound() {
+		case !it.Sound():
 			rec.problem = "its attributes are damaged"
 		}
 	}
