@@ -156,6 +156,12 @@ func TestFieldsThatFollowTheirHashAreNoKeys(t *testing.T) {
 	wantNames(t, counted("REDIS0012", 101, hash, stringKeys("field:", 10), users), hash, users)
 }
 
+func TestKeysThatJoinAHashsMiddle(t *testing.T) {
+	users, hash := stringKeys("user:", 100), expiringHash("field:", 500, func(i int) int { return i % 10 / 9 * 100 })[0]
+	middle := hash[strings.Index(hash, "field:100")-2:]
+	wantNames(t, counted("REDIS0012", 150, users[:50], []string{middle, "\x00" + Str("field:last", "v")}, users[50:]), users)
+}
+
 func TestKeysAreNotTakenForFields(t *testing.T) {
 	users := stringKeys("user:", 100)
 	var ids []string

@@ -11,7 +11,7 @@ import (
 // Both bound memory. Keys past them are taken at their word.
 const (
 	mostRuns      = 10_000
-	mostSightings = 200_000
+	mostSightings = 50_000
 )
 
 // A sighting is a key that the survey met near damage.
@@ -65,6 +65,10 @@ type runs struct {
 	all     []run
 	sighted int
 	open    sighting
+	// latest are the last keys, in a ring, and beforeFields those that led up to a hash's fields.
+	latest       [64]sighting
+	keys         int
+	beforeFields []sighting
 
 	names, fields census
 	families      families
@@ -136,6 +140,9 @@ func (rs *runs) gap(b *walk.Batch, r *rdb.Record) {
 	if cause == nil || cause.Code == rdb.CodeLeadingBytes {
 		return
 	}
+	if r.Type == rdb.TypeHashMetadata {
+		rs.lookBack()
+	}
 	rs.breakRun()
 	next, zeros := rs.current(), cause.Code == rdb.CodeZeroed && r.End-cause.Offset >= walk.ZeroedSector
 	if n := len(rs.all); n > 1 && !next.searched {
@@ -143,6 +150,18 @@ func (rs *runs) gap(b *walk.Batch, r *rdb.Record) {
 	}
 	next.searched, next.afterZeros = true, zeros
 	next.afterFields = next.afterFields || r.Type == rdb.TypeHashMetadata
+}
+
+// lookBack notes the strings just before a gap of fields that are named like
+// those. Missing bytes can join the keys to the middle of a hash without a fault.
+func (rs *runs) lookBack() {
+	for i := rs.keys - 1; i >= max(rs.keys-len(rs.latest), 0) && len(rs.beforeFields) < mostSightings; i-- {
+		k := rs.latest[i%len(rs.latest)]
+		if !k.plain || rs.fields.fine.counts[k.shape.fine] == 0 {
+			return
+		}
+		rs.beforeFields = append(rs.beforeFields, k)
+	}
 }
 
 // breakRun starts a new run, unless the last one has no key yet.
@@ -195,6 +214,8 @@ func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
 		return
 	}
 	k.end, k.beforeGap = r.End, r.BeforeGap
+	rs.latest[rs.keys%len(rs.latest)] = *k
+	rs.keys++
 	rs.found[k.db]++
 	rs.types[k.typ]++
 	rs.names.add(k.shape, 1)

@@ -17,7 +17,7 @@ const (
 
 // Why a key is taken not to be one of this file.
 const (
-	strayField  = "it seems to be a field of the damaged hash before it"
+	strayField  = "it seems to be a field of the damaged hash beside it"
 	strayValue  = "its name is unlike the others and it borders the damage, so it may be part of some value"
 	strayBlock  = "it seems to be in a block from elsewhere"
 	strayTwice  = "it lies between two faults, and a key further on has the same name"
@@ -35,6 +35,7 @@ type strays struct {
 	surplus, declaredKeys      map[int32]int64
 	agreed                     map[int32]bool // there was none, before any key was rejected
 	fineRegular, coarseRegular bool
+	fieldsFound                int64 // before a gap, and still among the names
 }
 
 // findStrays settles the runs. inner are the spans of snapshots that were values.
@@ -44,6 +45,12 @@ func findStrays(rs *runs, inner []Span, summed bool) *strays {
 	s.weighCounts(inner)
 	s.weighNames()
 	// The surer judgements come first, as each takes keys off the surplus.
+	for _, k := range rs.beforeFields {
+		if 2*s.names.fine.counts[k.shape.fine] < s.found[k.db] { // or the keys are named so too
+			s.reject(k, strayField)
+			s.fieldsFound++
+		}
+	}
 	s.eachRun(func(r *run) bool { return r.afterFields }, s.judgeFields)
 	s.eachRun(func(r *run) bool { return r.island() && !summed && s.misplaced(r) }, func(r *run) { s.rejectAll(r.first, strayBlock) })
 	s.eachRun((*run).smallIsland, s.judgeIsland)

@@ -30,7 +30,7 @@ func (s *strays) judgeFields(r *run) {
 	}
 	// Names cannot tell them apart if keys elsewhere have them too, or no key is left.
 	all := !r.smallIsland() && alike == len(r.first)
-	shared := s.names.fine.counts[plain[alike-1].shape.fine] > int64(alike)
+	shared := s.names.fine.counts[plain[alike-1].shape.fine] > int64(alike)+s.fieldsFound
 	if surplus := s.surplusOf(plain[0].db); all || shared && surplus != unknownKeys {
 		alike = int(min(max(surplus, 0), int64(alike)))
 	}
