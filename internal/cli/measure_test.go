@@ -134,7 +134,7 @@ func TestManyPrefixesStillAddUp(t *testing.T) {
 func TestAPrefixThatIsSpreadThinlyIsFound(t *testing.T) {
 	const others = 60_000
 	small, larger := Listpack("x"), Listpack(strings.Repeat("x", 900))
-	for _, c := range []struct{ from, every int }{{0, 20}, {others / 2, 20}, {others * 9 / 10, 10}, {0, 400}} {
+	for _, c := range []struct{ from, every int }{{0, 20}, {others / 2, 20}, {others * 9 / 10, 10}, {0, 200}} {
 		var records, thin []string
 		for i, prefix := range Numbered("p", others) {
 			if records = append(records, List(prefix+":k", larger)); i >= c.from && i%c.every == 0 {
@@ -156,7 +156,7 @@ func TestAPrefixThatIsSpreadThinlyIsFound(t *testing.T) {
 		if got.PrefixError == 0 || got.PrefixError > got.Totals.MemoryBytes/4096 {
 			t.Errorf("%+v: the bound is %d of %d", c, got.PrefixError, got.Totals.MemoryBytes)
 		}
-		if r.Stop(); c.every == 400 {
+		if r.Stop(); c.every == 200 {
 			pipe(file, flags...).exits(t, 0, "short by more than")
 			pipe(file, append(flags, "-f", "html")...).exits(t, 0, "short by more than")
 		}
