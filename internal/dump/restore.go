@@ -1,7 +1,6 @@
 package dump
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"time"
@@ -46,19 +45,12 @@ type restorer struct {
 func newRestorer(in *input.Stream, opts Restore) (*restorer, error) {
 	deadline := time.Now()
 	if opts.TTL == Shift {
-		if deadline = madeAt(in); deadline.IsZero() {
+		// It looks ahead, as batches are printed before earlier ones are committed.
+		if deadline = walk.PeekCreated(in); deadline.IsZero() {
 			return nil, errors.New("--ttl shift needs the time at which the snapshot was made, and this input does not give it; --ttl drop restores keys without their expiry")
 		}
 	}
 	return &restorer{Restore: opts, deadlineMs: deadline.UnixMilli()}, nil
-}
-
-// madeAt looks ahead, as batches are printed before earlier ones are committed.
-func madeAt(in *input.Stream) time.Time {
-	const auxFields = 4 << 10
-	head := in.Peek(auxFields)
-	r, _ := walk.Reader(bytes.NewReader(head), int64(len(head)), walk.Options{Jobs: 1}, nil) // only a visitor can fail
-	return r.Created
 }
 
 func (r *restorer) target(db int) int {

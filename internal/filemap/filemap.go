@@ -47,12 +47,8 @@ type Map struct {
 
 // Add takes in a batch, in file order.
 func (m *Map) Add(b *walk.Batch) {
-	faults := b.Faults
 	for i := range b.Records {
 		r := &b.Records[i]
-		for len(faults) > 0 && faults[0].Record < i {
-			faults = faults[1:]
-		}
 		m.cover(r.Offset, Meta) // the header
 		use := m.useOf(r)
 		bad := false
@@ -64,13 +60,8 @@ func (m *Map) Add(b *walk.Batch) {
 				bad = true
 			}
 		}
-		for _, f := range faults {
-			if f.Record == i && f.IsError() && !bad {
-				use = Damage
-			}
-			if f.Record != i {
-				break
-			}
+		if !bad && slices.ContainsFunc(b.FaultsOf(i), walk.Fault.IsError) {
+			use = Damage
 		}
 		m.cover(r.End, use)
 	}

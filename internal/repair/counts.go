@@ -7,6 +7,9 @@ import (
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
+// countsFarTooHigh reports whether the file declares vastly more keys than it has.
+func (s *salvager) countsFarTooHigh() bool { return s.survey.ExpectedKeys > 2*s.survey.Keys+1<<20 }
+
 // compareCounts sets the keys that kept their names against the file's own counts,
 // and says what those counts cannot tell.
 func (s *salvager) compareCounts(declared map[int32]int64) {
@@ -21,7 +24,7 @@ func (s *salvager) compareCounts(declared map[int32]int64) {
 	}
 	counts := "The file's own counts add up to " + text.Count(total, "key")
 	switch {
-	case s.survey.ExpectedKeys > 2*s.survey.Keys+1<<20 && s.survey.End > 0 && len(r.Skipped) == 0: // the count itself is damaged
+	case s.countsFarTooHigh() && s.survey.End > 0 && len(r.Skipped) == 0: // the count itself is damaged
 	case missing > 0:
 		r.KeysLost = missing
 		r.note(fmt.Sprintf("%s, so the output lacks at least %s.", counts, text.Int(missing)))

@@ -7,9 +7,6 @@ import (
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-// A page that is missing leaves no trace of its size.
-const missingPage = 4096
-
 // databases judges whether a gap may have hidden the switch to another
 // database, which would put the keys after it in the wrong one.
 type databases struct {
@@ -78,7 +75,8 @@ func (d *databases) countAgrees() bool {
 	if !d.known || d.hint == 0 || d.keys == 0 {
 		return false
 	}
-	fit := 2 * (d.gapBytes + d.gaps*missingPage) / max(d.bytes/d.keys, 1)
+	// A page that is missing leaves no trace of its size.
+	fit := 2 * (d.gapBytes + d.gaps*page) / max(d.bytes/d.keys, 1)
 	lacking := d.hint - d.keys
 	return lacking == 0 || lacking > 0 && lacking <= fit+2*d.gaps && d.keysAfterGap > 4*fit
 }

@@ -19,32 +19,32 @@ type familyID struct {
 // families find a misplaced block whose edge happened to fall between two
 // records, so that no fault marks it. A server writes keys in no order, so a
 // family that stands all together in the midst of another is not the file's own.
-type families struct {
-	all  map[familyID]*family
-	keys int64
-}
+type families map[familyID]*family
 
-func (f *families) add(k *sighting) {
+func (f families) add(k *sighting, number int64) {
 	id := familyID{k.shape.fine, k.db}
-	if f.keys++; f.all[id] == nil && len(f.all) < mostShapes {
-		f.all[id] = &family{from: k.offset, first: f.keys}
+	own := f[id]
+	if own == nil {
+		if len(f) >= mostShapes {
+			return
+		}
+		own = &family{from: k.offset, first: number}
+		f[id] = own
 	}
-	if own := f.all[id]; own != nil {
-		own.to, own.last, own.keys = k.end, f.keys, own.keys+1
-	}
+	own.to, own.last, own.keys = k.end, number, own.keys+1
 }
 
 // enclaves returns such families. A cluster's node writes keys in the order of
 // their slots, so each must also just fill some sectors.
-func (f *families) enclaves() (spans []Span) {
-	for id, own := range f.all {
+func (f families) enclaves() (spans []Span) {
+	for id, own := range f {
 		size := own.to - own.from
 		slack := 3 * size / own.keys
 		fills := own.from%sector <= slack && (sector-own.to%sector <= slack || own.to%sector <= slack)
 		if own.keys <= edgeKeys || !own.together() || !fills || slack > sector/2 {
 			continue
 		}
-		for otherID, other := range f.all {
+		for otherID, other := range f {
 			if otherID.db == id.db && other.first < own.first && other.last > own.last && other.keys > own.keys {
 				spans = append(spans, Span{own.from, size})
 				break

@@ -21,17 +21,18 @@ type listState struct {
 	seen, written uint64
 	elements      int64
 	losses        []string
-	lost          int64 // elements, or unknownLoss
-	least         int64 // that are surely lost
+	lost          int64 // elements, at least
+	maybeMore     bool  // than lost
 	resumed       bool
 	broken        bool
 	storedCount   []byte // as the file has it
 }
 
 func (l *listState) lose(n int64, where string) {
-	l.least += max(n, 0)
-	if l.lost += n; n == unknownLoss || l.lost-n == unknownLoss {
-		l.lost = unknownLoss
+	if n == unknownLoss {
+		l.maybeMore = true
+	} else {
+		l.lost += n
 	}
 	if len(l.losses) < maxPlaces {
 		l.losses = append(l.losses, where)
@@ -104,10 +105,10 @@ func (s *salvager) loseRest(r *rdb.Record) {
 	default:
 		where := fmt.Sprintf("%d of its %s %s", missing, text.Count(r.Len, "node"), after(l.elements))
 		if l.written > 0 {
-			where += fmt.Sprintf(" (about %s, if they were like the others)", text.Count(missing*(l.elements+l.least)/int64(l.seen), "element"))
+			where += fmt.Sprintf(" (about %s, if they were like the others)", text.Count(missing*(l.elements+l.lost)/int64(l.seen), "element"))
 		}
 		l.lose(unknownLoss, where)
-		l.least += missing // a node is never empty
+		l.lost += missing // a node is never empty
 	}
 }
 
@@ -192,10 +193,10 @@ func (s *salvager) finishList() (count []byte, partial Change) {
 	l := &rec.list
 	if len(l.losses) > 0 {
 		partial = Change{Action: Partial, Message: fmt.Sprintf("kept %s; lost %s", text.Count(l.elements, "element"), strings.Join(l.losses, ", and "))}
-		if l.lost != unknownLoss {
+		if !l.maybeMore {
 			partial.Lost = new(l.lost)
-		} else if partial.LostAtLeast = l.least; l.least > 0 {
-			partial.Message = fmt.Sprintf("kept %s; lost at least %d, and how many more cannot be known: %s", text.Count(l.elements, "element"), l.least, strings.Join(l.losses, ", and "))
+		} else if partial.LostAtLeast = l.lost; l.lost > 0 {
+			partial.Message = fmt.Sprintf("kept %s; lost at least %d, and how many more cannot be known: %s", text.Count(l.elements, "element"), l.lost, strings.Join(l.losses, ", and "))
 		}
 	}
 	if rec.Kind == rdb.KindOrphan {

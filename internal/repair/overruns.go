@@ -74,12 +74,17 @@ func (o *overruns) observeFields(b *walk.Batch, r *rdb.Record) {
 	if r.First {
 		o.firstFields = o.firstFields[:0]
 	}
-	for _, it := range b.Items(r) {
-		if it.Role == rdb.RoleMember && it.Sound() {
-			if o.lastField = shapeOf(b.Bytes(&it)); len(o.firstFields) < sample {
-				o.firstFields = append(o.firstFields, o.lastField)
+	var last *rdb.Item
+	items := b.Items(r)
+	for i := range items {
+		if it := &items[i]; it.Role == rdb.RoleMember && it.Sound() {
+			if last = it; len(o.firstFields) < sample {
+				o.firstFields = append(o.firstFields, shapeOf(b.Bytes(it)))
 			}
 		}
+	}
+	if last != nil {
+		o.lastField = shapeOf(b.Bytes(last))
 	}
 	if r.Last && !r.Broken && len(o.hashes) < mostRuns && !slices.Contains(o.firstFields, o.lastField) {
 		o.hashes = append(o.hashes, hashEnd{rdb.Stretch{From: r.ValueOffset, To: r.End}, r.DB, o.lastField})

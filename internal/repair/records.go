@@ -238,7 +238,7 @@ func (s *salvager) finishOpcode(last *rdb.Record) error {
 		s.out.Select(int(last.Len))
 		return nil
 	case rdb.OpResizeDB:
-		if s.databases.hint = int64(last.Len); doubtful || s.survey.ExpectedKeys > 2*s.survey.Keys+1<<20 {
+		if s.databases.hint = int64(last.Len); doubtful || s.countsFarTooHigh() {
 			return nil
 		}
 	case rdb.OpAux, rdb.OpSlotInfo:

@@ -83,7 +83,7 @@ type runs struct {
 
 func newRuns() *runs {
 	return &runs{
-		all: make([]run, 1), families: families{all: map[familyID]*family{}},
+		all: make([]run, 1), families: families{},
 		found: map[int32]int64{}, types: map[rdb.Type]int64{},
 		opcodes: map[rdb.Opcode]bool{}, islanders: map[fingerprint.Print]bool{},
 	}
@@ -219,7 +219,7 @@ func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
 	rs.found[k.db]++
 	rs.types[k.typ]++
 	rs.names.add(k.shape, 1)
-	rs.families.add(k)
+	rs.families.add(k, int64(rs.keys))
 	if !k.strong && (k.astride || k.shape.coarse == garbled) && len(rs.oddities) < mostRuns && rs.names.fine.counts[k.shape.fine] <= edgeKeys {
 		rs.oddities = append(rs.oddities, oddity{*k, len(rs.all) - 1, run.keys})
 	}

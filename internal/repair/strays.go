@@ -3,6 +3,8 @@ package repair
 import (
 	"math"
 	"slices"
+
+	"github.com/zltool/zltool/internal/walk"
 )
 
 const (
@@ -12,7 +14,7 @@ const (
 	falseIsland = 16
 	// largestBlock is the most that is taken for one misplaced block.
 	largestBlock = 64 << 10
-	sector, page = 512, 4096
+	sector, page = walk.ZeroedSector, 4096
 )
 
 // Why a key is taken not to be one of this file.

@@ -124,7 +124,7 @@ func (s *strays) judgeOddity(o oddity) {
 // judgeFamilies finds fields that follow a hash with no fault between: a family
 // that stands all together, and is named like them, where the count is off.
 func (s *strays) judgeFamilies() {
-	for id, own := range s.families.all {
+	for id, own := range s.families {
 		few := own.keys > 1 && own.keys <= max(s.surplusOf(id.db), 0)+falseIsland && 2*own.keys < s.found[id.db]
 		if few && own.together() && s.fields.fine.counts[id.shape] > 0 && !s.agreed[id.db] {
 			s.blocks = append(s.blocks, Span{own.from, own.to - own.from})

@@ -21,22 +21,30 @@ func (r *reading) keepTail(w io.Writer, report *Report) error {
 		return r.copySpan(w, r.End, r.End+r.TailSize)
 	}
 	report.skip(r.End, r.End+r.TailSize)
-	const markAndLineEnds = 42
-	lost := "left out " + size + " after the checksum that are not text, and may be data"
-	switch {
-	case r.Tail == rdb.TailSnapshot:
-		lost = "left out a second snapshot of " + size + ", which a server ignores"
-	case r.Tail == rdb.TailEndMark && r.TailSize > markAndLineEnds:
-		lost = "left out " + size + " after the checksum, with the commands that followed the transfer"
-	default:
-		if err := r.copySpan(textOnly{}, r.End, r.End+r.TailSize); !errors.Is(err, errNotText) {
-			report.add(Change{Action: Rebuilt, Message: "removed " + size + " after the checksum"})
-			return err
-		}
+	lost, err := r.dataInTail(size)
+	if lost == "" {
+		report.add(Change{Action: Rebuilt, Message: "removed " + size + " after the checksum"})
+		return err
 	}
 	report.Exact = false
 	report.add(Change{Action: Dropped, Message: lost})
 	return nil
+}
+
+// dataInTail says what is lost with a tail, if anything may be. The walk has
+// seen all of a padding, and only the start of any other tail.
+func (r *reading) dataInTail(size string) (lost string, err error) {
+	switch {
+	case r.Tail == rdb.TailSnapshot:
+		return "left out a second snapshot of " + size + ", which a server ignores", nil
+	case r.GoesOnAfterMark():
+		return "left out " + size + " after the checksum, with the commands that followed the transfer", nil
+	case r.Tail != rdb.TailZeros:
+		if err = r.copySpan(textOnly{}, r.End, r.End+r.TailSize); errors.Is(err, errNotText) {
+			return "left out " + size + " after the checksum that are not text, and may be data", nil
+		}
+	}
+	return "", err
 }
 
 var errNotText = errors.New("not text")

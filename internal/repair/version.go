@@ -38,8 +38,11 @@ func (f *format) holds(since rdb.Header) bool { return since.Version != 0 && f.h
 
 // takesType refuses too what only some builds of the version load.
 func (f *format) takesType(t rdb.Type) bool {
+	if f.types[t] {
+		return true
+	}
 	special := t.Kind() == "module" || t.Kind() == "gcra" || t == rdb.TypeHashMetadataPreGA || t == rdb.TypeHashListpackExPreGA
-	return f.types[t] || f.holds(t.Since()) && !special
+	return f.holds(t.Since()) && !special
 }
 
 func (f *format) takesOpcode(op rdb.Opcode) bool {

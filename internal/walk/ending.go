@@ -93,6 +93,12 @@ func (r *Result) wholeKeys() string {
 	return fmt.Sprintf("whole keys: %d", r.Keys)
 }
 
+// GoesOnAfterMark reports whether more than a line end follows the end mark of a diskless transfer.
+func (r *Result) GoesOnAfterMark() bool {
+	const markAndLineEnd = 42
+	return r.Tail == rdb.TailEndMark && r.TailSize > markAndLineEnd
+}
+
 func (r *Result) describeTail() {
 	size := text.Count(r.TailSize, "byte")
 	var f finding.Finding
@@ -106,7 +112,7 @@ func (r *Result) describeTail() {
 		f = finding.New(finding.Note, finding.CodePadding, "zero padding follows the snapshot ("+size+")")
 	case rdb.TailEndMark:
 		f = finding.New(finding.Note, finding.CodePadding, "the end mark of a diskless transfer follows the snapshot, and what comes after it was not judged")
-		if r.TailSize <= 42 {
+		if !r.GoesOnAfterMark() {
 			f.Message = "the end mark of a diskless transfer follows the snapshot"
 		}
 	case rdb.TailCommands:

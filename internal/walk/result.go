@@ -200,15 +200,25 @@ func InputFinding(err error) finding.Finding {
 	return finding.New(finding.Error, code, message)
 }
 
+// auxFields is more than the fields that open a snapshot.
+const auxFields = 4 << 10
+
+// peek walks the first n bytes of an input, and leaves them unread.
+func peek(in *input.Stream, n int) *Result {
+	head := in.Peek(n)
+	r, _ := Reader(bytes.NewReader(head), int64(len(head)), Options{Jobs: 1}, nil) // only a visitor can fail
+	return r
+}
+
+// PeekCreated returns when a snapshot was made, if its first bytes say so.
+func PeekCreated(in *input.Stream) time.Time { return peek(in, auxFields).Created }
+
 // PeekWriter returns the server that wrote a snapshot, from its first bytes alone.
 func PeekWriter(in *input.Stream) server.Version {
-	const auxFields = 4 << 10
-	head := in.Peek(auxFields)
-	r, _ := Reader(bytes.NewReader(head), int64(len(head)), Options{Jobs: 1}, nil)
+	r := peek(in, auxFields)
 	if r.Header.Version == 0 {
 		// With the header lost, the lists that are left tell the era.
-		head = in.Peek(headSize)
-		r, _ = Reader(bytes.NewReader(head), int64(len(head)), Options{Jobs: 1}, nil)
+		r = peek(in, headSize)
 		if !r.Seen[rdb.TypeListQuicklist2] {
 			return server.LastZiplist
 		}

@@ -169,7 +169,7 @@ func (s *Scanner) believableEnd(evidence int, f fault) bool {
 	if f.reason == earlyEnd && s.last().Offset == f.offset {
 		return false
 	}
-	// Valkey gives a field with no expiry eight such bytes.
+	// Valkey writes "no expiry" for a field as eight FF: the end opcode, and seven more.
 	const noExpiry = "\xFF\xFF\xFF\xFF\xFF\xFF\xFF"
 	if summed && string(s.take(checksumSize)[:len(noExpiry)]) == noExpiry {
 		return false
