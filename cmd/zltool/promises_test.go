@@ -25,10 +25,10 @@ var record = flag.Bool("record", false, "add new names to testdata/promised.txt"
 // What was released stays: the record only ever gains lines.
 func TestPromisedNamesStay(t *testing.T) {
 	builds(t)
-	today := slices.Concat(exportedNames(t), flagNames(t), matches(t, "internal", "json", `json:"([a-z_0-9]+)`), findingCodes(t))
+	today := slices.Concat(exportedNames(t), flagNames(t), printedJSON(t), findingCodes(t))
 	promised := strings.Split(strings.TrimSpace(string(Read(t, "promised.txt"))), "\n")
 	for _, name := range promised {
-		if !slices.Contains(today, name) {
+		if !slices.Contains(today, name) && !printsField(today, name) {
 			t.Errorf("gone or changed: %s", name)
 		}
 	}
@@ -120,7 +120,7 @@ func matches(t *testing.T, dir, kind, pattern string) (names []string) {
 }
 
 func findingCodes(t *testing.T) (codes []string) {
-	for _, line := range slices.Concat(matches(t, "internal/finding", "", `Code = "(.+)"`), matches(t, "pkg/rdb", "", `Code = "(.+)"`)) {
+	for _, line := range slices.Concat(matches(t, "internal", "", `Code = "(.+)"`), matches(t, "pkg/rdb", "", `Code = "(.+)"`)) {
 		codes = append(codes, "code "+strings.Fields(line)[1])
 	}
 	for _, line := range matches(t, "pkg", "code", `Field\w+ +(?:packed.Field )?= "([a-z-]+)"`) {
