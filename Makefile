@@ -28,7 +28,7 @@ servers:
 test-servers: servers
 	@set -e; for server in $(NEWEST); do \
 	  echo "$$server"; \
-	  PATH='$(CURDIR)'"/bin/servers/$$(echo "$$server" | tr = -)/bin:$$PATH" go test -short $(TESTFLAGS) ./internal/cli ./internal/library ./pkg/...; \
+	  PATH='$(CURDIR)'"/bin/servers/$$(echo "$$server" | tr = -)/bin:$$PATH" go test -short $(TESTFLAGS) ./internal/cli ./internal/value/library ./pkg/...; \
 	done
 
 lint: bin/golangci-lint-$(LINT_VERSION)
@@ -45,7 +45,7 @@ bin/golangci-lint-$(LINT_VERSION):
 	mv bin/golangci-lint $@
 
 bench: build
-	go run ./internal/bench $(BENCHFLAGS)
+	go run ./internal/dev/bench $(BENCHFLAGS)
 
 # Go fuzzes one target at a time.
 fuzz:
@@ -57,7 +57,7 @@ fuzz:
 	done
 
 dist:
-	go run ./internal/dist -version '$(VERSION)' -o dist $(PLATFORMS)
+	go run ./internal/dev/dist -version '$(VERSION)' -o dist $(PLATFORMS)
 
 clean:
 	rm -rf bin dist

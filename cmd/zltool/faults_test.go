@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	. "github.com/zltool/zltool/internal/testenv"
+	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
 func wantEmpty(t *testing.T, dir string) {

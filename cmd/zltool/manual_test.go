@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/zltool/zltool/internal/testenv"
+	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
 // A console block has commands after "$ ", each followed by its output. A line

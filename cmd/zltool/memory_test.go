@@ -12,8 +12,8 @@ import (
 	"syscall"
 	"testing"
 
-	. "github.com/zltool/zltool/internal/testenv"
-	"github.com/zltool/zltool/internal/workload"
+	. "github.com/zltool/zltool/internal/dev/testenv"
+	"github.com/zltool/zltool/internal/dev/workload"
 )
 
 const mebibyte = 1 << 20

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/zltool/zltool/internal/testenv"
+	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
 // jsonSamples are command lines that between them print every JSON field. A new

@@ -17,7 +17,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/zltool/zltool/internal/testenv"
+	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
 var record = flag.Bool("record", false, "add new names to testdata/promised.txt")

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/zltool/zltool/internal/testenv"
+	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
 // mainJob runs a built program away from the checkout.
@@ -32,7 +32,7 @@ func builds(t *testing.T) {
 func TestAnUnpackedArchiveRuns(t *testing.T) {
 	builds(t)
 	dir, top := t.TempDir(), "zltool_v9.9.9_linux_"+runtime.GOARCH
-	finish(t, in(Root(), "go", "run", "./internal/dist", "-version", "v9.9.9", "-o", dir, "linux/"+runtime.GOARCH), 0)
+	finish(t, in(Root(), "go", "run", "./internal/dev/dist", "-version", "v9.9.9", "-o", dir, "linux/"+runtime.GOARCH), 0)
 	finish(t, in(dir, "sha256sum", "-c", "SHA256SUMS"), 0, "OK")
 	finish(t, in(dir, "tar", "-xvf", top+".tar.gz"), 0, "man/zltool.1", "completions/zltool.bash", "docs/findings.md")
 	path := filepath.Join(dir, top, "zltool")

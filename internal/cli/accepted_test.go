@@ -14,7 +14,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/zltool/zltool/internal/testenv"
+	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
 // The tests here hold zltool to what gzip, tar and minisign accept.

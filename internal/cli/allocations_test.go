@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/zltool/zltool/internal/cli"
-	. "github.com/zltool/zltool/internal/testenv"
-	"github.com/zltool/zltool/internal/workload"
+	. "github.com/zltool/zltool/internal/dev/testenv"
+	"github.com/zltool/zltool/internal/dev/workload"
 )
 
 func TestNothingIsAllocatedForEachKey(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	. "github.com/zltool/zltool/internal/testenv"
+	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
 func archived(files map[string][]byte) []byte {

@@ -12,10 +12,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/zltool/zltool/internal/base/heap"
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/heap"
 	"github.com/zltool/zltool/internal/output"
-	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/internal/render/text"
 )
 
 // Streams are the program's standard streams.

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/zltool/zltool/internal/cli"
-	. "github.com/zltool/zltool/internal/testenv"
+	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
 func TestBadInputNamesItsCause(t *testing.T) {

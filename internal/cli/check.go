@@ -12,8 +12,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zltool/zltool/internal/check"
-	"github.com/zltool/zltool/internal/sign"
+	"github.com/zltool/zltool/internal/command/check"
+	"github.com/zltool/zltool/internal/command/shared/sign"
 )
 
 func checkCommand(e *env) *cli.Command {

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	. "github.com/zltool/zltool/internal/testenv"
+	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
 func TestCases(t *testing.T) {

@@ -9,11 +9,11 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zltool/zltool/internal/blob"
-	"github.com/zltool/zltool/internal/convert"
+	"github.com/zltool/zltool/internal/command/convert"
+	"github.com/zltool/zltool/internal/command/shared/blob"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
-	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 

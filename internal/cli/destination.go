@@ -8,9 +8,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/zltool/zltool/internal/base/spool"
 	"github.com/zltool/zltool/internal/output"
-	"github.com/zltool/zltool/internal/spool"
-	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/internal/render/text"
 )
 
 // A destination is where -o says that results go: a file that appears whole or

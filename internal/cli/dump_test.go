@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/zltool/zltool/internal/testenv"
-	"github.com/zltool/zltool/internal/text"
+	. "github.com/zltool/zltool/internal/dev/testenv"
+	"github.com/zltool/zltool/internal/render/text"
 )
 
 func likeTheServer(t *testing.T, path string, want Expected) {

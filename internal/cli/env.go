@@ -9,12 +9,12 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zltool/zltool/internal/blob"
+	"github.com/zltool/zltool/internal/command/shared/blob"
+	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
-	"github.com/zltool/zltool/internal/report"
-	"github.com/zltool/zltool/internal/selector"
-	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/internal/render/report"
+	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )

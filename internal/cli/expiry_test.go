@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/zltool/zltool/internal/testenv"
+	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
 const farOff uint64 = 1 << 46 // in ms, some two thousand years from now

@@ -9,7 +9,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zltool/zltool/internal/extract"
+	"github.com/zltool/zltool/internal/command/extract"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/output"

@@ -8,10 +8,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zltool/zltool/internal/blob"
-	"github.com/zltool/zltool/internal/selector"
+	"github.com/zltool/zltool/internal/command/shared/blob"
+	"github.com/zltool/zltool/internal/command/shared/selector"
+	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/server"
-	"github.com/zltool/zltool/internal/text"
 )
 
 // A format is the form of a report.

@@ -15,8 +15,8 @@ import (
 	"testing"
 
 	"github.com/zltool/zltool/internal/cli"
-	. "github.com/zltool/zltool/internal/testenv"
-	"github.com/zltool/zltool/internal/text"
+	. "github.com/zltool/zltool/internal/dev/testenv"
+	"github.com/zltool/zltool/internal/render/text"
 )
 
 var ctx = context.Background()

@@ -10,9 +10,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zltool/zltool/internal/blob"
+	"github.com/zltool/zltool/internal/command/inspect"
+	"github.com/zltool/zltool/internal/command/shared/blob"
 	"github.com/zltool/zltool/internal/input"
-	"github.com/zltool/zltool/internal/inspect"
 )
 
 func inspectCommand(e *env) *cli.Command {

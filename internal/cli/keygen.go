@@ -7,9 +7,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/zltool/zltool/internal/command/shared/sign"
 	"github.com/zltool/zltool/internal/output"
-	"github.com/zltool/zltool/internal/sign"
-	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/internal/render/text"
 )
 
 type keygenOptions struct {

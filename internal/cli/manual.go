@@ -8,7 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zltool/zltool/internal/report"
+	"github.com/zltool/zltool/internal/render/report"
 )
 
 func manCommand(e *env) *cli.Command {

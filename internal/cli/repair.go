@@ -9,11 +9,11 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zltool/zltool/internal/blob"
+	"github.com/zltool/zltool/internal/base/spool"
+	"github.com/zltool/zltool/internal/command/repair"
+	"github.com/zltool/zltool/internal/command/shared/blob"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
-	"github.com/zltool/zltool/internal/repair"
-	"github.com/zltool/zltool/internal/spool"
 	"github.com/zltool/zltool/internal/walk"
 )
 

@@ -12,8 +12,8 @@ import (
 
 	"github.com/mattn/go-runewidth"
 
-	. "github.com/zltool/zltool/internal/testenv"
-	"github.com/zltool/zltool/internal/text"
+	. "github.com/zltool/zltool/internal/dev/testenv"
+	"github.com/zltool/zltool/internal/render/text"
 )
 
 var hostile = []string{

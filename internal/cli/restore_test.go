@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	. "github.com/zltool/zltool/internal/testenv"
+	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
 func restore(file []byte, flags ...string) outcome {

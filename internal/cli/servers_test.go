@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/zltool/zltool/internal/testenv"
+	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
 // randomCommand changes one of a few keys of each type. Small ranges make deletes

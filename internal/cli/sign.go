@@ -10,12 +10,12 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zltool/zltool/internal/check"
+	"github.com/zltool/zltool/internal/command/check"
+	"github.com/zltool/zltool/internal/command/shared/sign"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/output"
-	"github.com/zltool/zltool/internal/report"
-	"github.com/zltool/zltool/internal/sign"
-	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/internal/render/report"
+	"github.com/zltool/zltool/internal/render/text"
 )
 
 // A signReport is a check, and the signatures that followed from it.

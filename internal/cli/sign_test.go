@@ -11,7 +11,7 @@ import (
 	"slices"
 	"testing"
 
-	. "github.com/zltool/zltool/internal/testenv"
+	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
 func keygen(t *testing.T) (public, secret string) {

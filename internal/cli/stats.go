@@ -7,9 +7,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/zltool/zltool/internal/command/stats"
 	"github.com/zltool/zltool/internal/input"
-	"github.com/zltool/zltool/internal/memory"
-	"github.com/zltool/zltool/internal/stats"
+	"github.com/zltool/zltool/internal/value/memory"
 )
 
 func statsCommand(e *env) *cli.Command {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/zltool/zltool/internal/testenv"
+	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
 func stringKeys(prefix string, n int) (records []string) {

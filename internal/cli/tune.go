@@ -8,10 +8,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zltool/zltool/internal/blob"
+	"github.com/zltool/zltool/internal/command/shared/blob"
+	"github.com/zltool/zltool/internal/command/tune"
 	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/server"
-	"github.com/zltool/zltool/internal/tune"
 	"github.com/zltool/zltool/internal/walk"
 )
 

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/zltool/zltool/internal/cli"
-	. "github.com/zltool/zltool/internal/testenv"
+	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
 var (

@@ -5,10 +5,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/zltool/zltool/internal/blob"
+	"github.com/zltool/zltool/internal/command/shared/blob"
 	"github.com/zltool/zltool/internal/input"
-	"github.com/zltool/zltool/internal/paste"
-	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/internal/input/paste"
+	"github.com/zltool/zltool/internal/render/text"
 )
 
 func hexFlag(to *[][]byte) cli.Flag {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/zltool/zltool/internal/testenv"
+	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
 // A fixtureList is a row of convert/inputs.jsonl or containers/dumps.jsonl.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zltool/zltool/internal/testenv"
+	"github.com/zltool/zltool/internal/dev/testenv"
 )
 
 // inFolder makes the files in a new working folder.

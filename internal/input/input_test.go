@@ -12,7 +12,7 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"github.com/zltool/zltool/internal/testenv"
+	"github.com/zltool/zltool/internal/dev/testenv"
 )
 
 var codecFixtures = map[string]string{"gzip": "plain.rdb.gz", "zstd": "plain.rdb.zst", "bzip2": "plain.rdb.bz2", "lz4": "plain.rdb.lz4"}

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zltool/zltool/internal/testenv"
+	"github.com/zltool/zltool/internal/dev/testenv"
 )
 
 type file struct{ name, content string }

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zltool/zltool/internal/testenv"
+	"github.com/zltool/zltool/internal/dev/testenv"
 )
 
 func must(t *testing.T, err error) {

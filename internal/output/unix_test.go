@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/zltool/zltool/internal/testenv"
+	"github.com/zltool/zltool/internal/dev/testenv"
 )
 
 func TestInputUnderAnyName(t *testing.T) {

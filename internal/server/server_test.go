@@ -4,8 +4,8 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/zltool/zltool/internal/dev/testenv"
 	"github.com/zltool/zltool/internal/server"
-	"github.com/zltool/zltool/internal/testenv"
 )
 
 func TestEachServerHasTheHeaderThatItWrote(t *testing.T) {

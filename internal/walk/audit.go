@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/zltool/zltool/internal/base/fingerprint"
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/fingerprint"
-	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/rdb"
 )

@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/library"
+	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/server"
-	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/internal/value/library"
 )
 
 // KeyDB gives the expiry of a member as these two aux fields, after the member's key.

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	. "github.com/zltool/zltool/internal/dev/testenv"
 	"github.com/zltool/zltool/internal/finding"
-	. "github.com/zltool/zltool/internal/testenv"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 

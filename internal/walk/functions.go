@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/library"
-	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/value/library"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/zltool/zltool/internal/base/fingerprint"
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/fingerprint"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 

@@ -3,8 +3,8 @@ package walk
 import (
 	"slices"
 
+	"github.com/zltool/zltool/internal/base/fingerprint"
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/fingerprint"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/server"
-	"github.com/zltool/zltool/internal/text"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 

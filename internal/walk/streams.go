@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/server"
-	"github.com/zltool/zltool/internal/text"
 	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
 )

@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/text"
+	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
 )

@@ -6,8 +6,8 @@ package walk
 import (
 	"sort"
 
+	"github.com/zltool/zltool/internal/base/fingerprint"
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/fingerprint"
 	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/pkg/rdb"
 )

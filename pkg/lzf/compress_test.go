@@ -7,7 +7,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/zltool/zltool/internal/testenv"
+	"github.com/zltool/zltool/internal/dev/testenv"
 )
 
 func compress(src []byte, room int) []byte {

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/zltool/zltool/internal/testenv"
+	"github.com/zltool/zltool/internal/dev/testenv"
 	"github.com/zltool/zltool/pkg/internal/packtest"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/rdb"

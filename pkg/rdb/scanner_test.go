@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/zltool/zltool/internal/testenv"
+	. "github.com/zltool/zltool/internal/dev/testenv"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 

@@ -1,0 +1,100 @@
+package check
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/internal/walk"
+	"github.com/zltool/zltool/pkg/listpack"
+)
+
+// A Policy is what a sound snapshot must also be. Zero fields ask for nothing.
+type Policy struct {
+	Strict  bool
+	MaxAge  time.Duration
+	Now     time.Time
+	MinKeys int64
+	// NoExpired leaves keys that have expired by Now out of MinKeys.
+	NoExpired bool
+	Server    server.Version
+}
+
+func (p Policy) apply(r *walk.Result, wrappers []string) (failures []finding.Finding) {
+	fail := func(code finding.Code, message string) {
+		failures = append(failures, finding.New(finding.Error, code, message))
+	}
+	// A clock that is off by more than this could hide a stale backup for good.
+	const clockSkew = 24 * time.Hour
+	switch age := p.Now.Sub(r.Created); {
+	case p.MaxAge == 0:
+	case r.Created.IsZero():
+		fail(finding.CodeMaxAge, "the snapshot does not say when it was made, so --max-age cannot pass it")
+	case age > p.MaxAge:
+		fail(finding.CodeMaxAge, fmt.Sprintf("made at %s, %s ago, but --max-age is %s", r.Created.Format(time.RFC3339), span(age), span(p.MaxAge)))
+	case age < -clockSkew:
+		fail(finding.CodeMaxAge, fmt.Sprintf("made at %s, which is in the future, so its age is unknown", r.Created.Format(time.RFC3339)))
+	}
+	keys, besides := r.Keys, ""
+	if p.NoExpired && r.Expired > 0 {
+		keys, besides = keys-r.Expired, fmt.Sprintf(" besides %d expired", r.Expired)
+	}
+	if keys < p.MinKeys {
+		fail(finding.CodeMinKeys, fmt.Sprintf("has %s%s, but --min-keys is %d", text.Count(keys, "key"), besides, p.MinKeys))
+	}
+	if !p.Server.IsZero() {
+		if reasons := refusals(p.Server, r, wrappers); len(reasons) > 0 {
+			fail(finding.CodeServer, fmt.Sprintf("%s would not load it: %s", p.Server, strings.Join(reasons, "; ")))
+		}
+	}
+	return failures
+}
+
+func span(d time.Duration) string {
+	const day = 24 * time.Hour
+	if d >= 2*day {
+		return fmt.Sprintf("%.1f days", float64(d)/float64(day))
+	}
+	return d.Round(time.Second).String()
+}
+
+func refusals(v server.Version, r *walk.Result, wrappers []string) (reasons []string) {
+	reads := v.Header()
+	if !reads.Holds(r.Header) {
+		return []string{fmt.Sprintf("the file is %s, and it reads up to %s (zltool convert --redis %s rewrites it)", r.Header, reads, v.Flag())}
+	}
+	if slices.Contains(wrappers, "vcs") && !v.AtLeast(server.FirstVCS) {
+		reasons = append(reasons, "it does not read the VCS wrapper")
+	}
+	for _, t := range slices.Sorted(maps.Keys(r.Types)) {
+		if !v.HasType(t, r.Header) {
+			reasons = append(reasons, "it has no "+t.String())
+		}
+	}
+	for _, op := range slices.Sorted(maps.Keys(r.Opcodes)) {
+		if !v.HasOpcode(op) {
+			reasons = append(reasons, "it does not know the "+op.String()+" record")
+		}
+	}
+	for spelling, used := range r.Spellings {
+		if s := listpack.Spelling(spelling); used && !v.Reads(s, r.Header) {
+			reasons = append(reasons, "it misreads a "+s.String()+" back-length")
+		}
+	}
+	reasons = append(reasons, r.Refusals...)
+	if r.Has(finding.CodeOldZipmap) && (v.Valkey || v.AtLeast(server.LastZiplist)) {
+		reasons = append(reasons, "it refuses a zipmap whose count is 255")
+	}
+	if r.Has(finding.CodeStreamLength) && v.AtLeast(server.CountsStreams) {
+		reasons = append(reasons, "it refuses a stream whose counts are wrong (zltool convert --redis "+v.Flag()+" recounts it)")
+	}
+	if r.Has(finding.CodeEmptyStreamNode) && v.AtLeast(server.CountsStreams) {
+		reasons = append(reasons, "it refuses a stream's node that has no live entry (zltool convert --redis "+v.Flag()+" drops the node)")
+	}
+	return reasons
+}

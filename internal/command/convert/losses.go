@@ -1,0 +1,77 @@
+package convert
+
+import (
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/internal/walk"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+const maxListed = 100_000
+
+func (rec *record) leaveOut(what string) {
+	if rec.leftOut != "" {
+		what = rec.leftOut + ", and " + what
+	}
+	rec.leftOut = what
+}
+
+// loseMetadata refuses the record, unless it may be kept without something.
+func (c *rewriter) loseMetadata(what string) {
+	if c.opts.DropMetadata {
+		c.record.leaveOut(what)
+	} else {
+		c.record.refused, c.report.hasMetadata = what, true
+	}
+}
+
+func moduleValue(r *rdb.Record) string {
+	if r.Type == rdb.TypeModule2 {
+		return "value of the module type " + rdb.ModuleName(r.Len)
+	}
+	return r.Type.Encoding()
+}
+
+// account enters in the report what the record that just ended has lost.
+func (c *rewriter) account(r *rdb.Record) {
+	rec, report := &c.record, c.report
+	if rec.recount.EmptyNodes > 0 && rec.refused == "" {
+		report.Omitted["stream node with no live entry"] += int64(rec.recount.EmptyNodes)
+	}
+	c.changed = c.changed || rec.recount.Changed
+	list, count, reason := &report.Unsupported, &report.UnsupportedCount, rec.refused
+	if reason == "" {
+		list, count, reason = &report.LeftOut, &report.LeftOutCount, rec.leftOut
+	}
+	if reason == "" {
+		return
+	}
+	c.changed = true
+	if *count++; *count > maxListed {
+		return
+	}
+	u := Unsupported{Offset: rec.offset, Reason: reason}
+	if r.Kind == rdb.KindKey || r.Opcode == rdb.OpAux {
+		u.DB, u.Key = new(int(r.DB)), new(append(text.Bytes{}, c.lastKey...))
+	}
+	*list = append(*list, u)
+}
+
+// holdsBack reports whether an aux field must wait until it is known that no
+// data changed. A server reads it anywhere in the file.
+func (c *rewriter) holdsBack(name []byte) bool {
+	o := c.opts
+	mayChange := o.DropUnsupported || o.DropModules || o.DropMetadata || o.Server.AtLeast(server.CountsStreams)
+	return mayChange && walk.IsReplicationField(name)
+}
+
+func (c *rewriter) settleReplication() {
+	switch {
+	case len(c.heldBack) == 0:
+	case !c.changed:
+		_, _ = c.out.Write(c.heldBack) // Close reports an error
+	case c.report.Exit() == finding.ExitOK:
+		c.report.Findings = append(c.report.Findings, finding.New(finding.Note, finding.CodeAux, walk.ReplicationDropped))
+	}
+}

@@ -1,0 +1,97 @@
+package convert
+
+import (
+	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/walk"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+const nameWidth = 40
+
+func (c *rewriter) beginOpcode(b *rdb.Batch, r *rdb.Record) {
+	rec := &c.record
+	head := b.Span(r.Offset, r.ValueOffset)
+	rec.attributes = c.appendName(append(rec.attributes, head[0]), head[1:])
+	switch {
+	case r.Opcode == rdb.OpEOF:
+		rec.copy = false
+	case r.Opcode == rdb.OpAux:
+		c.beginAux(b, r)
+	case r.Opcode == rdb.OpModuleAux && c.opts.DropModules:
+		rec.copy, rec.leftOut = false, "data of the module "+rdb.ModuleName(r.Len)
+	case c.hasOpcode(r.Opcode):
+	case r.Opcode == rdb.OpFunctionPreGA && c.hasOpcode(rdb.OpFunction2):
+		rec.attributes = append(rec.attributes[:0], byte(rdb.OpFunction2))
+		rec.retype.add = func(c *rewriter, b *rdb.Batch, r *rdb.Record) { c.writeString(walk.LibrarySource(b, r)) }
+	case r.Opcode == rdb.OpHashTemplate:
+		rec.copy = false
+	case isHint(r.Opcode):
+		rec.copy = false
+		c.report.Omitted[r.Opcode.String()]++
+	default:
+		rec.refused = r.Opcode.String()
+	}
+}
+
+func (c *rewriter) beginAux(b *rdb.Batch, r *rdb.Record) {
+	rec, moves := &c.record, !c.opts.Server.IsZero()
+	switch string(rec.key) {
+	case "aof-preamble", "aof-base": // the output is a plain snapshot
+		rec.copy = false
+	case "redis-ver", "valkey-ver", "df-ver", walk.KeyDBExpiry: // and names its new server itself
+		rec.copy = !moves
+	case walk.KeyDBMember:
+		// Its key is already written, so only the expiry can be left out.
+		if rec.copy = !moves; moves {
+			c.loseMetadata("KeyDB expiry of its member " + text.Short(b.Bytes(&b.Items(r)[0]), nameWidth))
+		}
+	}
+}
+
+// obey keeps a record that the target would refuse out of the output.
+func (c *rewriter) obey(r *rdb.Record, reason string) {
+	if rec := &c.record; r.Opcode == rdb.OpAux { // a cached script or a hint
+		rec.copy = false
+		c.report.Omitted["malformed aux field "+text.Short(rec.key, nameWidth)]++
+	} else if rec.refused == "" {
+		rec.refused = reason
+	}
+}
+
+// isHint reports whether an opcode can be lost without losing data.
+func isHint(op rdb.Opcode) bool {
+	const ramLRU, slotNumber = 107, 121 // Redis Enterprise's
+	switch op {
+	case rdb.OpIdle, rdb.OpFreq, rdb.OpKeyNoEvict, rdb.OpSlotInfo, ramLRU, slotNumber:
+		return true
+	}
+	return false
+}
+
+func (c *rewriter) keepAttributes(b *rdb.Batch, r *rdb.Record) {
+	rec, keep, from := &c.record, false, r.Offset
+	until := func(offset int64) {
+		if keep {
+			rec.attributes = append(rec.attributes, b.Span(from, offset)...)
+		}
+		from = offset
+	}
+	for _, it := range b.Head(r) {
+		if it.Role != rdb.RoleAttribute {
+			continue
+		}
+		until(it.Offset)
+		op := rdb.Opcode(it.Count)
+		switch keep = c.hasOpcode(op); {
+		case op == rdb.OpKeyMeta && c.opts.DropModules:
+			keep = false
+			rec.leaveOut("metadata that modules gave it")
+		case keep:
+		case isHint(op):
+			c.report.Omitted[op.String()]++
+		default:
+			rec.refused = r.Type.Kind() + " with " + op.String()
+		}
+	}
+	until(r.TypeOffset)
+}

@@ -1,0 +1,218 @@
+package convert
+
+import (
+	"fmt"
+
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/render/report"
+	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/server"
+)
+
+// A Layout adds up the nodes of some lists.
+type Layout struct {
+	Lists       int64 `json:"lists"`
+	Elements    int64 `json:"elements"`
+	Nodes       int64 `json:"nodes"`
+	PackedBytes int64 `json:"packed_bytes"`
+	StoredBytes int64 `json:"stored_bytes"`
+	// CompressedNodes counts those that a server holds compressed, which a
+	// file does not reveal.
+	CompressedNodes int64 `json:"compressed_nodes,omitempty"`
+}
+
+func (l *Layout) addNode(entries, packed, stored int) {
+	l.Nodes++
+	l.Elements += int64(entries)
+	l.PackedBytes += int64(packed)
+	l.StoredBytes += int64(stored)
+}
+
+func (l *Layout) addList(list Layout) {
+	l.Lists++
+	l.Elements += list.Elements
+	l.Nodes += list.Nodes
+	l.PackedBytes += list.PackedBytes
+	l.StoredBytes += list.StoredBytes
+	l.CompressedNodes += list.CompressedNodes
+}
+
+// A Node is one node of a rebuilt list.
+type Node struct {
+	Index       int64  `json:"index"`
+	Container   string `json:"container"`
+	Entries     int    `json:"entries"`
+	PackedBytes int    `json:"packed_bytes"`
+	LZFBytes    int    `json:"lzf_bytes"` // as a server holds it; 0 if raw
+	StoredBytes int    `json:"stored_bytes"`
+}
+
+// An Unsupported is a key or a record that the target cannot hold.
+type Unsupported struct {
+	DB     *int        `json:"db,omitempty"`
+	Key    *text.Bytes `json:"key,omitempty"`
+	Offset int64       `json:"offset"`
+	Reason string      `json:"reason"`
+}
+
+// A Report says what a conversion did.
+type Report struct {
+	Status finding.Status `json:"status"` // of the input
+	Input  string         `json:"from"`   // a blob's kind, or a snapshot's magic
+	Redis  string         `json:"redis"`
+	Magic  string         `json:"magic"`
+	Fill   int            `json:"fill"`
+	Depth  int            `json:"depth"`
+	As     Form           `json:"as"`
+	Output *text.Bytes    `json:"output,omitempty"`
+	Before Layout         `json:"before"`
+	After  Layout         `json:"after"`
+	Nodes  []Node         `json:"nodes,omitempty"` // of a blob
+
+	// Keys counts those written from a snapshot, and Retyped those among them,
+	// other than lists, that took a type which the target knows.
+	Keys    int64 `json:"keys,omitempty"`
+	Retyped int64 `json:"retyped,omitempty"`
+	// Omitted counts hints and bookkeeping that the target has no place for.
+	Omitted map[string]int64 `json:"omitted,omitempty"`
+	// Unsupported lists the first of UnsupportedCount. They were left out if
+	// Dropped, and otherwise nothing is written.
+	Unsupported      []Unsupported `json:"unsupported,omitempty"`
+	UnsupportedCount int64         `json:"unsupported_count,omitempty"`
+	Dropped          bool          `json:"dropped,omitempty"`
+	// LeftOut lists the first of LeftOutCount keys and records that lost something
+	// to DropModules or DropMetadata.
+	LeftOut      []Unsupported `json:"left_out,omitempty"`
+	LeftOutCount int64         `json:"left_out_count,omitempty"`
+
+	Findings []finding.Finding `json:"findings"`
+
+	target      server.Version
+	hasMetadata bool // for which something is refused
+}
+
+func newReport(input string, target server.Version, opts Options) *Report {
+	return &Report{
+		Input: input, Redis: target.Flag(), Magic: target.Header().String(), Fill: opts.Fill, Depth: opts.Depth, As: opts.As,
+		Omitted: map[string]int64{}, Findings: []finding.Finding{}, target: target,
+	}
+}
+
+// Exit returns the exit code. Only with 0 is the output of use.
+func (r *Report) Exit() finding.Exit {
+	exit := r.Status.Exit()
+	if exit == finding.ExitOK && r.UnsupportedCount > 0 && !r.Dropped {
+		return finding.ExitCannotRun
+	}
+	return exit
+}
+
+const rowsShown = 20
+
+// Table writes the report for people.
+func (r *Report) Table(p *report.Page) {
+	if r.Status != finding.OK {
+		p.Line("The input cannot be converted:")
+		p.Findings(r.Findings)
+		return
+	}
+	p.Line(fmt.Sprintf("From %s to %s (%s), with fill %d and depth %d", r.Input, r.target, r.Magic, r.Fill, r.Depth))
+	var rows [][]string
+	for i, l := range []Layout{r.Before, r.After} {
+		rows = append(rows, []string{
+			[]string{"before", "after"}[i], text.Int(l.Lists), text.Int(l.Elements), text.Int(l.Nodes),
+			text.Int(l.PackedBytes), text.Int(l.StoredBytes), text.Ratio(l.PackedBytes, l.StoredBytes),
+		})
+	}
+	p.Table([]string{"LAYOUT", ">LISTS", ">ELEMENTS", ">NODES", ">PACKED BYTES", ">STORED BYTES", ">RATIO"}, rows)
+	r.nodeTable(p)
+	if r.Depth > 0 {
+		p.Line(fmt.Sprintf("A server holds %d of the %d nodes compressed.", r.After.CompressedNodes, r.After.Nodes))
+	}
+	if r.Keys > 0 {
+		p.Line(fmt.Sprintf("%s: %d repacked, %d retyped, %d copied.", text.Count(r.Keys, "key"), r.After.Lists, r.Retyped, r.Keys-r.After.Lists-r.Retyped))
+	}
+	for _, what := range report.SortedKeys(r.Omitted) {
+		p.Line(fmt.Sprintf("Omitted, as %s has no place for it: %s (%d).", r.target, what, r.Omitted[what]))
+	}
+	if r.LeftOutCount > 0 {
+		p.Line("Left out, as the flags ask:")
+		recordTable(p, r.LeftOut, r.LeftOutCount)
+	}
+	r.unsupportedTable(p)
+	p.Findings(r.Findings)
+	if r.Output != nil {
+		p.Line("Wrote ", r.Output.String(), " as ", string(r.As), ".")
+	}
+}
+
+func (r *Report) nodeTable(p *report.Page) {
+	if len(r.Nodes) == 0 {
+		return
+	}
+	var rows [][]string
+	for i, n := range r.Nodes {
+		if i == rowsShown/2 && len(r.Nodes) > rowsShown {
+			rows = append(rows, []string{"…", fmt.Sprintf("%d more in -f json", len(r.Nodes)-rowsShown), "", "", "", "", ""})
+		}
+		if i >= rowsShown/2 && i < len(r.Nodes)-rowsShown/2 {
+			continue
+		}
+		held := "raw"
+		if n.LZFBytes > 0 {
+			held = "LZF " + text.Int(n.LZFBytes)
+		}
+		rows = append(rows, []string{
+			text.Int(n.Index), n.Container, text.Int(n.Entries), text.Int(n.PackedBytes), held, text.Int(n.StoredBytes), text.Ratio(n.PackedBytes, n.StoredBytes),
+		})
+	}
+	p.Table([]string{">NODE", "CONTAINER", ">ENTRIES", ">PACKED BYTES", ">IN MEMORY", ">STORED BYTES", ">RATIO"}, rows)
+}
+
+func (r *Report) unsupportedTable(p *report.Page) {
+	if r.UnsupportedCount == 0 {
+		return
+	}
+	if r.Dropped {
+		p.Line("Left out, as ", r.target.String(), " cannot hold them:")
+	} else {
+		p.Line(r.target.String(), " cannot hold these; --drop-unsupported leaves them out:")
+	}
+	recordTable(p, r.Unsupported, r.UnsupportedCount)
+	if r.hasMetadata && !r.Dropped {
+		p.Line("--drop-metadata keeps a key without its members' expiry or its producers.")
+	}
+}
+
+func recordTable(p *report.Page, listed []Unsupported, count int64) {
+	var rows [][]string
+	for _, u := range listed[:min(len(listed), 5*rowsShown)] {
+		row := []string{"-", "-", text.Int(u.Offset), u.Reason}
+		if u.Key != nil {
+			row[0], row[1] = text.Int(*u.DB), u.Key.String()
+		}
+		rows = append(rows, row)
+	}
+	p.Table([]string{">DB", "KEY", ">OFFSET", "WHAT"}, rows)
+	if more := count - int64(len(rows)); more > 0 {
+		p.Line(text.Int(more), " more are not shown; -f json lists them.")
+	}
+}
+
+// Refusal says in a line why the exit code is not 0.
+func (r *Report) Refusal() string {
+	for _, f := range r.Findings {
+		if f.Severity != finding.Error {
+			continue
+		}
+		if r.Status == finding.Corrupt && r.Input != "" {
+			return f.Detail() + "; zltool repair comes first"
+		}
+		return f.Detail()
+	}
+	first := r.Unsupported[0].Reason
+	if key := r.Unsupported[0].Key; key != nil {
+		first = "key " + key.String() + ", a " + first
+	}
+	return fmt.Sprintf("%s cannot hold %s; the first: %s", r.target, text.Count(r.UnsupportedCount, "record"), first)
+}

@@ -1,0 +1,143 @@
+// Package inspect shows how a snapshot, a list or a blob is laid out, down to
+// annotated bytes.
+package inspect
+
+import (
+	"fmt"
+
+	"github.com/zltool/zltool/internal/command/shared/blob"
+	"github.com/zltool/zltool/internal/command/shared/selector"
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/render/report"
+	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/walk"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// Options say how deep to look.
+type Options struct {
+	Selector     *selector.Selector
+	Node, Offset int64 // or -1
+	LZF          bool  // show tokens in place of what they decode to
+	Full         bool  // show every byte of a long field
+	Fill         int
+	Window       Window
+	Walk         walk.Options
+}
+
+// A Report has the parts that were asked for.
+type Report struct {
+	Status   finding.Status    `json:"status"`
+	File     *File             `json:"file,omitempty"`
+	Lists    []List            `json:"lists,omitempty"`
+	Nodes    *Paging           `json:"paging,omitempty"` // over the nodes of all the lists
+	At       *Place            `json:"at,omitempty"`
+	Views    []View            `json:"views,omitempty"`
+	Findings []finding.Finding `json:"findings"`
+}
+
+// A lens gathers one kind of report during a walk.
+type lens interface {
+	commit(b *walk.Batch) error
+	finish(r *Report, result *walk.Result) error
+}
+
+func (r *Report) look(l lens, run func(func() walk.Visitor) (*walk.Result, error)) error {
+	result, err := run(walk.InOrder(l.commit).New)
+	if err != nil {
+		return err
+	}
+	if r.Findings == nil {
+		r.Status, r.Findings = result.Status(), result.Findings
+	}
+	return l.finish(r, result)
+}
+
+// Snapshot inspects a snapshot. The report is of use even with an error, which
+// says that what was asked for is not there.
+func Snapshot(in *input.Stream, opts Options) (*Report, error) {
+	var l lens = newFileLens(in)
+	switch {
+	case opts.Offset >= 0:
+		l = &offsetLens{opts: opts}
+	case opts.Node >= 0:
+		l = &nodeLens{opts: opts}
+	case !opts.Selector.All():
+		l = &listLens{opts: opts}
+	}
+	r := new(Report)
+	return r, r.look(l, func(v func() walk.Visitor) (*walk.Result, error) { return walk.Snapshot(in, opts.Walk, v) })
+}
+
+// Blob inspects a blob or a DUMP payload.
+func Blob(b blob.Blob, opts Options) (*Report, error) {
+	verdict := b.Judge(opts.Walk)
+	r := &Report{Status: verdict.Status, Findings: verdict.Findings}
+	var marked *int64
+	if opts.Offset >= int64(len(b.Data)) {
+		return r, pastEnd(opts.Offset, int64(len(b.Data)))
+	} else if opts.Offset >= 0 {
+		marked = &opts.Offset
+	}
+	title := fmt.Sprintf("A %s of %s", b.Kind, text.Count(len(b.Data), "byte"))
+	switch {
+	case verdict.Status == finding.Unsupported && b.Kind != blob.Dump:
+		return r, nil
+	case b.Kind == blob.Dump && len(b.Data) > rdb.DumpFooterSize:
+		return r, r.payload(b.Data, marked, opts)
+	case opts.Node > 0:
+		return r, fmt.Errorf("a %s is one node, so there is no node %d", b.Kind, opts.Node)
+	case b.Kind == blob.LZF:
+		title = "An LZF block of " + text.Count(len(b.Data), "byte")
+		if inner, fault := b.Inner(); fault == nil && !opts.LZF && marked == nil && inner.Kind != blob.Unknown {
+			b, title = inner, fmt.Sprintf("%s, which holds this %s of %d; --lzf shows its tokens", title, inner.Kind, len(inner.Data))
+		}
+	case b.Kind == blob.Unknown:
+		title = text.Count(len(b.Data), "byte") + " of no known kind"
+	}
+	r.Views = []View{newView(title+".", Fields(b, 0), opts, marked)}
+	return r, nil
+}
+
+func pastEnd(offset, size int64) error {
+	return fmt.Errorf("offset %d is past the end: there are %s", offset, text.Count(size, "byte"))
+}
+
+func (r *Report) payload(payload []byte, marked *int64, opts Options) error {
+	run := func(v func() walk.Visitor) (*walk.Result, error) { return walk.Payload(payload, opts.Walk, v) }
+	switch {
+	case opts.Node >= 0:
+		return r.look(&nodeLens{opts: opts}, run)
+	case marked != nil && *marked < int64(len(payload)-rdb.DumpFooterSize):
+		return r.look(&offsetLens{opts: opts}, run)
+	}
+	view := newView("A DUMP payload of "+text.Count(len(payload), "byte")+"; --node N shows a node.", PayloadFields(payload, opts.Walk), opts, marked)
+	view.unit = "NODE"
+	r.Views = []View{view}
+	return nil
+}
+
+// Table writes the report for people.
+func (r *Report) Table(p *report.Page) {
+	if r.File != nil {
+		r.File.write(p)
+	}
+	for _, l := range r.Lists {
+		l.write(p)
+	}
+	if r.Nodes != nil {
+		if r.Nodes.hint(p, "node"); r.Nodes.Total == 0 {
+			p.Line("No list is selected.")
+		}
+	}
+	if r.At != nil {
+		p.Paragraph(r.At.Summary)
+	}
+	for i, v := range r.Views {
+		if i > 0 || r.At != nil {
+			p.Line()
+		}
+		v.write(p)
+	}
+}

@@ -1,0 +1,126 @@
+package repair
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/zltool/zltool/internal/command/shared/blob"
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/walk"
+	"github.com/zltool/zltool/pkg/listpack"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// Blob writes what can be recovered of a blob or DUMP payload to w. Unless the
+// report says Recovered, what was written is of no use.
+func Blob(w io.Writer, b blob.Blob, opts Options) (*Report, error) {
+	verdict := b.Judge(opts.Walk)
+	report := newReport(verdict.Findings)
+	var mended []byte
+	switch {
+	case verdict.Status == finding.Unsupported:
+		report.note("The input cannot be judged, so it is left alone.")
+	case verdict.Status == finding.OK && !slices.ContainsFunc(verdict.Findings, func(f finding.Finding) bool { return f.Code == finding.CodeEmptyStreamNode }):
+		footer, _ := rdb.ParseDumpFooter(b.Data)
+		mended, report.Exact = b.Data, b.Kind == blob.Dump && footer.Checksum == rdb.ChecksumOK
+	case len(verdict.Findings) > 0 && verdict.Findings[0].Code == finding.CodeUTF8:
+		report.giveUp("it was saved as text")
+	case b.Kind == blob.Dump:
+		mended = mendPayload(b.Data, report, opts)
+	case b.Kind == blob.LZF:
+		inner, fault := b.Inner()
+		if mended = mendPacked(inner, fault != nil, report, opts); mended != nil {
+			report.note("The output is the " + string(inner.Kind) + " itself, not compressed.")
+			if fault != nil {
+				report.add(Change{Action: Suspect, Message: "the entries are from the start of damaged LZF data, where the damage may begin before it shows"})
+			}
+		}
+	default:
+		mended = mendPacked(b, false, report, opts)
+	}
+	if mended == nil {
+		return report, nil
+	}
+	report.Recovered, report.KeysKept = true, 1
+	_, err := w.Write(mended)
+	return report, err
+}
+
+func mendPacked(b blob.Blob, cut bool, report *Report, opts Options) []byte {
+	if b.Kind != blob.Ziplist && b.Kind != blob.Listpack {
+		report.giveUp("it holds no ziplist or listpack")
+		return nil
+	}
+	left := wreck{data: b.Data, ziplist: b.Kind == blob.Ziplist, cut: cut}.salvage()
+	switch kept := text.Count(left.count(), "entry"); {
+	case left.count() == 0:
+		report.giveUp("none of its entries can be trusted")
+		return nil
+	case left.whole:
+		report.add(Change{Action: Rebuilt, Message: "rebuilt from its " + kept})
+		if left.doubt != "" {
+			report.add(Change{Action: Suspect, Message: left.doubt})
+		}
+	case opts.DropPartial:
+		report.giveUp("only a part is intact, and --drop-partial leaves that out")
+		return nil
+	default:
+		c := Change{Action: Partial, Message: fmt.Sprintf("kept %s; lost %s", kept, left.lossText(0))}
+		if left.lost != unknownLoss {
+			c.Lost = new(left.lost)
+		}
+		report.add(c)
+	}
+	spelling := listpack.Wide
+	if _, compact := listpack.Spellings(b.Data); compact >= 0 {
+		spelling = listpack.Compact
+	}
+	return encode(left.ziplist, left.values(), spelling)
+}
+
+func mendPayload(payload []byte, report *Report, opts Options) []byte {
+	footer, _ := rdb.ParseDumpFooter(payload)
+	sealed := footer.Checksum
+	switch {
+	case footer.Flip != nil:
+		payload, sealed = bytes.Clone(payload), rdb.ChecksumOK
+		payload[footer.Flip.Offset] ^= footer.Flip.XOR
+		report.add(flipChange(footer.Flip))
+		if report.Exact = (blob.Blob{Kind: blob.Dump, Data: payload}).Judge(opts.Walk).Status == finding.OK; report.Exact {
+			return payload
+		}
+	case !blob.HasFooter(payload) && sealed != rdb.ChecksumOK:
+		const firstWithDump = 6
+		header := rdb.Header{Version: firstWithDump}
+		if len(payload) > 0 && rdb.Type(payload[0]).Since().Version > firstWithDump {
+			header = rdb.Type(payload[0]).Since()
+		}
+		payload, sealed = blob.Seal(payload, header), rdb.ChecksumAbsent
+		report.add(Change{Action: Suspect, Message: fmt.Sprintf("the footer was lost, so the version is a guess (%d) and no checksum confirms the value", header.Version)})
+	}
+	survey, _ := walk.Payload(payload, opts.Walk, nil)
+	if survey.Status() == finding.Unsupported && sealed == rdb.ChecksumOK {
+		report.giveUp("its format cannot be judged")
+		return nil
+	}
+	if survey.Checksum = sealed; sealed == rdb.ChecksumMismatch && survey.Status() == finding.OK {
+		survey.Findings = append(survey.Findings, finding.Of(footer.ChecksumFault()))
+	}
+	var out bytes.Buffer
+	s := newSalvager(survey, formatFor(survey.Header, survey.Seen, survey.Opcodes), report, opts)
+	defer s.body.Close()
+	s.out, s.payload = rdb.NewDumpWriter(&out, s.header), true
+	_, err := walk.Payload(payload, opts.Walk, walk.InOrder(s.commit).New)
+	if err == nil {
+		err = s.out.Close()
+	}
+	if err != nil || (blob.Blob{Kind: blob.Dump, Data: out.Bytes()}).Judge(opts.Walk).Status != finding.OK {
+		report.giveUp("no part of its value can be trusted")
+		return nil
+	}
+	s.conclude()
+	return out.Bytes()
+}

@@ -1,0 +1,82 @@
+package repair
+
+import (
+	"fmt"
+
+	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// databases judges whether a gap may have hidden the switch to another
+// database, which would put the keys after it in the wrong one.
+type databases struct {
+	db    int
+	known bool // the database's start was seen
+	hint  int64
+
+	keys, bytes    int64
+	gaps, gapBytes int64
+	firstGap       int64
+	keysAfterGap   int64
+	keptAfterGap   int64
+	names          []Change
+}
+
+func (d *databases) gap(r *rdb.Record) {
+	if d.gapBytes += r.End - r.Offset; r.First {
+		if d.gaps++; d.gaps == 1 {
+			d.firstGap = r.Offset
+		}
+	}
+}
+
+func (d *databases) count(rec *record, end int64) {
+	if rec.Kind != rdb.KindKey {
+		return
+	}
+	d.keys++
+	d.bytes += end - rec.Offset
+	if d.gaps > 0 && rec.Offset >= d.firstGap {
+		d.keysAfterGap++
+	}
+}
+
+func (d *databases) keep(rec *record) {
+	if d.gaps == 0 || rec.Offset < d.firstGap {
+		return
+	}
+	if d.keptAfterGap++; len(d.names) < maxListed {
+		d.names = append(d.names, Change{Action: Suspect, Message: "its database is a guess", echo: true}.in(d.db, rec.key))
+	}
+}
+
+func (d *databases) open(db int, report *Report) {
+	d.close(db, report)
+	*d = databases{db: db, known: true}
+}
+
+// close settles the database that ends where next begins, or -1 at the end.
+func (d *databases) close(next int, report *Report) {
+	if d.keptAfterGap == 0 || next == d.db+1 || d.countAgrees() {
+		return
+	}
+	report.add(Change{Action: Suspect, DB: new(d.db), Message: fmt.Sprintf(
+		"%s after the damage went to database %d, which is a guess: the damage may hide a switch of database", text.Count(d.keptAfterGap, "key"), d.db)})
+	for _, name := range d.names {
+		report.add(name)
+	}
+	report.Unlisted += d.keptAfterGap - int64(len(d.names))
+}
+
+// countAgrees reports whether the database's own key count rules a switch out:
+// the keys that it lacks would fit in the gaps, and so many follow that another
+// database would hardly have just that number.
+func (d *databases) countAgrees() bool {
+	if !d.known || d.hint == 0 || d.keys == 0 {
+		return false
+	}
+	// A page that is missing leaves no trace of its size.
+	fit := 2 * (d.gapBytes + d.gaps*page) / max(d.bytes/d.keys, 1)
+	lacking := d.hint - d.keys
+	return lacking == 0 || lacking > 0 && lacking <= fit+2*d.gaps && d.keysAfterGap > 4*fit
+}

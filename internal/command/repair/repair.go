@@ -1,0 +1,203 @@
+// Package repair writes a loadable copy of a damaged snapshot or blob. It tries
+// an exact restoration first, and otherwise salvages what can be trusted.
+package repair
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/walk"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// Options say what to keep.
+type Options struct {
+	DropPartial bool
+	Walk        walk.Options
+}
+
+var errChanged = errors.New("the input changed while it was being repaired")
+
+// A Source opens the input anew each time, since a repair reads it more than once.
+type Source func() (*input.Stream, error)
+
+// A reading is the input with some damage undone, and what a walk finds in it.
+type reading struct {
+	source Source
+	undo   *undoing
+	flip   *rdb.Flip
+	*walk.Result
+	taken map[string]bool // names that lost nodes must not take
+	inner innerSnapshots
+
+	// Only a salvage needs these.
+	watchesKeys bool
+	runs        *runs
+	overruns    overruns
+}
+
+// read passes the bytes of this reading to use.
+func (r *reading) read(use func(in io.Reader, size int64) error) error {
+	in, err := r.source()
+	if err != nil {
+		return err
+	}
+	defer func() { _ = in.Close() }()
+	var stream io.Reader = in
+	size := in.Size
+	if r.undo != nil {
+		stream, size = r.undo.wrap(stream), -1
+	}
+	if r.flip != nil {
+		stream = &flipper{r: stream, flip: *r.flip}
+	}
+	return use(stream, size)
+}
+
+func (r *reading) survey(opts walk.Options) error {
+	r.taken, r.inner = map[string]bool{}, innerSnapshots{}
+	r.runs, r.overruns = newRuns(), overruns{}
+	visitor := walk.InOrder(func(b *walk.Batch) error {
+		for i := range b.Records {
+			r.inner.observe(&b.Batch, &b.Records[i])
+			if r.watchesKeys {
+				faults := b.FaultsOf(i)
+				r.runs.observe(b, &b.Records[i], faults)
+				r.overruns.observe(b, &b.Records[i], faults)
+			}
+			if key := b.Key(&b.Records[i]); bytes.HasPrefix(key, []byte(lostAndFound)) && len(r.taken) < maxListed {
+				r.taken[string(key)] = true
+			}
+		}
+		return nil
+	})
+	return r.read(func(in io.Reader, size int64) (err error) {
+		if stream, ok := in.(*input.Stream); ok {
+			r.Result, err = walk.Snapshot(stream, opts, visitor.New)
+		} else {
+			r.Result, err = walk.Reader(in, size, opts, visitor.New)
+		}
+		return err
+	})
+}
+
+// sound reports whether nothing is wrong within the snapshot itself.
+func (r *reading) sound() bool {
+	for _, f := range r.Findings {
+		harmless := f.Code == rdb.CodeLeadingBytes || f.Code == finding.CodeTrailingBytes || f.Code == finding.CodeWrapper && r.Checksum == rdb.ChecksumOK
+		if f.Severity == finding.Error && !harmless || f.Code == finding.CodeSizeHint || f.Code == finding.CodeKeyCount || f.Code == finding.CodeEmptyStreamNode {
+			return false
+		}
+	}
+	return r.End > 0 && r.Checksum != rdb.ChecksumMismatch
+}
+
+// Snapshot writes what can be recovered of a snapshot to w. Unless the report
+// says Recovered, what was written is of no use.
+func Snapshot(w io.Writer, source Source, opts Options) (*Report, error) {
+	first := &reading{source: source}
+	if err := first.survey(opts.Walk); err != nil {
+		return nil, err
+	}
+	report := newReport(first.Findings)
+	// With no checksum, a vendor's byte may as well be noise.
+	foreign := first.Has(finding.CodeUnsupported) && (first.Checksum != rdb.ChecksumDisabled || first.Unsupported == nil || first.Unsupported.Offset == first.Start)
+	if foreign || first.Has(finding.CodeLimit) || first.Has(finding.CodeUnreadable) {
+		report.note("The input cannot be judged as a whole, so it is left alone.")
+		return report, nil
+	}
+	best, err := bestReading(first, opts.Walk)
+	if err != nil {
+		return nil, err
+	}
+	if best.undo == nil && (first.Has(finding.CodeUTF8) || first.Has(finding.CodeUTF16)) {
+		return report.giveUp("it was saved as text, and no common code page gives back bytes that match the checksum"), nil
+	}
+	if best.Unwalked {
+		return report.giveUp("it is not a snapshot"), nil
+	}
+	best.describe(report)
+	if report.Recovered = true; best.sound() {
+		report.Exact, report.KeysKept = best.Checksum == rdb.ChecksumOK, best.Keys
+		if !report.Exact {
+			report.note("No fault was found, but there is no checksum to confirm the values.")
+		} else if miscount := best.Miscount(); miscount != "" {
+			report.note("The snapshot is as it was saved, though " + miscount + ". Before Redis 5.0 that count took in expired keys that were not written.")
+		}
+		err = best.copySpan(w, best.Start, best.End)
+	} else {
+		err = salvageSnapshot(w, best, report, opts)
+	}
+	if err == nil && report.Recovered {
+		err = best.keepTail(w, report)
+	}
+	return report, err
+}
+
+// bestReading undoes what can be undone. Only the checksum can confirm that,
+// but converted line ends are better undone even without it.
+func bestReading(first *reading, opts walk.Options) (*reading, error) {
+	best := first
+	cause := finding.Code("")
+	if len(first.Findings) > 0 {
+		cause = first.Findings[0].Code // such a cause stands for all the faults
+	}
+	for _, undo := range undoings(cause) {
+		undone := &reading{source: first.source, undo: &undo}
+		if err := undone.survey(opts); err != nil {
+			return nil, err
+		}
+		if undone.Checksum == rdb.ChecksumOK || undone.Flip != nil || cause == finding.CodeLineEnds && undone.Keys > best.Keys {
+			best = undone
+		}
+		if best.Checksum == rdb.ChecksumOK {
+			break
+		}
+	}
+	if best.Flip == nil {
+		return best, nil
+	}
+	mended := &reading{source: best.source, undo: best.undo, flip: best.Flip}
+	if err := mended.survey(opts); err != nil || mended.Checksum != rdb.ChecksumOK {
+		return best, err
+	}
+	return mended, nil
+}
+
+func (r *reading) describe(report *Report) {
+	if r.Start > 0 {
+		report.add(Change{Action: Rebuilt, Message: fmt.Sprintf("removed %s before the header", text.Count(r.Start, "byte"))})
+		report.skip(0, r.Start)
+	}
+	if r.undo != nil {
+		report.add(Change{Action: Rebuilt, Message: r.undo.done})
+		if r.Checksum != rdb.ChecksumOK {
+			report.note("Offsets are those of the file after that.")
+		}
+	}
+	if r.flip != nil {
+		report.add(flipChange(r.flip))
+	}
+}
+
+func flipChange(flip *rdb.Flip) Change {
+	return Change{Action: Rebuilt, Message: fmt.Sprintf("restored the byte at offset %d from the checksum (XOR 0x%02X)", flip.Offset, flip.XOR)}
+}
+
+func (r *reading) copySpan(w io.Writer, from, to int64) error {
+	return r.read(func(in io.Reader, _ int64) error {
+		_, err := io.CopyN(io.Discard, in, from)
+		if err == nil {
+			_, err = io.CopyN(w, in, to-from)
+		}
+		if err == io.EOF { //nolint:errorlint // CopyN returns it bare
+			return errChanged
+		}
+		return err
+	})
+}

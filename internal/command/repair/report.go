@@ -1,0 +1,190 @@
+package repair
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/render/report"
+	"github.com/zltool/zltool/internal/render/text"
+)
+
+// An Action says what became of a key.
+type Action string
+
+// The actions.
+const (
+	Rebuilt Action = "rebuilt" // nothing was lost
+	Partial Action = "partial"
+	Dropped Action = "dropped"
+	Suspect Action = "suspect" // kept, but it may be wrong
+)
+
+// A Change is something that was done to a key or, without one, to the file.
+type Change struct {
+	Action  Action      `json:"action"`
+	DB      *int        `json:"db,omitempty"`
+	Key     *text.Bytes `json:"key,omitempty"`
+	Message string      `json:"message"`
+	// Lost is how many elements are missing, when that is known.
+	Lost *int64 `json:"lost,omitempty"`
+	// LostAtLeast stands in for it when only that much is known.
+	LostAtLeast int64 `json:"lost_at_least,omitempty"`
+
+	echo bool // names a key for the change before it, which says it all
+}
+
+// A Span is a stretch of the input that is not in the output.
+type Span struct {
+	Offset int64 `json:"offset"`
+	Length int64 `json:"length"`
+}
+
+// A Report says what a repair did, or would do.
+type Report struct {
+	// Status is the verdict on the input.
+	Status finding.Status `json:"status"`
+	// Exact says that the output matches the checksum that the input carried.
+	Exact bool `json:"exact"`
+	// Recovered says that there is an output.
+	Recovered bool        `json:"recovered"`
+	Output    *text.Bytes `json:"output,omitempty"`
+	KeysKept  int64       `json:"keys_kept"`
+	// KeysLost is the least number of keys that the output lacks, by the file's own counts.
+	KeysLost int64    `json:"keys_lost_at_least,omitempty"`
+	Changes  []Change `json:"changes"`
+	Skipped  []Span   `json:"skipped"`
+	// Unlisted counts changes and spans past those that are listed.
+	Unlisted int64 `json:"unlisted,omitempty"`
+	// Notes say what is known beyond the changes, and what is not.
+	Notes []string `json:"notes"`
+	// Findings are what was wrong with the input.
+	Findings []finding.Finding `json:"findings"`
+
+	loss bool // something is lost or in doubt
+}
+
+// maxListed bounds the report, and so memory.
+const maxListed = 100_000
+
+func newReport(findings []finding.Finding) *Report {
+	return &Report{Status: finding.StatusOf(findings), Changes: []Change{}, Skipped: []Span{}, Notes: []string{}, Findings: findings}
+}
+
+func (r *Report) add(c Change) {
+	r.loss = r.loss || c.Action != Rebuilt
+	if len(r.Changes) >= maxListed && (c.Key != nil || len(r.Changes) >= 2*maxListed) {
+		r.Unlisted++
+		return
+	}
+	c.Message = text.Clean(c.Message)
+	r.Changes = append(r.Changes, c)
+}
+
+func (c Change) in(db int, key []byte) Change {
+	c.DB, c.Key = &db, new(append(text.Bytes{}, key...))
+	return c
+}
+
+func (r *Report) skip(from, to int64) {
+	switch last := len(r.Skipped) - 1; {
+	case from >= to:
+	case last >= 0 && r.Skipped[last].Offset+r.Skipped[last].Length == from:
+		r.Skipped[last].Length += to - from
+	case last >= maxListed:
+		r.Unlisted++
+	default:
+		r.Skipped = append(r.Skipped, Span{from, to - from})
+	}
+}
+
+func (r *Report) skippedTo() int64 {
+	if len(r.Skipped) == 0 {
+		return 0
+	}
+	last := r.Skipped[len(r.Skipped)-1]
+	return last.Offset + last.Length
+}
+
+func (r *Report) note(message string) { r.Notes = append(r.Notes, text.Clean(message)) }
+
+// Hopeless returns the report on an input that gave no bytes to work on.
+func Hopeless(cause finding.Finding) *Report {
+	return newReport([]finding.Finding{cause}).giveUp("the input cannot be opened as it is")
+}
+
+// giveUp says why there is no output.
+func (r *Report) giveUp(why string) *Report {
+	r.Recovered, r.loss, r.Notes = false, true, nil
+	r.Changes = slices.DeleteFunc(r.Changes, func(c Change) bool { return c.Action != Dropped })
+	r.note("Nothing can be recovered: " + why + ".")
+	return r
+}
+
+// Exit is 0 only when nothing was lost and nothing is in doubt.
+func (r *Report) Exit() finding.Exit {
+	if !r.Recovered && r.Status != finding.OK {
+		return r.Status.Exit()
+	}
+	if r.loss {
+		return finding.ExitDamage
+	}
+	return finding.ExitOK
+}
+
+// Table writes the report for people.
+func (r *Report) Table(p *report.Page) {
+	const findingsShown, changesShown, spansShown = 10, 40, 5
+	if len(r.Findings) > 0 {
+		p.Line("In the input:")
+		p.Findings(r.Findings[:min(len(r.Findings), findingsShown)])
+		if more := len(r.Findings) - findingsShown; more > 0 {
+			p.Line("  and ", text.Int(more), " more, which zltool check lists")
+		}
+		p.Line()
+	}
+	r.changeTable(p, changesShown)
+	for _, s := range r.Skipped[:min(len(r.Skipped), spansShown)] {
+		p.Line("Skipped ", text.Count(s.Length, "byte"), " at offset ", text.Int(s.Offset), ".")
+	}
+	if more := len(r.Skipped) - spansShown; more > 0 {
+		p.Line("Skipped ", text.Int(more), " more stretches, which -f json lists.")
+	}
+	for _, note := range r.Notes {
+		p.Paragraph(note)
+	}
+	switch kept := text.Count(r.KeysKept, "key") + " kept"; {
+	case !r.Recovered:
+	case r.Exact && !r.loss:
+		p.Line(p.Paint(report.Good, "Exact: "), kept, ", and the result matches the checksum that the input carried.")
+	case r.loss:
+		p.Line(p.Paint(report.Caution, "Salvaged: "), kept, ", but something is lost or in doubt.")
+	default:
+		p.Line(p.Paint(report.Good, "Whole: "), kept, ", and nothing is lost.")
+	}
+}
+
+func (r *Report) changeTable(p *report.Page, most int) {
+	const keyWidth = 30
+	var rows [][]string
+	shown := 0
+	for _, c := range r.Changes {
+		if c.echo || shown == most {
+			continue
+		}
+		shown++
+		row := []string{string(c.Action), "-", "-"}
+		if c.Key != nil {
+			row[1], row[2] = text.Int(*c.DB), text.Short(*c.Key, keyWidth)
+		}
+		for _, line := range report.Wrap(c.Message, report.Width-keyWidth-22) {
+			rows, row = append(rows, append(row, line)), []string{"", "", ""}
+		}
+	}
+	if shown > 0 {
+		p.Table([]string{"ACTION", ">DB", "KEY", "WHAT"}, rows)
+	}
+	if more := len(r.Changes) - shown; more > 0 {
+		p.Line(fmt.Sprintf("%s not shown; -f json lists them.", text.Count(more, "more change")))
+	}
+}

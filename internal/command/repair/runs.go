@@ -1,0 +1,261 @@
+package repair
+
+import (
+	"slices"
+
+	"github.com/zltool/zltool/internal/base/fingerprint"
+	"github.com/zltool/zltool/internal/walk"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// Both bound memory. Keys past them are taken at their word.
+const (
+	mostRuns      = 10_000
+	mostSightings = 50_000
+)
+
+// A sighting is a key that the survey met near damage.
+type sighting struct {
+	offset, end int64
+	shape       shape
+	print       fingerprint.Print
+	db          int32
+	typ         rdb.Type
+	plain       bool // a string with no attributes
+	strong      bool // it has more structure than chance gives
+	damaged     bool
+	astride     bool // a sector ends within its name
+	beforeGap   bool
+}
+
+// A run is the keys from one piece of damage to the next. One with damage at
+// both ends is an island.
+type run struct {
+	keys  int64 // that are sound
+	first []sighting
+	last  sighting
+
+	afterDamage, beforeDamage bool
+	searched                  bool // it starts after a gap
+	afterFields               bool // of a hash with field expiry
+	afterZeros                bool
+	// endsHard says that zeros or a cut end it, which is no result of misreading.
+	endsHard bool
+	room     int // in first
+}
+
+func (r *run) island() bool { return r.afterDamage && r.beforeDamage && len(r.first) > 0 }
+
+// An oddity is a key whose name may be spliced from two, or be noise.
+type oddity struct {
+	sighting
+	run   int
+	index int64 // in it
+}
+
+// A declaration is the number of keys that the file gives for a database.
+type declaration struct {
+	offset int64
+	db     int32
+	keys   int64
+}
+
+// runs is what a survey learns of the keys around damage.
+type runs struct {
+	all     []run
+	sighted int
+	open    sighting
+	// latest are the last keys, in a ring, and beforeFields those that led up to a hash's fields.
+	latest       [64]sighting
+	keys         int
+	beforeFields []sighting
+
+	names, fields census
+	families      families
+	found         map[int32]int64 // keys by database, sound or not
+	declared      []declaration
+	oddities      []oddity
+	types         map[rdb.Type]int64
+	opcodes       map[rdb.Opcode]bool // that are surely the file's
+	// islanders says of each name on an island whether a key after the islands has it too.
+	islanders map[fingerprint.Print]bool
+}
+
+func newRuns() *runs {
+	return &runs{
+		all: make([]run, 1), families: families{},
+		found: map[int32]int64{}, types: map[rdb.Type]int64{},
+		opcodes: map[rdb.Opcode]bool{}, islanders: map[fingerprint.Print]bool{},
+	}
+}
+
+// likelyKeys counts the sound keys, but for islands that misreading could have made.
+func (rs *runs) likelyKeys() (n int64) {
+	for i := range rs.all {
+		if r := &rs.all[i]; !r.island() || r.keys > falseIsland {
+			n += r.keys
+		}
+	}
+	return n
+}
+
+// damageFollows reports whether a run ends at an offset, or with the key after it.
+func (rs *runs) damageFollows(offset int64) bool {
+	return slices.ContainsFunc(rs.all, func(r run) bool {
+		return r.beforeDamage && !r.endsHard && (r.last.end == offset || r.last.offset == offset)
+	})
+}
+
+// lacksKeys reports whether a database has fewer keys than the file says.
+func (rs *runs) lacksKeys(db int32) bool {
+	i := slices.IndexFunc(rs.declared, func(d declaration) bool { return d.db == db })
+	return i >= 0 && rs.found[db] < rs.declared[i].keys
+}
+
+func (rs *runs) current() *run { return &rs.all[len(rs.all)-1] }
+
+func (rs *runs) observe(b *walk.Batch, r *rdb.Record, faults []walk.Fault) {
+	damaged := r.Broken || slices.ContainsFunc(faults, isDamage)
+	if r.Type == rdb.TypeHashMetadata {
+		for _, it := range b.Items(r) {
+			if it.Role == rdb.RoleMember && it.Sound() {
+				rs.fields.add(shapeOf(b.Bytes(&it)), 1)
+			}
+		}
+	}
+	switch r.Kind {
+	case rdb.KindGap:
+		rs.gap(b, r)
+	case rdb.KindOrphan:
+		rs.types[r.Type]++
+	case rdb.KindOpcode:
+		rs.opcode(r, damaged)
+	case rdb.KindKey:
+		rs.key(b, r, damaged)
+	}
+}
+
+func (rs *runs) gap(b *walk.Batch, r *rdb.Record) {
+	cause := b.Cause(r)
+	if cause == nil || cause.Code == rdb.CodeLeadingBytes {
+		return
+	}
+	if r.Type == rdb.TypeHashMetadata {
+		rs.lookBack()
+	}
+	rs.breakRun()
+	next, zeros := rs.current(), cause.Code == rdb.CodeZeroed && r.End-cause.Offset >= walk.ZeroedSector
+	if n := len(rs.all); n > 1 && !next.searched {
+		rs.all[n-2].endsHard = zeros || cause.Code == rdb.CodeTruncated
+	}
+	next.searched, next.afterZeros = true, zeros
+	next.afterFields = next.afterFields || r.Type == rdb.TypeHashMetadata
+}
+
+// lookBack notes the strings just before a gap of fields that are named like
+// those. Missing bytes can join the keys to the middle of a hash without a fault.
+func (rs *runs) lookBack() {
+	for i := rs.keys - 1; i >= max(rs.keys-len(rs.latest), 0) && len(rs.beforeFields) < mostSightings; i-- {
+		k := rs.latest[i%len(rs.latest)]
+		if !k.plain || rs.fields.fine.counts[k.shape.fine] == 0 {
+			return
+		}
+		rs.beforeFields = append(rs.beforeFields, k)
+	}
+}
+
+// breakRun starts a new run, unless the last one has no key yet.
+func (rs *runs) breakRun() {
+	last := rs.current()
+	if last.afterDamage && len(last.first) == 0 || len(rs.all) == mostRuns {
+		return
+	}
+	last.beforeDamage = true
+	if last.island() && !last.endsHard {
+		for _, k := range last.first {
+			rs.islanders[k.print] = false
+		}
+	}
+	// What may all be fields leaves the hash open.
+	fields := last.afterFields && !slices.ContainsFunc(last.first, func(k sighting) bool { return !k.plain && !k.damaged })
+	rs.all = append(rs.all, run{afterDamage: true, afterFields: fields, room: 2*edgeKeys + max(mostSightings-rs.sighted, 0)/2})
+}
+
+func (rs *runs) opcode(r *rdb.Record, damaged bool) {
+	switch {
+	case damaged || r.BeforeGap:
+	case r.Opcode == rdb.OpResizeDB && len(rs.declared) < mostRuns:
+		rs.declared = append(rs.declared, declaration{r.Offset, r.DB, int64(r.Len)})
+	case r.Opcode == rdb.OpFunction2, r.Opcode == rdb.OpModuleAux, rs.settled():
+		rs.opcodes[r.Opcode] = true
+	}
+}
+
+// settled reports whether the current run is past where a search may have misled it.
+func (rs *runs) settled() bool { return !rs.current().afterDamage || rs.current().keys > edgeKeys }
+
+func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
+	k, run := &rs.open, rs.current()
+	if r.First {
+		*k = sighting{offset: r.Offset, shape: shapeOf(b.Key(r)), db: r.DB, typ: r.Type}
+		k.plain, k.strong = r.Type == rdb.TypeString && r.TypeOffset == r.Offset, isStrong(b, r)
+		k.astride = r.TypeOffset/sector != (r.ValueOffset-1)/sector
+		if len(run.first) < run.room || len(rs.islanders) > 0 {
+			k.print = fingerprint.Of(b.Key(r), uint64(r.DB))
+		}
+		for _, it := range b.Head(r) {
+			if it.Role == rdb.RoleAttribute && (k.strong || rs.settled()) {
+				rs.opcodes[rdb.Opcode(it.Count)] = true
+			}
+		}
+	}
+	// A list that goes on after a gap belongs to the run that it starts in.
+	if k.damaged = k.damaged || damaged; k.end != 0 || !r.Last && !r.Broken {
+		return
+	}
+	k.end, k.beforeGap = r.End, r.BeforeGap
+	rs.latest[rs.keys%len(rs.latest)] = *k
+	rs.keys++
+	rs.found[k.db]++
+	rs.types[k.typ]++
+	rs.names.add(k.shape, 1)
+	rs.families.add(k, int64(rs.keys))
+	if !k.strong && (k.astride || k.shape.coarse == garbled) && len(rs.oddities) < mostRuns && rs.names.fine.counts[k.shape.fine] <= edgeKeys {
+		rs.oddities = append(rs.oddities, oddity{*k, len(rs.all) - 1, run.keys})
+	}
+	if _, twice := rs.islanders[k.print]; twice && !k.damaged {
+		rs.islanders[k.print] = true
+	}
+	if run.last = *k; len(run.first) < run.room {
+		run.first, rs.sighted = append(run.first, *k), rs.sighted+1
+	}
+	if !k.damaged {
+		run.keys++
+		return
+	}
+	rs.breakRun()
+	if k.typ == rdb.TypeHashMetadata {
+		rs.current().afterFields = true
+	}
+}
+
+// isStrong reports whether a key's first part has a name of text, and a sound
+// blob or a good many short members. Misread text frames too, but as long ones.
+func isStrong(b *walk.Batch, r *rdb.Record) bool {
+	const manyMembers, longMember = 16, 1 << 10
+	head, items := b.Head(r), b.Items(r)
+	name, first := &head[len(head)-1], items[:min(len(items), manyMembers)]
+	if name.Size == 0 || slices.ContainsFunc(b.Key(r), func(c byte) bool { return c < ' ' }) {
+		return false
+	}
+	if slices.ContainsFunc(first, func(it rdb.Item) bool { return it.Role.IsBlob() && it.Sound() }) {
+		return true
+	}
+	// A long string's length takes five bytes, most of them zeros.
+	const longString = 1 << 14
+	isNumber := name.Stored != name.Size && !name.Compressed() // which any bytes spell
+	if r.Type == rdb.TypeString {
+		return !isNumber && len(items) == 1 && items[0].Sound() && items[0].Size >= longString && !r.Broken
+	}
+	return !isNumber && r.Len >= manyMembers && !r.Broken && !slices.ContainsFunc(first, func(it rdb.Item) bool { return it.Size > longMember })
+}

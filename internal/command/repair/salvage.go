@@ -1,0 +1,175 @@
+package repair
+
+import (
+	"io"
+
+	"github.com/zltool/zltool/internal/base/fingerprint"
+	"github.com/zltool/zltool/internal/base/spool"
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/walk"
+	"github.com/zltool/zltool/pkg/listpack"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// A salvager copies what can be trusted of a file, a record at a time.
+type salvager struct {
+	out *rdb.Writer
+	format
+	spelling listpack.Spelling
+	report   *Report
+	opts     Options
+	survey   *walk.Result
+	payload  bool // a DUMP payload: one value, with no key
+
+	taken        map[string]bool
+	names        fingerprint.Set // of the keys written
+	badTemplates bool
+	databases    databases
+	inner        innerSnapshots
+	between      between
+	strays       strays
+	replication  []byte // aux fields, held until it is known whether all the data is there
+	afterDamage  bool   // the last record was damaged
+
+	named   map[int32]int64 // keys that kept their names, by database
+	record  record
+	lastKey []byte // that was kept
+	lastDB  int
+	body    spool.Spool
+	scratch []byte
+}
+
+func salvageSnapshot(w io.Writer, r *reading, report *Report, opts Options) error {
+	opts.Walk.AllowDuplicates = true // only the keys that are kept can clash
+	if r.Checksum != rdb.ChecksumOK {
+		// Its batches are large, so they come one at a time.
+		opts.Walk.Damaged, opts.Walk.Jobs = true, 1
+	}
+	r.watchesKeys = true
+	err := r.survey(opts.Walk)
+	if err == nil && opts.Walk.Damaged {
+		opts.Walk, err = r.searchOverruns(opts.Walk)
+	}
+	if err != nil {
+		return err
+	}
+	strays := findStrays(r.runs, r.inner.spans, r.Checksum == rdb.ChecksumOK)
+	s := newSalvager(r.Result, formatFor(r.Header, strays.trustedTypes(), strays.opcodes), report, opts)
+	defer s.body.Close()
+	s.out, s.taken, s.inner, s.strays = rdb.NewWriter(w, s.header), r.taken, r.inner, *strays
+	if r.Header.Version == 0 {
+		report.note("The header was lost. The output is " + s.header.String() + ", the oldest format that holds what was found.")
+	}
+	err = r.read(func(in io.Reader, size int64) error {
+		again, err := walk.Reader(in, size, opts.Walk, walk.InOrder(s.commit).New)
+		if err == nil && (again.Has(finding.CodeUnreadable) || again.Keys != r.Keys) {
+			err = errChanged
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	s.databases.close(-1, report)
+	s.compareCounts(strays.declaredKeys)
+	s.conclude()
+	if err := s.settleReplication(); err != nil {
+		return err
+	}
+	if report.KeysKept == 0 {
+		report.giveUp(whyNothing(report))
+	}
+	return s.out.Close()
+}
+
+func whyNothing(report *Report) string {
+	for _, f := range report.Findings {
+		if f.Severity == finding.Error {
+			return "no intact key was found (" + f.Message + ")"
+		}
+	}
+	return "no intact key was found"
+}
+
+func newSalvager(survey *walk.Result, f format, report *Report, opts Options) *salvager {
+	s := &salvager{format: f, survey: survey, report: report, opts: opts, named: map[int32]int64{}}
+	s.names.Expect(uint64(survey.Keys))
+	s.databases.known = survey.Header.Version != 0
+	if survey.Spellings[listpack.Compact] || !survey.Spellings[listpack.Wide] && survey.Header.Version != 0 &&
+		survey.Writer().Spelling() == listpack.Compact {
+		s.spelling = listpack.Compact
+	}
+	return s
+}
+
+// conclude says what the checksum leaves open.
+func (s *salvager) conclude() {
+	switch r := s.report; {
+	case s.survey.Checksum == rdb.ChecksumOK:
+		r.note("The checksum holds, so the damage was there before the file was saved.")
+	case s.survey.Has(rdb.CodeChecksum):
+		r.add(Change{Action: Suspect, Message: "the checksum failed and the damage could not be placed, so any value may be wrong, or any name"})
+	case s.survey.Checksum == rdb.ChecksumMismatch && !r.loss:
+		r.add(Change{Action: Suspect, Message: "the checksum failed, and what was rebuilt may not be all the damage, so any value may be wrong"})
+	case s.survey.Checksum == rdb.ChecksumMismatch:
+		r.note("The checksum fails, so it cannot confirm the keys that were copied; values may be wrong if there is damage that left no other trace.")
+	default:
+		r.note("No checksum can confirm the keys that were copied; values may be wrong if there is damage that left no other trace.")
+	}
+}
+
+// settleReplication lets a replica resume only from data that is all there.
+func (s *salvager) settleReplication() error {
+	if len(s.replication) > 0 && s.report.loss {
+		s.report.note(walk.ReplicationDropped + ".")
+		return nil
+	}
+	_, err := s.out.Write(s.replication)
+	return err
+}
+
+func (s *salvager) commit(b *walk.Batch) error {
+	for i := range b.Records {
+		r := &b.Records[i]
+		if r.Kind == rdb.KindGap {
+			s.gap(r)
+			continue
+		}
+		if r.First {
+			s.begin(&b.Batch, r)
+		}
+		s.judge(&b.Batch, r, b.FaultsOf(i))
+		if r.Type.IsList() {
+			s.addNodes(&b.Batch, r)
+		} else {
+			s.addValue(&b.Batch, r)
+		}
+		if r.Last {
+			if err := s.finish(r); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s *salvager) gap(r *rdb.Record) {
+	if s.survey.Start > 0 && r.End <= s.survey.Start {
+		return // text before the header
+	}
+	s.report.skip(r.Offset, r.End)
+	s.report.loss = true
+	if r.First && r.BeforeGap && s.lastKey != nil {
+		s.report.add(Change{Action: Suspect, Message: beforeGap}.in(s.lastDB, s.lastKey))
+	}
+	s.databases.gap(r)
+	s.noteDamage(r.Offset, r.End)
+	s.afterDamage = false // the scanner marks what follows a gap
+}
+
+// noteDamage does nothing under a good checksum, where no block is misplaced.
+func (s *salvager) noteDamage(from, to int64) {
+	if s.survey.Checksum != rdb.ChecksumOK {
+		s.between.damage(from, to, s.report)
+	}
+}

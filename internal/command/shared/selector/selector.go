@@ -1,0 +1,131 @@
+// Package selector picks keys as the command line's selectors say.
+package selector
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// Options are the selectors. A list must satisfy every kind that is given, and
+// any one of a kind that is repeated.
+type Options struct {
+	Keys      [][]byte
+	Globs     []string
+	Regexps   []*regexp.Regexp
+	DBs       []int
+	MinLength int64
+	// ExpiredBy leaves out keys that have expired by then, unless it is zero.
+	ExpiredBy time.Time
+}
+
+// A Selector applies [Options], on any number of goroutines. The zero Selector
+// picks every list.
+type Selector struct {
+	opts  Options
+	named map[string]*sighting
+
+	mu sync.Mutex
+}
+
+// A sighting is the best match so far for a key that was asked for by name.
+type sighting struct {
+	rank int
+	db   int
+	typ  rdb.Type
+}
+
+const (
+	unseen = iota
+	inOtherDB
+	notAList
+	isAList
+)
+
+// New returns a Selector.
+func New(opts Options) *Selector {
+	s := &Selector{opts: opts}
+	if len(opts.Keys) > 0 {
+		s.named = map[string]*sighting{}
+		for _, key := range opts.Keys {
+			s.named[string(key)] = new(sighting)
+		}
+	}
+	return s
+}
+
+// Picks reports whether a record is part of a list that is selected by all but
+// its length. Pass it every record, so that it can tell what a named key is.
+func (s *Selector) Picks(b *rdb.Batch, r *rdb.Record) bool {
+	if r.Kind != rdb.KindKey {
+		return false
+	}
+	o := &s.opts
+	inDB := len(o.DBs) == 0 || slices.Contains(o.DBs, int(r.DB))
+	if s.named != nil && !s.sight(b.Key(r), r, inDB) || !inDB || !r.Type.IsList() {
+		return false
+	}
+	if r.HasExpiry && !o.ExpiredBy.IsZero() && r.ExpireMs < o.ExpiredBy.UnixMilli() {
+		return false
+	}
+	if len(o.Globs) == 0 && len(o.Regexps) == 0 {
+		return true
+	}
+	key := b.Key(r)
+	return (len(o.Globs) == 0 || slices.ContainsFunc(o.Globs, func(glob string) bool { return Glob(glob, key) })) &&
+		(len(o.Regexps) == 0 || slices.ContainsFunc(o.Regexps, func(re *regexp.Regexp) bool { return re.Match(key) }))
+}
+
+func (s *Selector) sight(key []byte, r *rdb.Record, inDB bool) bool {
+	best := s.named[string(key)]
+	if best == nil {
+		return false
+	}
+	now := sighting{isAList, int(r.DB), r.Type}
+	if !inDB {
+		now.rank = inOtherDB
+	} else if !r.Type.IsList() {
+		now.rank = notAList
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if now.rank > best.rank || now.rank == best.rank && now.db < best.db {
+		*best = now
+	}
+	return true
+}
+
+// All reports whether no selector is given.
+func (s *Selector) All() bool {
+	o := &s.opts
+	return len(o.Keys)+len(o.Globs)+len(o.Regexps)+len(o.DBs) == 0 && o.MinLength == 0 && o.ExpiredBy.IsZero()
+}
+
+// LongEnough reports whether a list of that length is selected.
+func (s *Selector) LongEnough(length int64) bool { return length >= s.opts.MinLength }
+
+// Missing explains, after the walk, each named key that is not a list there.
+func (s *Selector) Missing(damaged bool) error {
+	var errs []error
+	where := "the file"
+	if damaged {
+		where = "the intact part of the file"
+	}
+	for _, key := range s.opts.Keys {
+		switch seen, name := s.named[string(key)], text.Quote(key); seen.rank {
+		case unseen:
+			errs = append(errs, fmt.Errorf("key %s is not in %s", name, where))
+		case inOtherDB:
+			errs = append(errs, fmt.Errorf("key %s is not in the selected database, but database %d has it", name, seen.db))
+		case notAList:
+			errs = append(errs, fmt.Errorf("key %s is not a list: its type is %s", name, seen.typ.Kind()))
+		}
+	}
+	return errors.Join(errs...)
+}
