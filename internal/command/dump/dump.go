@@ -66,9 +66,9 @@ func listOf(b *rdb.Batch, r *rdb.Record) list {
 	return list{db: int(r.DB), key: b.Key(r), typ: r.Type, expireMs: r.ExpireMs, hasExpiry: r.HasExpiry}
 }
 
-// survey counts a part's intact elements, and reports whether it lost any or
+// countIntact counts a part's intact elements, and reports whether it lost any or
 // may hold wrong ones.
-func survey(b *rdb.Batch, r *rdb.Record) (length int64, damaged bool) {
+func countIntact(b *rdb.Batch, r *rdb.Record) (length int64, damaged bool) {
 	items := b.Items(r)
 	for i := range items {
 		length += int64(items[i].Count)
@@ -114,7 +114,7 @@ func (w *worker) Work(b *walk.Batch) {
 		}
 		l, whole := &w.list, r.First && r.Last
 		*l = listOf(&b.Batch, r)
-		length, damaged := survey(&b.Batch, r)
+		length, damaged := countIntact(&b.Batch, r)
 		if whole && !w.d.longEnough(length) {
 			continue
 		}
@@ -192,7 +192,7 @@ func (d *dumper) part(b *rdb.Batch, r *rdb.Record, elements []byte, ready bool) 
 	}
 	l.key = b.Key(r)
 	defer func() { l.key = nil }() // it would keep a huge batch alive
-	length, damaged := survey(b, r)
+	length, damaged := countIntact(b, r)
 	wanted := d.longEnough(l.length + length)
 	if wanted && (r.First || d.holding) && d.restore != nil && !d.restore.admit(l) {
 		d.leftOut = true

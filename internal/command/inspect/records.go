@@ -34,7 +34,7 @@ func recordFields(b *rdb.Batch, r *rdb.Record) iter.Seq[Field] {
 		items := b.Items(r)
 		for i := range items {
 			if it := &items[i]; it.Offset >= a.offset() && it.End() > it.Offset {
-				a.between(r, it)
+				a.beforeItem(r, it)
 				if r.Type.IsList() {
 					a.entry = int(r.Index) + i
 				}
@@ -74,8 +74,8 @@ func (a *annotator) head(b *rdb.Batch, r *rdb.Record) {
 	}
 }
 
-// between names what stands before an item.
-func (a *annotator) between(r *rdb.Record, it *rdb.Item) {
+// beforeItem names what stands before an item.
+func (a *annotator) beforeItem(r *rdb.Record, it *rdb.Item) {
 	end := it.Offset
 	if r.Type == rdb.TypeListQuicklist2 {
 		end--

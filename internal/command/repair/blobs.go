@@ -101,16 +101,16 @@ func mendPayload(payload []byte, report *Report, opts Options) []byte {
 		payload, sealed = blob.Seal(payload, header), rdb.ChecksumAbsent
 		report.add(Change{Action: Suspect, Message: fmt.Sprintf("the footer was lost, so the version is a guess (%d) and no checksum confirms the value", header.Version)})
 	}
-	survey, _ := walk.Payload(payload, opts.Walk, nil)
-	if survey.Status() == finding.Unsupported && sealed == rdb.ChecksumOK {
+	found, _ := walk.Payload(payload, opts.Walk, nil)
+	if found.Status() == finding.Unsupported && sealed == rdb.ChecksumOK {
 		report.giveUp("its format cannot be judged")
 		return nil
 	}
-	if survey.Checksum = sealed; sealed == rdb.ChecksumMismatch && survey.Status() == finding.OK {
-		survey.Findings = append(survey.Findings, finding.Of(footer.ChecksumFault()))
+	if found.Checksum = sealed; sealed == rdb.ChecksumMismatch && found.Status() == finding.OK {
+		found.Findings = append(found.Findings, finding.Of(footer.ChecksumFault()))
 	}
 	var out bytes.Buffer
-	s := newSalvager(survey, formatFor(survey.Header, survey.Seen, survey.Opcodes), report, opts)
+	s := newSalvager(found, formatFor(found.Header, found.Seen, found.Opcodes), report, opts)
 	defer s.body.Close()
 	s.out, s.payload = rdb.NewDumpWriter(&out, s.header), true
 	_, err := walk.Payload(payload, opts.Walk, walk.InOrder(s.commit).New)

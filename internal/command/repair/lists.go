@@ -204,7 +204,7 @@ func (s *salvager) finishList() (count []byte, partial Change) {
 		// Before quicklists, a list was one ziplist.
 		if !s.header.Holds(rec.Type.Since()) && rec.Type == rdb.TypeListQuicklist && l.written == 1 {
 			rec.Type = rdb.TypeListZiplist
-		} else if !s.header.Holds(rec.Type.Since()) && !s.survey.Dragonfly {
+		} else if !s.header.Holds(rec.Type.Since()) && !s.found.Dragonfly {
 			rec.problem = "its nodes are of a newer format than the file"
 		}
 	}

@@ -91,7 +91,7 @@ func (o *overruns) observeFields(b *walk.Batch, r *rdb.Record) {
 	}
 }
 
-// trials returns the sets of stretches that are worth another survey. A guess
+// trials returns the sets of stretches that are worth another first pass. A guess
 // has one to itself, so that a sound value is not lost for another's gain.
 func (o *overruns) trials(rs *runs) (all [][]rdb.Stretch) {
 	if len(o.sure) > 0 {
@@ -110,7 +110,7 @@ func (o *overruns) trials(rs *runs) (all [][]rdb.Stretch) {
 	return all
 }
 
-// searchOverruns surveys a reading again with each trial, and keeps those that
+// searchOverruns reads the input again with each trial, and keeps those that
 // find more keys. It returns the options that found most.
 func (r *reading) searchOverruns(opts walk.Options) (walk.Options, error) {
 	const mostPasses = 8 // each reads the whole input
@@ -125,7 +125,7 @@ func (r *reading) searchOverruns(opts walk.Options) (walk.Options, error) {
 		next, again := opts, *r
 		next.Overruns = slices.Concat(trials[i], opts.Overruns)
 		slices.SortFunc(next.Overruns, func(a, b rdb.Stretch) int { return cmp.Compare(a.From, b.From) })
-		if err := again.survey(next); err != nil {
+		if err := again.firstPass(next); err != nil {
 			return opts, err
 		}
 		if again.runs.likelyKeys() > r.runs.likelyKeys() {

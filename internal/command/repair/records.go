@@ -87,7 +87,7 @@ func (s *salvager) judge(b *rdb.Batch, r *rdb.Record, faults []walk.Fault) {
 	if r.AfterGap {
 		rec.doubt(afterGap)
 	}
-	if s.survey.Checksum != rdb.ChecksumMismatch || r.End-r.Offset < walk.ZeroedSector || r.Broken {
+	if s.found.Checksum != rdb.ChecksumMismatch || r.End-r.Offset < walk.ZeroedSector || r.Broken {
 		return
 	}
 	if bytes.Contains(b.Span(r.Offset, r.End), zeroedSector) {
@@ -151,7 +151,7 @@ func (s *salvager) finish(last *rdb.Record) error {
 	defer s.body.Reset()
 	rec := &s.record
 	// A record that lost bytes can take the next one's expiry to make up for them.
-	s.afterDamage = rec.damaged && len(rec.mends) == 0 && s.survey.Checksum != rdb.ChecksumOK
+	s.afterDamage = rec.damaged && len(rec.mends) == 0 && s.found.Checksum != rdb.ChecksumOK
 	if rec.damaged || last.Broken {
 		s.noteDamage(rec.Offset, last.End)
 	}
@@ -219,7 +219,7 @@ func (s *salvager) describe(partial Change) {
 		s.change(Change{Action: Suspect, Message: doubt})
 	}
 	s.databases.keep(rec)
-	s.between.keep(rec)
+	s.misplaced.keep(rec)
 	s.lastDB, s.lastKey = int(rec.DB), append(s.lastKey[:0], rec.key...)
 }
 

@@ -59,7 +59,7 @@ func (r *reading) read(use func(in io.Reader, size int64) error) error {
 	return use(stream, size)
 }
 
-func (r *reading) survey(opts walk.Options) error {
+func (r *reading) firstPass(opts walk.Options) error {
 	r.taken, r.inner = map[string]bool{}, innerSnapshots{}
 	r.runs, r.overruns = newRuns(), overruns{}
 	visitor := walk.InOrder(func(b *walk.Batch) error {
@@ -101,7 +101,7 @@ func (r *reading) sound() bool {
 // says Recovered, what was written is of no use.
 func Snapshot(w io.Writer, source Source, opts Options) (*Report, error) {
 	first := &reading{source: source}
-	if err := first.survey(opts.Walk); err != nil {
+	if err := first.firstPass(opts.Walk); err != nil {
 		return nil, err
 	}
 	report := newReport(first.Findings)
@@ -149,7 +149,7 @@ func bestReading(first *reading, opts walk.Options) (*reading, error) {
 	}
 	for _, undo := range undoings(cause) {
 		undone := &reading{source: first.source, undo: &undo}
-		if err := undone.survey(opts); err != nil {
+		if err := undone.firstPass(opts); err != nil {
 			return nil, err
 		}
 		if undone.Checksum == rdb.ChecksumOK || undone.Flip != nil || cause == finding.CodeLineEnds && undone.Keys > best.Keys {
@@ -163,7 +163,7 @@ func bestReading(first *reading, opts walk.Options) (*reading, error) {
 		return best, nil
 	}
 	mended := &reading{source: best.source, undo: best.undo, flip: best.Flip}
-	if err := mended.survey(opts); err != nil || mended.Checksum != rdb.ChecksumOK {
+	if err := mended.firstPass(opts); err != nil || mended.Checksum != rdb.ChecksumOK {
 		return best, err
 	}
 	return mended, nil
@@ -195,7 +195,7 @@ func (r *reading) copySpan(w io.Writer, from, to int64) error {
 		if err == nil {
 			_, err = io.CopyN(w, in, to-from)
 		}
-		if err == io.EOF { //nolint:errorlint // CopyN returns it bare
+		if err == io.EOF { //nolint:errorlint // CopyN does not wrap it
 			return errChanged
 		}
 		return err

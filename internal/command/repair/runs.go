@@ -14,7 +14,7 @@ const (
 	mostSightings = 50_000
 )
 
-// A sighting is a key that the survey met near damage.
+// A sighting is a key that the first pass met near damage.
 type sighting struct {
 	offset, end int64
 	shape       shape
@@ -60,7 +60,7 @@ type declaration struct {
 	keys   int64
 }
 
-// runs is what a survey learns of the keys around damage.
+// runs is what the first pass learns of the keys around damage.
 type runs struct {
 	all     []run
 	sighted int

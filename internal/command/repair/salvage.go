@@ -18,7 +18,7 @@ type salvager struct {
 	spelling listpack.Spelling
 	report   *Report
 	opts     Options
-	survey   *walk.Result
+	found    *walk.Result
 	payload  bool // a DUMP payload: one value, with no key
 
 	taken        map[string]bool
@@ -26,7 +26,7 @@ type salvager struct {
 	badTemplates bool
 	databases    databases
 	inner        innerSnapshots
-	between      between
+	misplaced    misplacedBlock
 	strays       strays
 	replication  []byte // aux fields, held until it is known whether all the data is there
 	afterDamage  bool   // the last record was damaged
@@ -46,7 +46,7 @@ func salvageSnapshot(w io.Writer, r *reading, report *Report, opts Options) erro
 		opts.Walk.Damaged, opts.Walk.Jobs = true, 1
 	}
 	r.watchesKeys = true
-	err := r.survey(opts.Walk)
+	err := r.firstPass(opts.Walk)
 	if err == nil && opts.Walk.Damaged {
 		opts.Walk, err = r.searchOverruns(opts.Walk)
 	}
@@ -91,12 +91,12 @@ func whyNothing(report *Report) string {
 	return "no intact key was found"
 }
 
-func newSalvager(survey *walk.Result, f format, report *Report, opts Options) *salvager {
-	s := &salvager{format: f, survey: survey, report: report, opts: opts, named: map[int32]int64{}}
-	s.names.Expect(uint64(survey.Keys))
-	s.databases.known = survey.Header.Version != 0
-	if survey.Spellings[listpack.Compact] || !survey.Spellings[listpack.Wide] && survey.Header.Version != 0 &&
-		survey.Writer().Spelling() == listpack.Compact {
+func newSalvager(found *walk.Result, f format, report *Report, opts Options) *salvager {
+	s := &salvager{format: f, found: found, report: report, opts: opts, named: map[int32]int64{}}
+	s.names.Expect(uint64(found.Keys))
+	s.databases.known = found.Header.Version != 0
+	if found.Spellings[listpack.Compact] || !found.Spellings[listpack.Wide] && found.Header.Version != 0 &&
+		found.Writer().Spelling() == listpack.Compact {
 		s.spelling = listpack.Compact
 	}
 	return s
@@ -105,13 +105,13 @@ func newSalvager(survey *walk.Result, f format, report *Report, opts Options) *s
 // conclude says what the checksum leaves open.
 func (s *salvager) conclude() {
 	switch r := s.report; {
-	case s.survey.Checksum == rdb.ChecksumOK:
+	case s.found.Checksum == rdb.ChecksumOK:
 		r.note("The checksum holds, so the damage was there before the file was saved.")
-	case s.survey.Has(rdb.CodeChecksum):
+	case s.found.Has(rdb.CodeChecksum):
 		r.add(Change{Action: Suspect, Message: "the checksum failed and the damage could not be placed, so any value may be wrong, or any name"})
-	case s.survey.Checksum == rdb.ChecksumMismatch && !r.loss:
+	case s.found.Checksum == rdb.ChecksumMismatch && !r.loss:
 		r.add(Change{Action: Suspect, Message: "the checksum failed, and what was rebuilt may not be all the damage, so any value may be wrong"})
-	case s.survey.Checksum == rdb.ChecksumMismatch:
+	case s.found.Checksum == rdb.ChecksumMismatch:
 		r.note("The checksum fails, so it cannot confirm the keys that were copied; values may be wrong if there is damage that left no other trace.")
 	default:
 		r.note("No checksum can confirm the keys that were copied; values may be wrong if there is damage that left no other trace.")
@@ -154,7 +154,7 @@ func (s *salvager) commit(b *walk.Batch) error {
 }
 
 func (s *salvager) gap(r *rdb.Record) {
-	if s.survey.Start > 0 && r.End <= s.survey.Start {
+	if s.found.Start > 0 && r.End <= s.found.Start {
 		return // text before the header
 	}
 	s.report.skip(r.Offset, r.End)
@@ -169,7 +169,7 @@ func (s *salvager) gap(r *rdb.Record) {
 
 // noteDamage does nothing under a good checksum, where no block is misplaced.
 func (s *salvager) noteDamage(from, to int64) {
-	if s.survey.Checksum != rdb.ChecksumOK {
-		s.between.damage(from, to, s.report)
+	if s.found.Checksum != rdb.ChecksumOK {
+		s.misplaced.damage(from, to, s.report)
 	}
 }

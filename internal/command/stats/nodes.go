@@ -34,8 +34,8 @@ type Example struct {
 	Node int64      `json:"node"`
 }
 
-// A survey counts nodes and their entries.
-type survey struct {
+// nodeCounts counts nodes and their entries.
+type nodeCounts struct {
 	census
 	fills               [fillBuckets]int64
 	ratios              [len(ratioSteps)]int64
@@ -59,7 +59,7 @@ func (l Limits) Percent(it *rdb.Item) float64 {
 	return 100 * max(float64(it.Size)/float64(l.size), float64(it.Count)/float64(l.count))
 }
 
-func (s *survey) addPart(b *rdb.Batch, r *rdb.Record, limits Limits) {
+func (s *nodeCounts) addPart(b *rdb.Batch, r *rdb.Record, limits Limits) {
 	items := b.Items(r)
 	for i := range items {
 		it := &items[i]
@@ -99,7 +99,7 @@ func (s *survey) addPart(b *rdb.Batch, r *rdb.Record, limits Limits) {
 	}
 }
 
-func (s *survey) addRatio(it *rdb.Item) {
+func (s *nodeCounts) addRatio(it *rdb.Item) {
 	if !it.Compressed() {
 		s.raw++
 		return
@@ -115,13 +115,13 @@ func (s *survey) addRatio(it *rdb.Item) {
 	s.lzfBytes += int64(it.Stored)
 }
 
-func (s *survey) point(f flaw, n int, b *rdb.Batch, r *rdb.Record, node int64) {
+func (s *nodeCounts) point(f flaw, n int, b *rdb.Batch, r *rdb.Record, node int64) {
 	if s.flaws[f] += int64(n); len(s.examples[f]) < examplesShown {
 		s.examples[f] = append(s.examples[f], Example{int(r.DB), append(text.Bytes{}, b.Key(r)...), node})
 	}
 }
 
-func (s *survey) merge(other *survey) {
+func (s *nodeCounts) merge(other *nodeCounts) {
 	s.census.merge(&other.census)
 	addAll(s.fills[:], other.fills[:])
 	addAll(s.ratios[:], other.ratios[:])

@@ -92,7 +92,7 @@ func (r *Report) Close() { r.top.all.Close() }
 
 func (c *collector) report(result *walk.Result) *Report {
 	const linkedListHeader, ziplistFrame = 48, ziplist.HeaderSize + 1
-	s := &c.survey
+	s := &c.nodes
 	r := &Report{
 		Status: result.Status(), Magic: result.Header.String(), Findings: result.Findings,
 		Redis: c.model.Server.Flag(), Jemalloc: c.opts.Jemalloc, Fill: c.opts.Fill, Depth: c.opts.Depth, Estimate: c.model.Estimate(),
@@ -120,7 +120,7 @@ func (c *collector) report(result *walk.Result) *Report {
 	return r
 }
 
-func (s *survey) histograms() Histograms {
+func (s *nodeCounts) histograms() Histograms {
 	h := Histograms{[]Bucket{}, []Bucket{}, []Bucket{}, []Bucket{}}
 	add := func(to *[]Bucket, n int64, label string) {
 		if n > 0 {
@@ -150,7 +150,7 @@ func (s *survey) histograms() Histograms {
 	return h
 }
 
-func (s *survey) hints() []Hint {
+func (s *nodeCounts) hints() []Hint {
 	kinds := [flawKinds]struct{ code, noun, message string }{
 		sparse:       {"sparse-nodes", "inner node", "under a quarter full; rewriting the list packs it tighter"},
 		oversized:    {"oversized-nodes", "node", "over the fill's limit; each edit there moves the whole node"},

@@ -76,16 +76,16 @@ type collector struct {
 	model    memory.Model
 	totals   Totals
 	keyBytes int64
-	survey   survey
+	nodes    nodeCounts
 	top      ranking
 	prefixes prefixes
 	fileMap  *filemap.Map
 
 	// The list that spans batches.
-	open       measure
-	openSurvey survey
-	meter      *memory.Meter
-	lzf        memory.Compressor
+	open      measure
+	openNodes nodeCounts
+	meter     *memory.Meter
+	lzf       memory.Compressor
 }
 
 // Run measures a snapshot. Close the report when done.
@@ -110,14 +110,14 @@ func Run(in *input.Stream, opts Options) (*Report, error) {
 	return c.report(result), nil
 }
 
-// A worker measures a batch's whole lists, and surveys the parts of others.
+// A worker measures a batch's whole lists, and counts the nodes in the parts of others.
 type worker struct {
 	c        *collector
 	meter    *memory.Meter
 	lzf      memory.Compressor
 	totals   Totals
 	keyBytes int64
-	survey   survey
+	nodes    nodeCounts
 	prefixes batchPrefixes
 	ranked   []ranked
 	parts    []part
@@ -130,12 +130,12 @@ type ranked struct {
 
 type part struct {
 	record int
-	survey survey
+	nodes  nodeCounts
 }
 
 // Work implements [walk.Visitor].
 func (w *worker) Work(b *walk.Batch) {
-	w.totals, w.keyBytes, w.survey, w.ranked, w.parts = Totals{}, 0, survey{}, w.ranked[:0], w.parts[:0]
+	w.totals, w.keyBytes, w.nodes, w.ranked, w.parts = Totals{}, 0, nodeCounts{}, w.ranked[:0], w.parts[:0]
 	w.prefixes.reset()
 	defer w.lzf.EndBatch()
 	opts, limits, bar := &w.c.opts, LimitsOf(w.c.opts.Fill), w.c.top.bar.Load()
@@ -146,7 +146,7 @@ func (w *worker) Work(b *walk.Batch) {
 		}
 		if !r.First || !r.Last {
 			w.parts = append(w.parts, part{record: i})
-			w.parts[len(w.parts)-1].survey.addPart(&b.Batch, r, limits)
+			w.parts[len(w.parts)-1].nodes.addPart(&b.Batch, r, limits)
 			continue
 		}
 		m := measure{Totals: Totals{Lists: 1}}
@@ -154,7 +154,7 @@ func (w *worker) Work(b *walk.Batch) {
 			continue
 		}
 		key := b.Key(r)
-		w.survey.addPart(&b.Batch, r, limits)
+		w.nodes.addPart(&b.Batch, r, limits)
 		w.meter.Add(&b.Batch, r)
 		_, m.MemoryBytes = w.meter.Finish(len(key), r.Type)
 		w.totals.add(&m.Totals)
@@ -181,24 +181,24 @@ func (w *worker) Commit(b *walk.Batch) error {
 	}
 	for i := range w.parts {
 		rankUpTo(w.parts[i].record)
-		c.addPart(&b.Batch, &b.Records[w.parts[i].record], &w.parts[i].survey)
+		c.addPart(&b.Batch, &b.Records[w.parts[i].record], &w.parts[i].nodes)
 	}
 	rankUpTo(len(b.Records))
 	c.totals.add(&w.totals)
 	c.keyBytes += w.keyBytes
-	c.survey.merge(&w.survey)
+	c.nodes.merge(&w.nodes)
 	for i := range w.prefixes.list {
 		c.prefixes.add(w.prefixes.list[i].name, &w.prefixes.list[i].Totals)
 	}
 	return c.top.err
 }
 
-func (c *collector) addPart(b *rdb.Batch, r *rdb.Record, s *survey) {
+func (c *collector) addPart(b *rdb.Batch, r *rdb.Record, s *nodeCounts) {
 	if r.First {
-		c.open, c.openSurvey = measure{Totals: Totals{Lists: 1}}, survey{}
+		c.open, c.openNodes = measure{Totals: Totals{Lists: 1}}, nodeCounts{}
 	}
 	c.open.addPart(b, r)
-	c.openSurvey.merge(s)
+	c.openNodes.merge(s)
 	if c.meter.Add(b, r); !r.Last {
 		return
 	}
@@ -206,7 +206,7 @@ func (c *collector) addPart(b *rdb.Batch, r *rdb.Record, s *survey) {
 	if _, c.open.MemoryBytes = c.meter.Finish(len(key), r.Type); c.opts.Selector.LongEnough(c.open.Elements) {
 		c.totals.add(&c.open.Totals)
 		c.keyBytes += c.model.Key(len(key))
-		c.survey.merge(&c.openSurvey)
+		c.nodes.merge(&c.openNodes)
 		c.prefixes.add(prefixOf(key, &c.opts), &c.open.Totals)
 		c.top.add(b, r, &c.open)
 	}

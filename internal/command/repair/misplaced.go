@@ -9,20 +9,20 @@ import (
 // misplacedBytes is the most that is taken for one misplaced block.
 const misplacedBytes = 16 << 10
 
-// between follows the keys just after damage. If more damage soon comes, both
+// A misplacedBlock follows the keys just after damage. If more damage soon comes, both
 // may be the edges of a block from elsewhere, whose records look sound.
-type between struct {
+type misplacedBlock struct {
 	damageEnd int64 // or 0
 	keys      []Change
 }
 
-func (b *between) keep(rec *record) {
+func (b *misplacedBlock) keep(rec *record) {
 	if b.damageEnd > 0 && rec.Offset >= b.damageEnd && rec.Offset < b.damageEnd+misplacedBytes && len(rec.doubts) == 0 {
 		b.keys = append(b.keys, Change{Action: Suspect, Message: "it lies between two faults that are close together", echo: true}.in(int(rec.DB), rec.key))
 	}
 }
 
-func (b *between) damage(from, to int64, report *Report) {
+func (b *misplacedBlock) damage(from, to int64, report *Report) {
 	if len(b.keys) > 0 && from < b.damageEnd+misplacedBytes {
 		report.add(Change{Action: Suspect, Message: fmt.Sprintf(
 			"the bytes from offset %d to %d, with %s, lie between two faults, and may be a block from elsewhere", b.damageEnd, from, text.Count(len(b.keys), "key"))})
