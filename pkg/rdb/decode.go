@@ -205,8 +205,6 @@ func ParseLength(p []byte) (n uint64, width int) {
 	return 0, 0
 }
 
-func (s *Scanner) stored(it *Item) []byte { return s.span(it.DataOffset(), it.End()) }
-
 // text decodes one item of the batch being built, or returns nil if its LZF is
 // bad. The slice lives until the next call.
 func (s *Scanner) text(it *Item) []byte {
@@ -216,7 +214,7 @@ func (s *Scanner) text(it *Item) []byte {
 		s.scratch = appendInt(s.scratch[:0], stored)
 		return s.scratch
 	case formLZF:
-		s.search.credit -= int64(it.Stored / fuelBytes)
+		s.search.charge(it.Stored)
 		if size, err := lzf.DecodedLen(stored); err != nil || size != it.Size || size == 0 {
 			return nil
 		}
@@ -238,7 +236,7 @@ func (s *Scanner) verify(it *Item) (count int, ok bool) {
 	if text == nil && it.form == formLZF || len(s.stored(it)) < it.Stored {
 		return 0, false
 	}
-	s.search.credit -= int64(len(text) / fuelBytes)
+	s.search.charge(len(text))
 	count, err := validate(it.Role, text)
 	return count, err == nil
 }

@@ -4,7 +4,7 @@ package rdb
 // that it is the Redis 6.2.11 that never gives the size of a database.
 func (s *Scanner) spotDragonfly(name, value []byte) {
 	s.namedDragonfly = s.namedDragonfly || string(name) == "df-ver"
-	if s.namedDragonfly || string(name) == "redis-ver" && string(value) == "6.2.11" && s.search.gaps == 0 {
+	if s.namedDragonfly || string(name) == "redis-ver" && string(value) == "6.2.11" && s.search.gapsCrossed == 0 {
 		s.readAsDragonfly(true)
 	}
 }

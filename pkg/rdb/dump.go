@@ -33,7 +33,7 @@ func NewDumpScanner(payload []byte, opts Options) *Scanner {
 	}
 	opts.Size = int64(len(value))
 	s := NewScanner(bytes.NewReader(value), opts)
-	s.bare, s.summary, s.dialect = true, summary, dialectOf(summary.Header, false)
+	s.isPayload, s.summary, s.dialect = true, summary, dialectOf(summary.Header, false)
 	// The version is the only hint of a fork, and Dragonfly's is always 9.
 	if ok && summary.Header.Version == 9 && s.dialect.types[value[0]] == typeUnknown {
 		s.dialect = dialectOf(summary.Header, true)

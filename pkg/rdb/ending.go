@@ -37,12 +37,7 @@ const (
 	TailUnknown
 )
 
-// A foreign byte is one that a vendor or a newer server may have written.
-type foreign struct {
-	fault
-	name string // if some server is known to write it
-}
-
+// tailPeek has room for the longest sign of a tail: an end mark and a command.
 const tailPeek = 64
 
 var (
@@ -70,7 +65,7 @@ func tailOf(start []byte) Tail {
 func allZero(p []byte) bool { return bytes.Count(p, zeros[:1]) == len(p) }
 
 // endMarker reads the checksum after an FF, and reports whether the snapshot
-// really ends there: one byte in 256 of any noise is an FF.
+// really ends there.
 func (s *Scanner) endMarker() bool {
 	at := s.last().Offset
 	var sum runningSum
@@ -81,15 +76,11 @@ func (s *Scanner) endMarker() bool {
 		sum = s.sumTo(s.offset())
 	}
 	tail, verdict, end := tailOf(s.peek(tailPeek)), sum.verdict(), s.offset()
-	if verdict != ChecksumOK && (tail == TailZeros || tail == TailUnknown) {
-		_, found := s.find(at+1, at+lookahead, fault{earlyEnd, at, 0})
-		s.seek(end)
-		if rest := s.peek(lookahead); found || verdict == ChecksumMismatch && len(rest) == lookahead && !allZero(rest) {
-			s.fail(earlyEnd, at, 0)
-			return false
-		}
+	if s.search.endsEarly(at, verdict, tail) {
+		s.fail(earlyEnd, at, 0)
+		return false
 	}
-	if s.summary.Start > 0 && tail == TailUnknown && s.goesOnAfter(end) {
+	if s.summary.Start > 0 && tail == TailUnknown && s.search.recordsAfter(end, end) {
 		// What stood before the header was the start of the file, and this snapshot a value in it.
 		s.summary.Start, s.summary.Header, s.sum.start = 0, Header{}, 0
 		s.dialect = dialectOf(Header{}, false)
@@ -100,13 +91,6 @@ func (s *Scanner) endMarker() bool {
 	s.summary.End, s.summary.Tail = end, tail
 	s.summary.setSums(sum)
 	return true
-}
-
-// goesOnAfter reports whether records follow what read as the end.
-func (s *Scanner) goesOnAfter(end int64) bool {
-	_, found := s.find(end, end+lookahead, fault{earlyEnd, end, 0})
-	s.seek(end)
-	return found
 }
 
 func (m *Summary) setSums(sum runningSum) {
@@ -141,7 +125,7 @@ func (s *Scanner) finish() {
 	// Where the walk lost its way, the last eight bytes may still be the checksum.
 	lost := m.End == 0 || m.TailSize > 0 && m.Flip == nil
 	// A server stops at the first end marker, though, and judges by the sum there.
-	holds := whole.verdict() == ChecksumOK && (m.End == 0 || s.search.gaps > 0)
+	holds := whole.verdict() == ChecksumOK && (m.End == 0 || s.search.gapsCrossed > 0)
 	if !settled && lost && s.src.err == nil && (holds || whole.flip() != nil) {
 		m.setSums(whole)
 	}
@@ -169,24 +153,4 @@ func (s *Scanner) unsupported() *UnsupportedError {
 		return &UnsupportedError{f.offset, fmt.Sprintf("byte %d is no type or opcode of %s, yet the checksum holds: a vendor's extension, or damage from before the save", f.value, m.Header)}
 	}
 	return nil
-}
-
-// noteForeign remembers the file's first fault if a sound file could have it.
-// next is where records go on.
-func (s *Scanner) noteForeign(f fault, next int64) {
-	const vendorString = 0xC4
-	c := byte(f.value)
-	switch {
-	case s.search.gaps > 0 || next <= f.offset:
-	case f.reason == badStringEncoding && c == vendorString:
-		s.foreign = &foreign{f, "a string in an encoding of Redis Enterprise"}
-	case f.reason == unknownType:
-		// A wrong length lands in some value's text, where no key follows.
-		after := s.span(f.offset+1, next)
-		n, width := ParseLength(after)
-		keyFollows := width > 0 && n < uint64(len(after)-width) && isText(after[width:width+int(n)])
-		if name := foreignName(c, s.dragonfly); name != "" || keyFollows || s.bare || c < ' ' || c > '~' {
-			s.foreign = &foreign{f, name}
-		}
-	}
 }

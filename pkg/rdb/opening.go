@@ -50,6 +50,7 @@ func isCutHeader(p []byte) bool {
 func leadingBytes(p []byte) int {
 	const escape = 0x1B
 	for i, c := range p {
+		// The first record of a snapshot is an opcode, and this is the lowest.
 		if _, ok := ParseHeader(p[i:]); ok && len(p) > i+HeaderSize && p[i+HeaderSize] >= byte(OpKeyNoEvict) {
 			return i
 		}

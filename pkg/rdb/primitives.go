@@ -139,7 +139,7 @@ func (s *Scanner) str(role Role) {
 		var width int
 		size, width = shortLength(next, b[(2+head)&7])
 		head, form = 1+head+width, formLZF
-		s.fuel -= size / fuelBytes
+		s.workLeft -= size / bytesPerWork
 	case c >= encInt8 && c < encLZF:
 		head, stored, form = 1, 1<<(c&3), formInt
 	default:
@@ -207,7 +207,7 @@ func (s *Scanner) body(it Item, stored, size uint64) {
 	}
 	it.Stored, it.Size = int(min(stored, math.MaxInt/4)), int(min(size, math.MaxInt/4))
 	switch {
-	case s.search.probing && (stored > uint64(s.mark-min(s.pos, s.mark)) || stored > nearby && !s.worthReading(&it)):
+	case s.probing && (stored > uint64(s.checkInAt-min(s.pos, s.checkInAt)) || !s.search.worthReading(&it, stored)):
 		if s.mayHold(min(stored, lookahead)) {
 			s.fail(probedEnough, it.Offset, stored)
 		}
@@ -221,12 +221,12 @@ func (s *Scanner) body(it Item, stored, size uint64) {
 		s.fail(claimPastEnd, it.Offset, stored)
 	default:
 		s.pos += it.Stored
-		if !s.search.probing {
+		if !s.probing {
 			s.huge = s.huge || held > holdString
-			s.search.longStrings = s.search.longStrings || stored > nearby
+			s.search.noteString(stored)
 		}
 		if it.form == formLZF && possible {
-			s.fuel -= it.Size / fuelBytes
+			s.workLeft -= it.Size / bytesPerWork
 		}
 		if it.Role != RoleOther || it.form == formLZF {
 			s.items = append(s.items, it)

@@ -37,19 +37,19 @@ func (s *Scanner) record() (end bool) {
 			c = s.attributes(r, c)
 			t = s.dialect.types[c]
 		}
-		if t == typeIsAnOpcode && s.ok() && r.TypeOffset == r.Offset && (!s.bare || c == byte(OpFunction2)) {
+		if t == typeIsAnOpcode && s.ok() && r.TypeOffset == r.Offset && (!s.isPayload || c == byte(OpFunction2)) {
 			return s.opcode(r, s.dialect.opcodes[c])
 		}
 		if t >= typeIsAnAttribute {
 			why := strayAttribute
-			if t == typeUnknown || s.bare {
+			if t == typeUnknown || s.isPayload {
 				why = unknownType
 			}
 			s.fail(why, r.TypeOffset, uint64(c))
 			return false
 		}
 	}
-	if !s.bare {
+	if !s.isPayload {
 		// Three zeros are a key; six are the same key twice, so they are damage.
 		if c == 0 && (s.pos >= len(s.buf) || s.buf[s.pos] == 0) && s.zerosAhead(5) {
 			s.fail(zeroRun, r.TypeOffset, 0)
@@ -72,7 +72,7 @@ func (s *Scanner) attributes(r *Record, c byte) byte {
 	for range maxAttributes {
 		op := s.dialect.opcodes[c]
 		// KeyDB puts aux fields between a key's expiry and its type.
-		if s.dialect.types[c] != typeIsAnAttribute && op != OpAux && op != opSlotNumber || s.bare && op != OpKeyMeta {
+		if s.dialect.types[c] != typeIsAnAttribute && op != OpAux && op != opSlotNumber || s.isPayload && op != OpKeyMeta {
 			break
 		}
 		s.items = append(s.items, Item{Offset: r.TypeOffset, Count: uint32(op), Role: RoleAttribute, form: formMark})
@@ -126,7 +126,7 @@ func (s *Scanner) opcode(r *Record, op Opcode) (end bool) {
 		}
 	case OpResizeDB:
 		r.Len = s.count()
-		if s.count(); s.ok() && !s.search.probing && !s.namedDragonfly {
+		if s.count(); s.ok() && !s.probing && !s.namedDragonfly {
 			s.readAsDragonfly(false)
 		}
 	case OpAux:
@@ -160,7 +160,7 @@ func (s *Scanner) aux(r *Record) {
 		return
 	}
 	r.key, r.value, r.ValueOffset = int32(len(s.items)-1), int32(len(s.items)), s.offset()
-	if s.str(RoleValue); s.ok() && !s.search.probing {
+	if s.str(RoleValue); s.ok() && !s.probing {
 		s.spotDragonfly(s.stored(&s.items[r.key]), s.stored(&s.items[r.value]))
 	}
 }
@@ -181,11 +181,11 @@ func (s *Scanner) template(r *Record) {
 	id := s.number()
 	r.Len = id
 	at, n := s.offset(), s.count()
-	if _, taken := s.templates[id]; n == 0 || taken && !s.search.probing {
+	if _, taken := s.templates[id]; n == 0 || taken && !s.probing {
 		s.fail(badOperand, at, n)
 	}
 	s.members(n)
-	if s.ok() && !s.search.probing {
+	if s.ok() && !s.probing {
 		if s.templates == nil {
 			s.templates = map[uint64]uint64{}
 		}

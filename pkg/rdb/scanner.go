@@ -42,45 +42,41 @@ type Stretch struct{ From, To int64 }
 // Where the framing is lost, the Scanner searches for the next real record and
 // reports the stretch between as a gap.
 type Scanner struct {
+	window
+	budget
+	draft
+	fileKind
+	limits
+	coroutine
+
 	src       source
+	templates map[uint64]uint64 // id to field count
+	scratch   []byte
+	sum       runningSum
+	summary   Summary
+	err       error
+	search    search
+}
+
+// limits are the sizes of Options, with their defaults.
+type limits struct {
 	size      int64 // of the input, or 0
 	maxString int64
-	damaged   bool
 	batchSize int
-	bare      bool // a DUMP payload's value: no header, key or end marker
+}
 
-	// The batch being built. Offsets in items and records are the file's.
-	buf     []byte
-	base    int64 // offset of buf[0]
-	pos     int
-	items   []Item
-	records []Record
-	gaps    []*CorruptError
-	key     []byte
-	huge    bool
-
-	// The grammar checks in once pos passes mark or fuel runs out.
-	mark, fuel int
-	fault      fault
-	pinned     bool // in a key's head or a span, where a batch cannot end
-	nested     bool // some items lie within others
-
+// A fileKind is what is known so far of who wrote the input.
+type fileKind struct {
 	dialect        *dialect
+	isPayload      bool // a DUMP payload's value: no header, key or end marker
 	dragonfly      bool
 	namedDragonfly bool // by an aux field, and not just guessed
-	db             int32
-	templates      map[uint64]uint64 // id to field count
+	foreign        *foreign
+}
 
-	search  search
-	held    hold
-	scratch []byte
-	sum     runningSum
-	summary Summary
-	foreign *foreign
-	err     error
-
-	// The grammar is plain nested loops, run as a coroutine that pauses
-	// whenever a batch is full.
+// The grammar is plain nested loops, run as a coroutine that pauses whenever a
+// batch is full.
+type coroutine struct {
 	out     *Batch
 	yield   func(struct{}) bool
 	resume  func() (struct{}, bool)
@@ -88,10 +84,13 @@ type Scanner struct {
 	stopped bool
 }
 
+// abandoned reports whether the caller wants no more batches.
+func (c *coroutine) abandoned() bool { return c.stopped }
+
 // NewScanner returns a Scanner of the snapshot in r. Close it when done.
 func NewScanner(r io.Reader, opts Options) *Scanner {
-	s := &Scanner{src: source{r: r}, size: max(opts.Size, 0), maxString: opts.MaxString, damaged: opts.Damaged}
-	s.search.overruns = opts.Overruns
+	s := &Scanner{src: source{r: r}, limits: limits{size: max(opts.Size, 0), maxString: opts.MaxString}}
+	s.search.knownDamaged, s.search.overruns = opts.Damaged, opts.Overruns
 	if s.maxString <= 0 {
 		s.maxString = DefaultMaxString
 	}
@@ -143,8 +142,9 @@ func (s *Scanner) Summary() Summary { return s.summary }
 func (s *Scanner) run(yield func(struct{}) bool) {
 	s.yield = yield
 	s.buf, s.items, s.records = reusable(s.out.buf), s.out.items[:0], s.out.records[:0]
-	s.refuel()
-	if s.bare {
+	s.search.attach(s)
+	s.renewBudget()
+	if s.isPayload {
 		s.payload()
 	} else {
 		s.snapshot()
@@ -159,14 +159,14 @@ func (s *Scanner) snapshot() {
 	for !ended && !s.stopped {
 		if s.more() && s.record() {
 			ended = s.endMarker()
-		} else if s.damaged && s.ok() && !s.enteredOverrun() {
-			s.doubtEnd()
+		} else if s.search.knownDamaged && s.ok() {
+			s.search.checkForOverrun()
 		}
-		if s.search.doubt > 0 {
-			s.distrust()
+		if s.search.keysToDoubt > 0 {
+			s.search.markAfterGap()
 		}
 		if !s.ok() {
-			ended = !s.recover()
+			ended = !s.regainFraming()
 		}
 	}
 	if !s.stopped {
@@ -180,7 +180,7 @@ func (s *Scanner) payload() {
 		s.record()
 	}
 	if !s.ok() {
-		s.recover()
+		s.regainFraming()
 	}
 	if !s.stopped {
 		s.summary.End = s.offset()
@@ -189,17 +189,22 @@ func (s *Scanner) payload() {
 	}
 }
 
-func (s *Scanner) offset() int64 { return s.base + int64(s.pos) }
-
-// buffered returns the offset up to which the input has been read.
-func (s *Scanner) buffered() int64 { return s.base + int64(len(s.buf)) }
-
-func (s *Scanner) seek(offset int64) { s.pos = int(offset - s.base) }
-
-func (s *Scanner) last() *Record { return &s.records[len(s.records)-1] }
-
-// span returns the buffered bytes between two offsets, as many as there are.
-func (s *Scanner) span(from, to int64) []byte {
-	end := s.buffered()
-	return s.buf[min(max(from, s.base), end)-s.base : min(max(to, from, s.base), end)-s.base]
+// regainFraming deals with a fault, and reports whether records go on.
+func (s *Scanner) regainFraming() bool {
+	for !s.ok() {
+		if s.stopped {
+			return false
+		}
+		f := s.fault
+		s.fault, s.pinned = fault{}, false
+		if f.reason == overLimit {
+			s.err = &LimitError{Offset: f.offset, Size: int64(f.value), Limit: s.maxString}
+			s.search.stopAt(f)
+			return false
+		}
+		if !s.search.crossGap(f) {
+			return false
+		}
+	}
+	return true
 }

@@ -6,62 +6,101 @@ import (
 	"unicode/utf8"
 )
 
+// What the parts of a record are worth, in bits.
 const (
-	// Evidence is in bits: roughly, how unlikely the bytes are by chance.
-	enoughEvidence   = 64
-	someEvidence     = 20
-	keyEvidence      = 3 + strongKey*3/2
-	shortKeyEvidence = 3 + 3*3/2
-	blobEvidence     = 100
-	numberEvidence   = 9 // any bytes spell a number, so only its first says anything
-
-	maxProbedKey = 1 << 10
-	strongKey    = 6  // bytes of text
-	usualHead    = 32 // bytes of attributes
-	usualDBs     = 16
+	// About one byte in eight is a type.
+	typeEvidence = 3
+	// About one in four is a name's length. Its bytes say nothing.
+	binaryEvidence = typeEvidence + 2
+	// Three bytes in 256 start an integer, and any bytes spell one.
+	numberEvidence = typeEvidence + 6
+	// Three bytes in eight are printable, so two of them are worth about three bits.
+	textEvidencePerPair = 3
+	// An opcode is one exact byte.
+	opcodeEvidence = 8
+	// Noise never validates, so a blob is enough by itself.
+	blobEvidence = 100
 )
 
-// A tally weighs a chain of records.
-type tally struct {
-	evidence     int
-	keys, binary int
-	empty        int // keys
-	firstBinary  bool
-	leapt        bool // over so many bytes, unchecked, that real records may lie among them
+// How much it takes.
+const (
+	// enoughEvidence is far beyond chance, however many offsets are tried.
+	enoughEvidence = 64
+	// someEvidence is about two keys, for a chain that has a reason to stop.
+	someEvidence     = 20
+	keyEvidence      = typeEvidence + strongName*textEvidencePerPair/2
+	shortKeyEvidence = typeEvidence + shortName*textEvidencePerPair/2
+)
+
+// Sizes of a key's name, in bytes.
+const (
+	shortName  = 3 // noise makes text of this size one time in twenty
+	strongName = 6 // and of this, one in four hundred
+	// Values hold text too, so one long run of it must not carry a chain.
+	countedName = 16
+	// Real names are seldom longer, and most lengths in noise are.
+	longestName = 1 << 10
+)
+
+const (
+	usualHead = 32 // bytes of attributes: room for an expiry, an idle time and a slot
+	usualDBs  = 16 // a server's default
+	// So many keys show whether binary names are the file's habit or noise.
+	keysToCompare = 4
+)
+
+// A chain is the sum of the records that a probe has framed.
+type chain struct {
+	evidence                    int
+	keys, binaryKeys, emptyKeys int
+	firstBinary                 bool
+	mayHideRecords              bool // it ran over bytes that nothing checks
 }
 
-// convincing holds a binary key to a higher bar than text: noise is binary, so
+// convinces holds a binary key to a higher bar than text: noise is binary, so
 // one counts only among others like it.
-func (t *tally) convincing(evidence, keys int) bool {
-	return t.evidence >= evidence && (!t.firstBinary || t.keys >= keys && 2*t.binary >= t.keys)
+func (ch *chain) convinces(evidence int) bool {
+	return ch.evidence >= evidence && (!ch.firstBinary || ch.keys >= keysToCompare) && ch.namesAgree()
 }
 
-// weigh adds the record just framed to the tally, and reports whether the
-// chain may be real.
-func (s *Scanner) weigh(t *tally, c *candidate, first bool) bool {
+// namesAgree reports whether a binary first name is like half of the names or more.
+func (ch *chain) namesAgree() bool { return !ch.firstBinary || 2*ch.binaryKeys >= ch.keys }
+
+// weigh adds the record just framed to the chain, and reports whether that may
+// be real.
+func (s *search) weigh(ch *chain, c *candidate, first bool) bool {
 	r := s.last()
 	if r.ValueOffset == 0 {
 		return !first
 	}
 	evidence, text := s.evidence(len(s.records) - 1)
-	t.evidence += evidence
-	t.leapt = t.leapt || evidence < blobEvidence && (r.End-r.Offset > smallestOverrun || r.Kind == KindKey && !text && !first && !t.firstBinary)
+	ch.evidence += evidence
+	ch.mayHideRecords = ch.mayHideRecords ||
+		evidence < blobEvidence && (r.End-r.Offset > smallestOverrun || r.Kind == KindKey && !text && !first && !ch.firstBinary)
 	if r.Kind == KindKey {
-		if t.keys++; !text {
-			t.binary++
+		if ch.keys++; !text {
+			ch.binaryKeys++
 		}
-		it := &s.items[r.key]
-		if it.Stored == 0 {
-			t.empty++
+		name := &s.items[r.key]
+		if name.Stored == 0 {
+			ch.emptyKeys++
 		}
-		// Runs of small numbers read as the empty key, over and over.
-		if t.empty > 1 || it.Size > maxProbedKey && t.evidence < enoughEvidence && !isText(s.text(it)) {
+		// Runs of small numbers read as the empty key, which a database has only once.
+		if ch.emptyKeys > 1 || name.Size > longestName && ch.evidence < enoughEvidence && !isText(s.grammar.text(name)) {
 			return false
 		}
 	}
 	if !first {
 		return true
 	}
+	ch.firstBinary = r.Kind == KindKey && !text
+	return s.weighFirst(c, evidence, text)
+}
+
+// weighFirst judges the record just framed as a candidate's first, and notes how
+// far a better one may start.
+func (s *search) weighFirst(c *candidate, evidence int, text bool) bool {
+	r := s.last()
 	if r.End == 0 && slices.ContainsFunc(s.itemsOf(r), func(it Item) bool { return it.state != sound }) {
 		return false
 	}
@@ -69,132 +108,102 @@ func (s *Scanner) weigh(t *tally, c *candidate, first bool) bool {
 		c.weakUntil = r.End
 		return evidence > 0
 	}
-	t.firstBinary = !text
 	longHead := r.TypeOffset-r.Offset > usualHead
 	if r.HasExpiry && !longHead {
 		c.headEnd = r.TypeOffset + 1
 	}
-	if !text || s.items[r.key].Size < strongKey || longHead {
+	if !text || s.items[r.key].Size < strongName || longHead {
 		c.weakUntil = r.End
-		if r.End == 0 && s.fuel < 0 && text && !longHead {
-			c.weakUntil = 0 // thousands of members vouch for a short name
+		if r.End == 0 && s.workLeft < 0 && text && !longHead {
+			c.weakUntil = 0 // thousands of members prove a short name
 		} else if r.End == 0 {
 			c.weakUntil = math.MaxInt64
 		}
-		return s.believableHead(r) && (r.End == 0 || s.allSound(r))
+		return s.believableExpiry(r) && (r.End == 0 || s.allSound(r))
 	}
-	// A good key does not vouch for a long value that is bad, or that any bytes would make.
+	// A good name does not prove a long value that is bad, or that any bytes would make.
 	c.wellNamed = true
 	if r.End != 0 && evidence < blobEvidence && r.End-r.Offset > smallestOverrun {
 		if c.wellNamed = s.allSound(r); !c.wellNamed || r.Type == TypeString && !s.itemsOf(r)[0].Compressed() {
 			c.weakUntil = r.End
 		}
 	}
-	return s.believableHead(r)
+	return s.believableExpiry(r)
 }
 
-// believableHead keeps the last bytes of a gap from passing as an expiry.
-func (s *Scanner) believableHead(r *Record) bool {
-	const year2000, year9999 = 946684800e3, 253402300800e3
-	inSeconds := s.span(r.Offset, r.Offset+1)[0] == byte(OpExpireTime)
-	return !r.HasExpiry || r.ExpireMs > year2000 && r.ExpireMs < year9999 && (!inSeconds || s.summary.Header.Version < 3)
+// believableExpiry keeps the last bytes of a gap from passing as an expiry.
+func (s *search) believableExpiry(r *Record) bool {
+	const year2000, year10000 = 946684800e3, 253402300800e3 // before any server, and past any calendar
+	inSeconds := s.ahead(r.Offset)[0] == byte(OpExpireTime)
+	return !r.HasExpiry || r.ExpireMs > year2000 && r.ExpireMs < year10000 && (!inSeconds || s.header.Version < expiryInMsSince)
 }
+
+// The versions from which a server writes each.
+var expiryInMsSince, resizeDBSince = OpExpireTimeMs.Since().Version, OpResizeDB.Since().Version
 
 // evidence weighs one record of the batch being built, whole or not.
-func (s *Scanner) evidence(i int) (bits int, textKey bool) {
+func (s *search) evidence(i int) (bits int, textKey bool) {
 	r := &s.records[i]
-	if r.key >= 0 {
-		it := &s.items[r.key]
-		if it.Size <= maxProbedKey {
-			key := s.text(it)
-			if textKey = isText(key); it.form == formInt {
-				bits = numberEvidence
-			} else if textKey {
-				bits = 3 + min(len(key), 16)*3/2
-			} else if r.Kind == KindKey && !allZero(key) {
-				bits = 5
-			}
-		}
-	}
-	items := s.itemsOf(r)
+	bits, textKey = s.nameEvidence(r)
 	if r.Kind == KindOpcode {
-		afterSelect := i > 0 && s.records[i-1].Opcode == OpSelectDB
-		switch {
-		case r.End == 0:
-		case r.Opcode == OpSelectDB && r.Len < usualDBs:
-			next := s.span(r.End, r.End+1)
-			if v := s.summary.Header.Version; v < 7 || len(next) == 0 || next[0] == byte(OpResizeDB) || !s.search.probing {
-				bits = 8
-			}
-		case r.Opcode == OpResizeDB && afterSelect:
-			bits = 8
-		case r.Opcode == OpModuleAux, r.Opcode == OpFunction2 && hasShebang(s.text(&items[0])):
-			bits = someEvidence
+		if own := s.evidenceOfOpcode(i); own > 0 {
+			bits = own
 		}
 		return bits, textKey
 	}
-	for j := range items[:min(len(items), 2)] {
-		if items[j].Role.IsBlob() {
-			if _, ok := s.verify(&items[j]); ok {
-				return bits + blobEvidence, textKey
-			}
+	const blobWithin = 2 // items: a stream's first node follows its id
+	items := s.itemsOf(r)
+	for j := range items[:min(len(items), blobWithin)] {
+		if items[j].Role.IsBlob() && s.isSound(&items[j]) {
+			return bits + blobEvidence, textKey
 		}
 	}
 	return bits, textKey
 }
 
-func hasShebang(code []byte) bool { return len(code) > 2 && code[0] == '#' && code[1] == '!' }
-
-// itemsOf returns the value items of a record that may still be open.
-func (s *Scanner) itemsOf(r *Record) []Item {
-	if r.End == 0 {
-		return s.items[r.value:]
+func (s *search) nameEvidence(r *Record) (bits int, text bool) {
+	if r.key < 0 || s.items[r.key].Size > longestName {
+		return 0, false
 	}
-	return s.items[r.value:r.hi]
+	it := &s.items[r.key]
+	name := s.grammar.text(it)
+	switch text = isText(name); {
+	case it.form == formInt:
+		bits = numberEvidence
+	case text:
+		bits = typeEvidence + min(len(name), countedName)*textEvidencePerPair/2
+	case r.Kind == KindKey && !allZero(name):
+		bits = binaryEvidence
+	}
+	return bits, text
 }
 
-func (s *Scanner) allSound(r *Record) bool {
-	items := s.itemsOf(r)
-	for i := range items {
-		if _, ok := s.verify(&items[i]); !ok {
-			return false
+// evidenceOfOpcode counts an opcode only where, or as, a server would write it.
+func (s *search) evidenceOfOpcode(i int) int {
+	switch r := &s.records[i]; {
+	case r.End == 0:
+	case r.Opcode == OpSelectDB && r.Len < usualDBs:
+		next := s.span(r.End, r.End+1)
+		if s.header.Version < resizeDBSince || len(next) == 0 || next[0] == byte(OpResizeDB) || !s.probing {
+			return opcodeEvidence
 		}
+	case r.Opcode == OpResizeDB && i > 0 && s.records[i-1].Opcode == OpSelectDB:
+		return opcodeEvidence
+	case r.Opcode == OpModuleAux, r.Opcode == OpFunction2 && hasShebang(s.grammar.text(&s.itemsOf(r)[0])):
+		return someEvidence // each has several bytes that are fixed
 	}
-	return true
+	return 0
 }
 
-// believableEnd judges an end marker at the end of a chain.
-func (s *Scanner) believableEnd(evidence int, f fault) bool {
-	summed := s.summary.Header.hasChecksum()
-	if f.reason == earlyEnd && s.last().Offset == f.offset {
-		return false
-	}
-	// Valkey writes "no expiry" for a field as eight FF: the end opcode, and seven more.
-	const noExpiry = "\xFF\xFF\xFF\xFF\xFF\xFF\xFF"
-	if summed && string(s.take(checksumSize)[:len(noExpiry)]) == noExpiry {
-		return false
-	}
-	tail := tailOf(s.peek(tailPeek))
-	switch {
-	case !s.ok():
-		return false
-	case tail == TailUnknown, tail == TailZeros:
-		return evidence >= someEvidence && s.offset() > f.offset
-	case evidence > 0 && !f.ranOut() || evidence >= keyEvidence:
-		return true
-	case !f.ranOut():
-		return tail == TailNone && s.summary.Header.Version != 0 || tail == TailEndMark
-	case !summed:
-		return false
-	}
-	// A cut can fall nine bytes after any FF, so only the checksum can tell.
-	sum := s.sumTo(s.offset())
-	return sum.verdict() != ChecksumMismatch && evidence > 0 || sum.verdict() == ChecksumOK || sum.flip() != nil
+func hasShebang(code []byte) bool {
+	const shebang = "#!"
+	return len(code) > len(shebang) && string(code[:len(shebang)]) == shebang
 }
 
 func isText(p []byte) bool {
+	const del = 0x7F
 	for _, c := range p {
-		if c < ' ' || c == 0x7F {
+		if c < ' ' || c == del {
 			return false
 		}
 	}

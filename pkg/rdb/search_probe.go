@@ -1,31 +1,28 @@
 package rdb
 
-import (
-	"encoding/binary"
-)
+import "encoding/binary"
 
 const (
-	lookahead = 16 << 20 // the furthest that a probe reads
-	probeFuel = 4 << 10
+	// lookahead is the furthest that a probe reads. All of it is held, so it bounds
+	// the memory that a false length can cost.
+	lookahead = 16 << 20
+	// probeWork is more elements than noise frames without a fault, so a probe that
+	// spends it has learnt enough.
+	probeWork = 4 << 10
+	// longestChain is how many records past the fault a probe frames. That many
+	// real keys, however weak, have enough evidence.
+	longestChain = 64
 
-	// Each byte searched earns this much work, which keeps a search linear
-	// whatever the bytes are.
+	// Credit is in the units of a budget's work. Each byte searched earns a few
+	// short probes, which keeps a search linear whatever the bytes are.
 	creditPerByte = 8
-	startCredit   = 1 << 20
+	// mostDebt lets a search make hundreds of full probes before it has earned them.
+	mostDebt = 256 * probeWork
+	// Each search may make a few, however much the last one spent.
+	freshCredit = 4 * probeWork
+	// Credit comes in small steps, or false starts would spend what the keys after them need.
+	creditStep = 1 << 10
 )
-
-// search is the state of looking for records after a fault.
-type search struct {
-	probing bool
-	credit  int64
-	doubt   int  // how many more records to mark AfterGap
-	mimic   bool // strings may be the parts of the value that the gap broke
-	gaps    int
-
-	overruns []Stretch // of Options, and still ahead
-
-	longStrings bool // were among the real records
-}
 
 // A candidate is a place where real records, or real nodes, go on.
 type candidate struct {
@@ -43,32 +40,44 @@ type candidate struct {
 	counted   bool // the nodes end within the lookahead
 }
 
+// charge takes the cost of decoding or checking n bytes from the credit.
+func (s *search) charge(n int) { s.credit -= int64(n / bytesPerWork) }
+
+func (s *search) grant(credit int64) { s.credit = max(s.credit, -mostDebt) + credit }
+
+func (s *search) mayProbe() bool { return s.credit >= -mostDebt }
+
 // find returns the first place in [from, until) whose records run on past the
 // fault. A record of noise can end on a real one by chance and swallow those
 // between, so a weak candidate gives way to one within it.
-func (s *Scanner) find(from, until int64, f fault) (best candidate, found bool) {
-	s.search.credit = max(s.search.credit, -startCredit) + startCredit/64
-	// Credit comes in small steps, or false starts would spend what the keys after them need.
-	const margin, longestStep = 32, 1 << 10
+func (s *search) find(from, until int64, f fault) (best candidate, found bool) {
+	const (
+		word = 8
+		// A record starts with two zeros at most: a string with the empty name.
+		// So of a word of zeros, only the last can start a useful one.
+		idleZeros = word - 2
+		// A better candidate is sought only this far, or a long value would be searched whole.
+		longestRivalry = 2 * holdBytes
+	)
+	s.grant(freshCredit)
 	for p := from; p < until; {
 		s.seek(p)
-		step := int(min(until-p, longestStep))
-		n := min(len(s.peek(step+margin)), step)
+		step := int(min(until-p, creditStep))
+		n := min(len(s.grammar.peek(step+blobHead)), step)
 		if n == 0 {
 			break
 		}
-		s.search.credit += int64(n) * creditPerByte
+		s.credit += int64(n) * creditPerByte
 		for end := p + int64(n); p < end && p < until; p++ {
-			p += int64(s.dialect.passOver(s.buf[p-s.base:], int(min(end, until)-p-1)))
-			ahead := s.buf[p-s.base:]
-			if len(ahead) > 8 && binary.LittleEndian.Uint64(ahead) == 0 {
-				p += min(6, end-p-1)
+			p += int64(s.kind.dialect.skipHopeless(s.ahead(p), int(min(end, until)-p-1)))
+			if ahead := s.ahead(p); len(ahead) > word && binary.LittleEndian.Uint64(ahead) == 0 {
+				p += min(idleZeros, end-p-1)
 				continue
 			}
 			if p < best.headEnd {
 				continue
 			}
-			c, ok := s.tryAt(p, ahead, f, !found)
+			c, ok := s.tryAt(p, f, !found)
 			if !ok {
 				p = max(p, min(c.deadEnd, until)-1) // each of those would fail alike
 				continue
@@ -77,135 +86,147 @@ func (s *Scanner) find(from, until int64, f fault) (best candidate, found bool) 
 				continue
 			}
 			best, found = c, true
-			until = min(c.weakUntil, p+2*holdBytes)
+			until = min(c.weakUntil, p+longestRivalry)
 		}
 	}
 	return best, found
 }
 
-func (s *Scanner) tryAt(p int64, ahead []byte, f fault, nodesToo bool) (candidate, bool) {
-	if s.search.credit < -startCredit {
+// tryAt probes for each thing that the bytes at p may start.
+func (s *search) tryAt(p int64, f fault, nodesToo bool) (candidate, bool) {
+	if !s.mayProbe() {
 		return candidate{}, false
 	}
-	if nodesToo {
-		if ahead[0] == containerPacked && startsBlob(ahead[1:]) {
+	if ahead := s.ahead(p); nodesToo {
+		if ahead[0] == containerPacked && looksLikeBlob(ahead[1:]) {
 			if c, ok := s.probe(p, TypeListQuicklist2, f); ok {
 				return c, true
 			}
-		} else if startsBlob(ahead) {
+		} else if looksLikeBlob(ahead) {
 			if c, ok := s.probe(p, TypeListQuicklist, f); ok {
 				return c, true
 			}
-			ahead = s.buf[p-s.base:]
 		}
 	}
-	if s.bare || !s.startsRecord(ahead) {
+	if s.kind.isPayload || !s.kind.dialect.mayStartRecord(s.ahead(p)) {
 		return candidate{}, false
 	}
 	return s.probe(p, 0, f)
 }
 
-func (s *Scanner) probe(p int64, nodeType Type, f fault) (candidate, bool) {
+// probe frames from p: nodes of a list if nodeType is not 0, and then records.
+func (s *search) probe(p int64, nodeType Type, f fault) (candidate, bool) {
 	c := candidate{offset: p, nodeType: nodeType}
 	ok := s.onTrial(p, func() bool { return (nodeType == 0 || s.probeNodes(&c)) && s.probeRecords(&c, f) })
 	return c, ok
 }
 
-// onTrial frames from p with the same grammar, and takes it all back.
-func (s *Scanner) onTrial(p int64, frame func() bool) bool {
-	nItems, nRecords, db, mark, fuel := len(s.items), len(s.records), s.db, s.mark, s.fuel
+// onTrial frames from p with the same grammar, pays for it, and takes it all back.
+func (s *search) onTrial(p int64, frame func() bool) bool {
+	nItems, nRecords, db, checkInAt, workLeft := len(s.items), len(s.records), s.db, s.checkInAt, s.workLeft
 	s.seek(p)
-	s.search.probing, s.mark, s.fuel = true, s.pos+lookahead, probeFuel
+	s.probing, s.checkInAt, s.workLeft = true, s.pos+lookahead, probeWork
 	buffered := len(s.buf)
 
 	ok := frame()
 
-	s.search.credit -= int64(probeFuel-max(s.fuel, 0)) + int64(len(s.buf)-buffered)/fuelBytes
-	s.items, s.records, s.db, s.mark, s.fuel = s.items[:nItems], s.records[:nRecords], db, mark, fuel
-	s.search.probing, s.pinned, s.fault = false, false, fault{}
+	s.credit -= int64(probeWork - max(s.workLeft, 0))
+	s.charge(len(s.buf) - buffered)
+	s.items, s.records, s.db, s.checkInAt, s.workLeft = s.items[:nItems], s.records[:nRecords], db, checkInAt, workLeft
+	s.probing, s.pinned, s.fault = false, false, fault{}
 	s.seek(p)
 	return ok
 }
 
-// worthReading reports whether a probe should read a long string. Noise is full
-// of such claims.
-func (s *Scanner) worthReading(it *Item) bool {
-	const shortestKey = 3
-	if s.search.longStrings || s.summary.Header.Version == 0 && it.Offset < lookahead {
+// noteString is told the stored size of the long strings that are not a probe's.
+func (s *search) noteString(stored uint64) {
+	s.sawLongStrings = s.sawLongStrings || stored > nearFault
+}
+
+// worthReading reports whether a probe should read a string. Noise is full of
+// claims to long ones.
+func (s *search) worthReading(it *Item, stored uint64) bool {
+	if stored <= nearFault {
+		return true
+	}
+	if s.sawLongStrings || s.header.Version == 0 && it.Offset < lookahead {
 		return true // the file has such strings, or may have
 	}
 	if it.Role.IsBlob() {
-		s.peek(32)
-		return startsBlob(s.buf[it.Offset-s.base:])
+		s.grammar.peek(blobHead)
+		return looksLikeBlob(s.ahead(it.Offset))
 	}
 	n := len(s.items)
-	if n == 0 || s.items[n-1].Size > maxProbedKey {
+	if n == 0 || s.items[n-1].Size > longestName {
 		return false
 	}
-	before := s.text(&s.items[n-1])
-	return len(before) >= shortestKey && isText(before)
+	before := s.grammar.text(&s.items[n-1])
+	return len(before) >= shortName && isText(before)
 }
 
-func (s *Scanner) probeNodes(c *candidate) bool {
-	if s.node(c.nodeType); !s.ok() {
+// probeNodes reports whether a sound node is at pos, and counts those after it.
+func (s *search) probeNodes(c *candidate) bool {
+	if s.grammar.node(c.nodeType); !s.ok() {
 		return false
 	}
-	if _, ok := s.verify(&s.items[len(s.items)-1]); !ok {
+	if !s.isSound(&s.items[len(s.items)-1]) {
 		return false
 	}
 	nItems := len(s.items)
 	for c.nodes = 1; s.ok(); c.nodes++ {
-		c.nodeBytes, s.items, s.fuel = s.offset()-c.offset, s.items[:nItems], probeFuel
-		if c.counted = !s.nodeAhead(c.nodeType); c.counted || !s.more() {
+		c.nodeBytes, s.items, s.workLeft = s.offset()-c.offset, s.items[:nItems], probeWork
+		if c.counted = !s.nodeAhead(c.nodeType); c.counted || !s.grammar.more() {
 			break
 		}
-		s.node(c.nodeType)
+		s.grammar.node(c.nodeType)
 	}
-	s.search.credit -= c.nodes
+	s.credit -= c.nodes
 	return true
 }
 
-func (s *Scanner) probeRecords(c *candidate, f fault) bool {
-	const keysToCompare, longestChain = 4, 64
-	var t tally
+// probeRecords reports whether the records at pos are real. The more that is
+// known of why their chain stops, the less evidence it needs.
+func (s *search) probeRecords(c *candidate, f fault) bool {
+	var ch chain
 	if c.nodeType != 0 {
-		t.evidence = blobEvidence
+		ch.evidence = blobEvidence
 	}
 	for beyond := 0; beyond < longestChain; {
 		reached := s.offset()
 		if !s.ok() {
 			reached = s.fault.offset
 		}
-		passed := reached > f.offset || s.bare && reached == s.size
+		passed := reached > f.offset || s.kind.isPayload && reached == s.size
 		switch {
-		case passed && t.convincing(enoughEvidence, keysToCompare):
+		case passed && ch.convinces(enoughEvidence):
 			return true
-		case s.fault.reason == probedEnough && s.fuel < 0: // thousands of elements framed
-			return t.convincing(keyEvidence, keysToCompare) || t.keys == 1 && !t.firstBinary
+		case s.fault.reason == probedEnough && s.workLeft < 0: // thousands of elements framed
+			return ch.convinces(keyEvidence) || ch.keys == 1 && !ch.firstBinary
 		case s.fault.reason == probedEnough: // a huge string, which is only a claim
 			r := s.last()
-			named := r.Offset == c.offset && r.ValueOffset != 0 && r.Type == TypeString && t.convincing(shortKeyEvidence, keysToCompare)
-			return named || t.convincing(someEvidence, keysToCompare)
-		case !s.ok() && t.keys-t.binary >= longestChain/2: // more damage ends them
+			named := r.Offset == c.offset && r.ValueOffset != 0 && r.Type == TypeString && ch.convinces(shortKeyEvidence)
+			return named || ch.convinces(someEvidence)
+		case !s.ok() && ch.keys-ch.binaryKeys >= longestChain/2: // more damage ends them
 			return true
 		case s.fault.ranOut():
-			return passed && !f.ranOut() && t.convincing(someEvidence, keysToCompare)
-		case !s.ok() || s.bare:
+			return passed && !f.ranOut() && ch.convinces(someEvidence)
+		case !s.ok() || s.kind.isPayload:
 			return false
 		case passed:
 			beyond++
 		}
-		if !s.more() {
+		if !s.grammar.more() {
 			continue
 		}
-		if !passed && !t.leapt && t.convincing(2*blobEvidence, keysToCompare) {
+		// One blob may be a real record's that a false start ran into, so it takes two.
+		if !passed && !ch.mayHideRecords && ch.convinces(2*blobEvidence) {
 			c.deadEnd = s.offset()
 		}
 		first := s.offset() == c.offset
-		if s.record() {
-			return t.convincing(0, 0) && s.believableEnd(t.evidence, f)
+		if s.grammar.record() {
+			return ch.namesAgree() && s.believableEnd(ch.evidence, f)
 		}
-		if !s.weigh(&t, c, first) {
+		if !s.weigh(&ch, c, first) {
 			return false
 		}
 	}

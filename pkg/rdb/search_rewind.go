@@ -1,81 +1,84 @@
 package rdb
 
 const (
-	shortZeroRun = 5   // at the fault itself
-	longZeroRun  = 512 // anywhere near it: a disk sector
-	// Each element of a linked list has even odds of reading as one in noise.
+	// How many zeros are blamed for a fault. Sound values hold short runs, so the
+	// less that ties a run to the fault, the longer it must be.
+	refusedZeros = 5   // the grammar refused these very zeros
+	faultZeros   = 64  // the fault is among them, or just before
+	sectorZeros  = 512 // anywhere since the anchor: a disk's sector
+
+	// Each element of a linked list has even odds of reading as one in noise, so
+	// this many in a row are one chance in millions.
 	doubtfulElements = 24
 )
 
-// A scene is what is known about the surroundings of a fault.
-type scene struct {
+// A damageSite is what is known about the surroundings of a fault.
+type damageSite struct {
 	fault
-	claimedAt int64 // the fault's own offset, should it prove to be a cut
 	// anchor is the last record whose start is surely real, or -1, and from is
 	// the end of what is surely right in it.
 	anchor     int
 	from       int64
-	binaryKeys bool
+	weakKeys   bool // no credible record is near, so weak ones may be the file's own
 	outOfReach bool // the record before the gap has left the window
-	cut        bool
-	zeros      run
+	cut        bool // the input ends here
+	zeros      zeroStretch
 	torn       *CorruptError // what is wrong in the item that the gap starts in
 }
 
-type run struct{ start, end int64 }
+type zeroStretch struct{ start, end int64 }
 
-func (r *run) size() int64 { return r.end - r.start }
+func (z *zeroStretch) size() int64 { return z.end - z.start }
 
-// extend grows a run of zeros into the bytes at offset, if it reaches them.
-func (r *run) extend(offset int64, p []byte) {
-	if r.size() == 0 || r.end < offset {
+// extend grows the stretch into the bytes at offset, if it reaches them.
+func (z *zeroStretch) extend(offset int64, p []byte) {
+	if z.size() == 0 || z.end < offset {
 		return
 	}
-	for r.end-offset < int64(len(p)) && p[r.end-offset] == 0 {
-		r.end++
+	for z.end-offset < int64(len(p)) && p[z.end-offset] == 0 {
+		z.end++
 	}
 }
 
-func (s *Scanner) examine(f fault) *scene {
-	sc := &scene{fault: f, claimedAt: f.offset, anchor: -1, from: s.base}
+// locate finds a fault's anchor, and where to search from.
+func (s *search) locate(f fault) *damageSite {
+	site := &damageSite{fault: f, anchor: -1, from: s.base}
 	last := len(s.records) - 1
 	for i := last; i >= 0 && s.records[i].Kind != KindGap; i-- {
-		sc.anchor = i
+		site.anchor = i
 		if s.credible(i) {
 			break
 		}
-		if sc.binaryKeys = last-i >= doubtfulRecords; sc.binaryKeys {
+		if site.weakKeys = last-i >= doubtfulRecords; site.weakKeys {
 			break
 		}
 	}
-	if sc.anchor < 0 {
-		return sc
+	if site.anchor < 0 {
+		return site
 	}
-	r := &s.records[sc.anchor]
-	sc.outOfReach = sc.anchor == 0 && r.First && s.base > 0 && !s.credible(0)
-	sc.binaryKeys = sc.binaryKeys || !s.credible(sc.anchor)
-	sc.from = min(max(r.Offset+1, r.ValueOffset), s.buffered())
+	r := &s.records[site.anchor]
+	site.outOfReach = site.anchor == 0 && r.First && s.base > 0 && !s.credible(0)
+	site.weakKeys = site.weakKeys || !s.credible(site.anchor)
+	site.from = min(max(r.Offset+1, r.ValueOffset), s.buffered())
 	if r.ValueOffset == 0 {
-		return sc
+		return site
 	}
-	if r.First && r.ValueOffset-r.Offset > smallestOverrun && !s.credible(sc.anchor) {
-		sc.from = r.Offset + 1 // a name of noise can swallow records too
-		return sc
+	if r.First && r.ValueOffset-r.Offset > smallestOverrun && !s.credible(site.anchor) {
+		site.from = r.Offset + 1 // a name of noise can swallow records too
+		return site
 	}
 	items := s.itemsOf(r)
 	for i := len(items) - 1; i >= 0; i-- {
-		if items[i].Role.IsBlob() {
-			if _, ok := s.verify(&items[i]); ok {
-				sc.from = items[i].End()
-				break
-			}
+		if items[i].Role.IsBlob() && s.isSound(&items[i]) {
+			site.from = items[i].End()
+			break
 		}
 	}
-	return sc
+	return site
 }
 
 // credible reports whether noise is unlikely to have made a record's start.
-func (s *Scanner) credible(i int) bool {
+func (s *search) credible(i int) bool {
 	r := &s.records[i]
 	if !r.First || r.Kind == KindOrphan {
 		return true
@@ -87,49 +90,55 @@ func (s *Scanner) credible(i int) bool {
 	if r.Kind == KindOpcode {
 		return bits > 0
 	}
-	return bits >= blobEvidence || text && (r.End != 0 || r.Type.IsList() || s.items[r.key].Size > 2)
+	// A byte or two of noise is often text. Such a name counts if its value framed,
+	// or is a list, which would lose its good nodes with it.
+	return bits >= blobEvidence || text && (r.End != 0 || r.Type.IsList() || s.items[r.key].Size >= shortName)
 }
 
 // findZeros looks for a run of zeros that explains the fault.
-func (s *Scanner) findZeros(sc *scene, next int64) {
-	if sc.cut {
+func (s *search) findZeros(site *damageSite, next int64) {
+	if site.cut {
 		return
 	}
-	window := s.span(s.base, next)
-	from := min(sc.from, sc.offset)
-	for p := max(from, s.base); p < next && p <= sc.offset+checksumSize; p++ {
-		if window[p-s.base] != 0 {
+	data := s.span(s.base, next)
+	from := min(site.from, site.offset)
+	// A fault has the offset of its field, and zeros may start within the longest: an end marker and its sum.
+	for p := max(from, s.base); p < next && p <= site.offset+checksumSize; p++ {
+		if data[p-s.base] != 0 {
 			continue
 		}
-		r := run{p, p + 1}
-		r.extend(s.base, window)
-		for r.start > s.base && window[r.start-1-s.base] == 0 {
-			r.start--
+		z := zeroStretch{p, p + 1}
+		z.extend(s.base, data)
+		for z.start > s.base && data[z.start-1-s.base] == 0 {
+			z.start--
 		}
-		atFault := r.end > sc.offset && (r.size() >= int64(len(zeros)) || r.size() >= shortZeroRun && sc.reason == zeroRun)
-		if atFault || r.size() >= longZeroRun {
-			sc.zeros = r
+		atFault := z.end > site.offset && (z.size() >= faultZeros || z.size() >= refusedZeros && site.reason == zeroRun)
+		if atFault || z.size() >= sectorZeros {
+			site.zeros = z
 			return
 		}
-		p = r.end
+		p = z.end
 	}
 }
 
+// stopAt ends the records at a fault that is no damage, as if the input were cut there.
+func (s *search) stopAt(f fault) { s.rewind(s.locate(f), f.offset) }
+
 // rewind takes back what the damage may have made up, and leaves pos where the
 // gap starts. next is where records go on, as far as is known.
-func (s *Scanner) rewind(sc *scene, next int64) {
-	if sc.anchor < 0 {
-		s.seek(sc.from)
+func (s *search) rewind(site *damageSite, next int64) {
+	if site.anchor < 0 {
+		s.seek(site.from)
 		return
 	}
-	keep := sc.anchor
-	for keep+1 < len(s.records) && s.records[keep].End <= next && s.stands(sc, &s.records[keep+1], next) {
+	keep := site.anchor
+	for keep+1 < len(s.records) && s.records[keep].End <= next && s.keeps(site, &s.records[keep+1], next) {
 		keep++
 	}
 	r := &s.records[keep]
 	items := s.itemsOf(r)
 	s.records, s.db = s.records[:keep+1], r.DB
-	whole := r.End != 0 && r.End <= next && (sc.cut || s.soundAfter(items, sc.from))
+	whole := r.End != 0 && r.End <= next && (site.cut || s.soundAfter(items, site.from))
 	if r.ValueOffset == 0 || !whole && r.First && (r.Kind == KindOpcode || !s.credible(keep)) {
 		s.seek(r.Offset)
 		s.records, s.items = s.records[:keep], s.items[:r.lo]
@@ -139,35 +148,35 @@ func (s *Scanner) rewind(sc *scene, next int64) {
 		return
 	}
 	if !whole {
-		s.tear(sc, r, items, next)
+		s.tear(site, r, items, next)
 	}
 	s.items = s.items[:r.hi]
 	s.seek(r.End)
-	for i := sc.anchor; i <= keep && !sc.cut; i++ {
+	for i := site.anchor; i <= keep && !site.cut; i++ {
 		r := &s.records[i]
-		r.BeforeGap = sc.zeros.size() == 0 || r.End > sc.zeros.start
+		r.BeforeGap = site.zeros.size() == 0 || r.End > site.zeros.start
 	}
 }
 
-// stands reports whether a record after the anchor is kept.
-func (s *Scanner) stands(sc *scene, r *Record, next int64) bool {
-	zeroed := sc.zeros.size() > 0
+// keeps reports whether a record after the anchor is kept.
+func (s *search) keeps(site *damageSite, r *Record, next int64) bool {
+	zeroed := site.zeros.size() > 0
 	switch {
 	case r.End == 0 || r.End > next:
 		return false
-	case sc.cut || zeroed && r.End <= sc.zeros.start:
+	case site.cut || zeroed && r.End <= site.zeros.start:
 		return true
 	case r.Kind != KindKey || !s.allSound(r):
 		return false
 	case zeroed:
-		return r.ValueOffset <= sc.zeros.start
+		return r.ValueOffset <= site.zeros.start
 	}
-	return sc.binaryKeys
+	return site.weakKeys
 }
 
-func (s *Scanner) soundAfter(items []Item, from int64) bool {
+func (s *search) soundAfter(items []Item, from int64) bool {
 	for i := len(items) - 1; i >= 0 && items[i].Offset >= from; i-- {
-		if _, ok := s.verify(&items[i]); !ok {
+		if !s.isSound(&items[i]) {
 			return false
 		}
 	}
@@ -176,26 +185,26 @@ func (s *Scanner) soundAfter(items []Item, from int64) bool {
 
 // tear ends a record at the first item that the damage touched. That item
 // stays, cut to what there is of it, since its start may be salvaged.
-func (s *Scanner) tear(sc *scene, r *Record, items []Item, next int64) {
+func (s *search) tear(site *damageSite, r *Record, items []Item, next int64) {
 	limit := next
-	if sc.zeros.size() > 0 {
-		limit = min(limit, sc.zeros.start)
+	if site.zeros.size() > 0 {
+		limit = min(limit, site.zeros.start)
 	}
 	sure := 0
-	for sure < len(items) && items[sure].Offset < sc.from && items[sure].End() <= sc.from {
+	for sure < len(items) && items[sure].Offset < site.from && items[sure].End() <= site.from {
 		sure++
 	}
 	n, isTorn := sure, false
 	for ; n < len(items) && !isTorn && items[n].DataOffset() < limit; n++ {
 		it := &items[n]
-		_, ok := s.verify(it)
+		ok := s.isSound(it)
 		if isTorn = !ok || it.End() > limit; !isTorn {
 			continue
 		}
-		if !ok && it.End() <= s.buffered() && (it.Offset != sc.offset || !sc.ranOut()) {
-			sc.torn = faultOf(it, s.span(it.Offset, it.End()), s.text(it))
+		if !ok && it.End() <= s.buffered() && (it.Offset != site.offset || !site.ranOut()) {
+			site.torn = faultOf(it, s.span(it.Offset, it.End()), s.grammar.text(it))
 		}
-		if it.state = torn; it.End() > limit && (sc.cut || sc.zeros.size() > 0) {
+		if it.state = torn; it.End() > limit && (site.cut || site.zeros.size() > 0) {
 			it.state = cutOff
 		}
 		it.Stored = int(min(it.End(), limit) - it.DataOffset())
@@ -203,9 +212,9 @@ func (s *Scanner) tear(sc *scene, r *Record, items []Item, next int64) {
 			it.Size = it.Stored
 		}
 	}
-	// Plain strings cannot vouch for themselves, so the last ones may be noise.
-	if r.Type.IsList() && !sc.cut && sc.zeros.size() == 0 && n > sure && items[n-1].Role == RoleValue {
-		doubtful := 1
+	// Plain strings cannot prove themselves, so the last ones may be noise.
+	if r.Type.IsList() && !site.cut && site.zeros.size() == 0 && n > sure && items[n-1].Role == RoleValue {
+		doubtful := 1 // a plain node's container byte is rare in noise
 		if r.Type == TypeList {
 			doubtful = doubtfulElements
 		}

@@ -6,35 +6,58 @@ import (
 )
 
 const (
-	// A batch ends after about this many bytes, or when its fuel is spent: one
-	// unit for each element, and one for each fuelBytes of LZF output. Both
+	// A batch ends after about this many bytes, or when its work is done: one
+	// unit for each element, and one for each bytesPerWork of LZF output. Both
 	// keep a batch and what it decodes to in a core's own cache.
-	batchBytes = 256 << 10
-	batchFuel  = 16 << 10
-	fuelBytes  = 64
-	readBytes  = 128 << 10
-	readPast   = 16 << 10
-
-	// Damage shows some way after its cause, so the end of each batch is held
-	// back for the next, where it can still be judged again.
-	holdBytes   = 32 << 10
-	holdItems   = 8 << 10
-	holdDecoded = 512 << 10
-	holdString  = 1 << 20 // a larger string is not worth copying
-	holdRecord  = 4 << 10 // a record is split if keeping it whole costs more
+	batchBytes   = 256 << 10
+	batchWork    = 16 << 10
+	bytesPerWork = 64
+	readBytes    = 128 << 10
+	readPast     = 16 << 10
 
 	// failedPos sends every fast path of the grammar to its slow one.
 	failedPos = math.MaxInt / 2
 )
 
-func (s *Scanner) ok() bool { return s.fault.reason == noFault }
+// A window is the buffered part of the input, and the grammar's place in it.
+type window struct {
+	buf   []byte
+	base  int64 // offset of buf[0]
+	pos   int
+	fault fault // why the place was lost, if it was
+}
 
-// fail loses the framing. The first fault stands, and until recover all reads
-// return nothing.
-func (s *Scanner) fail(r reason, offset int64, value uint64) {
-	if s.ok() {
-		s.fault = fault{r, offset, value}
-		s.pos = failedPos
+// A budget says when the grammar checks in: once pos passes checkInAt, or no work
+// is left. A batch then ends, or a probe does.
+type budget struct {
+	checkInAt, workLeft int
+	pinned              bool // in a key's head or a span, where a batch cannot end
+	probing             bool // all that is framed will be taken back
+}
+
+func (w *window) offset() int64 { return w.base + int64(w.pos) }
+
+// buffered returns the offset up to which the input has been read.
+func (w *window) buffered() int64 { return w.base + int64(len(w.buf)) }
+
+func (w *window) seek(offset int64) { w.pos = int(offset - w.base) }
+
+// span returns the buffered bytes between two offsets, as many as there are.
+func (w *window) span(from, to int64) []byte {
+	end := w.buffered()
+	return w.buf[min(max(from, w.base), end)-w.base : min(max(to, from, w.base), end)-w.base]
+}
+
+func (w *window) stored(it *Item) []byte { return w.span(it.DataOffset(), it.End()) }
+
+func (w *window) ok() bool { return w.fault.reason == noFault }
+
+// fail loses the framing. The first fault stands, and until the framing is
+// regained all reads return nothing.
+func (w *window) fail(r reason, offset int64, value uint64) {
+	if w.ok() {
+		w.fault = fault{r, offset, value}
+		w.pos = failedPos
 	}
 }
 
@@ -49,7 +72,7 @@ func (s *Scanner) fill(n int) bool {
 	}
 	// Reading little past the batch's end leaves little to carry into the next,
 	// and starting small keeps a small input cheap.
-	want := max(missing, min(max(s.mark-len(s.buf), 0), int(min(4*s.buffered(), batchBytes)))+readPast)
+	want := max(missing, min(max(s.checkInAt-len(s.buf), 0), int(min(4*s.buffered(), batchBytes)))+readPast)
 	if s.size > 0 {
 		left := s.size - s.buffered()
 		if int64(missing) > max(left, readBytes) {
@@ -81,185 +104,25 @@ func (s *Scanner) peek(n int) []byte {
 
 // more is called before each record and element, and reports whether to go on.
 func (s *Scanner) more() bool {
-	s.fuel--
-	return s.pos <= s.mark && s.fuel >= 0 || s.checkIn()
+	s.workLeft--
+	return s.pos <= s.checkInAt && s.workLeft >= 0 || s.checkIn()
 }
 
-func (s *Scanner) refuel() { s.mark, s.fuel = s.pos+s.batchSize, batchFuel }
+func (s *Scanner) renewBudget() { s.checkInAt, s.workLeft = s.pos+s.batchSize, batchWork }
 
 func (s *Scanner) checkIn() bool {
 	switch {
 	case !s.ok():
-	case s.search.probing:
+	case s.probing:
 		s.fail(probedEnough, s.offset(), 0)
-	case s.pinned, s.enteredOverrun():
+	case s.pinned, s.search.enteredOverrun():
 	default:
-		if at := s.holdBack(s.cutPoint()); at > s.base {
+		if at := s.search.holdBack(s.cutPoint()); at > s.base {
 			s.emit(at, false)
 		}
 		if s.ok() {
-			s.refuel()
+			s.renewBudget()
 		}
 	}
 	return s.ok()
-}
-
-// cutPoint picks where the batch ends: a little before pos, and never within
-// a string or before a key's value starts.
-func (s *Scanner) cutPoint() int64 {
-	here := s.offset()
-	// A small batch holds back less, but a record's counts stay in its first part.
-	const longestCounts = 32
-	tail, whole := holdBytes*int64(s.batchSize)/batchBytes, max(holdRecord*int64(s.batchSize)/batchBytes, longestCounts)
-	at := max(here-tail, s.base)
-	decoded := 0
-	for i := len(s.items) - 1; i >= 0 && s.items[i].End() > at; i-- {
-		it := &s.items[i]
-		if it.Stored > holdString || it.Size > holdString {
-			at = it.End()
-			break
-		}
-		at = min(at, it.Offset)
-		if decoded += it.Size; decoded > holdDecoded || len(s.items)-i > holdItems {
-			at = it.Offset
-			break
-		}
-	}
-	for i := len(s.records) - 1; i >= 0; i-- {
-		r := &s.records[i]
-		if r.Offset > at {
-			continue
-		}
-		if r.First && r.Kind != KindGap && (r.End == 0 || at < r.End) && at-max(r.Offset, r.ValueOffset) <= whole {
-			return r.Offset
-		}
-		if r.Kind == KindKey && r.Type.Kind() == "stream" {
-			at = s.beforeStreamID(at)
-		}
-		break
-	}
-	return s.outsideSpans(at)
-}
-
-// beforeStreamID keeps a stream's node with the id that its entries count from.
-func (s *Scanner) beforeStreamID(at int64) int64 {
-	for i := len(s.items) - 1; i >= 0 && s.items[i].End() >= at; i-- {
-		if it := &s.items[i]; it.End() == at && it.Role == RoleValue && it.Size == len(streamID{}) {
-			return it.Offset
-		}
-	}
-	return at
-}
-
-// outsideSpans moves a cut out of an item that has others within it.
-func (s *Scanner) outsideSpans(at int64) int64 {
-	if !s.nested {
-		return at
-	}
-	for i := range s.items {
-		if it := &s.items[i]; it.Offset < at && at < it.End() {
-			return it.Offset
-		}
-	}
-	return at
-}
-
-// emit hands all before the offset to the caller of Scan, and starts the next
-// batch with the rest. A batch is built in its own buffers, so that a caller who
-// keeps each batch on one core keeps its bytes in that core's cache.
-func (s *Scanner) emit(at int64, final bool) {
-	n := int(at - s.base)
-	nItems, nRecords := len(s.items), len(s.records)
-	for !final && nItems > 0 && s.items[nItems-1].Offset >= at {
-		nItems--
-	}
-	for !final && nRecords > 0 && s.records[nRecords-1].Offset >= at {
-		nRecords--
-	}
-	b, records, items := s.out, s.records[nRecords:], s.items[nItems:]
-	b.key, b.gaps, s.gaps = append(b.key[:0], s.key...), s.gaps, nil
-	var room [1]Record
-	split := room[:0]
-	if !final && nRecords > 0 {
-		split = s.split(split, &s.records[nRecords-1], nItems, at)
-	}
-	s.renumber(split, nItems, b.gaps)
-	s.renumber(records, nItems, b.gaps)
-
-	keep := min(len(s.buf), s.pos+2*batchBytes)
-	s.src.unread(s.buf[keep:])
-	rest := s.buf[n:keep]
-	if reusable(s.buf) == nil {
-		rest = slices.Clone(rest)
-	}
-	s.sum.add(s.buf[:n], s.base)
-	b.Huge, s.huge = s.huge || n > 4*holdString, false
-	b.Header, b.Dragonfly, b.Offset, b.Data = s.summary.Header, s.dragonfly, s.base, s.buf[:n:n]
-	b.Records, b.items = s.records[:nRecords:nRecords], s.items[:nItems]
-	b.buf, b.records, s.buf = s.buf, s.records, nil
-	s.base, s.pos = at, s.pos-n
-
-	if !s.yield(struct{}{}) {
-		s.stopped, s.out = true, new(Batch)
-		s.fail(endOfInput, at, 0)
-	}
-	if final {
-		return
-	}
-	s.buf = append(withRoom(reusable(s.out.buf), min(n, batchBytes)+len(rest)), rest...)
-	s.items = append(withRoom(s.out.items, nItems+len(items)), items...)
-	s.records = append(append(withRoom(s.out.records, nRecords+len(records)), split...), records...)
-}
-
-// split ends a record at the cut if it goes on past it, and appends its next part.
-func (s *Scanner) split(dst []Record, r *Record, nItems int, at int64) []Record {
-	if r.End != 0 && r.End <= at {
-		return dst
-	}
-	shift, rest := int32(nItems), *r
-	rest.Offset, rest.First = at, false
-	rest.Index += int64(shift - r.value)
-	if rest.value = shift; r.Kind != KindGap {
-		rest.lo = shift
-	}
-	r.End, r.hi, r.Last = at, shift, false
-	return append(dst, rest)
-}
-
-// renumber readies records for the next batch, and keeps the key and the causes
-// that they need from this one.
-func (s *Scanner) renumber(records []Record, nItems int, gaps []*CorruptError) {
-	shift := int32(nItems)
-	for i := range records {
-		r := &records[i]
-		if r.key >= shift {
-			r.key -= shift
-		} else if r.key >= 0 {
-			s.key, r.key = append(reusable(s.key), s.text(&s.items[r.key])...), keyInBatch
-		}
-		if r.Kind != KindGap {
-			r.lo -= shift
-		} else if r.Last {
-			s.gaps = append(s.gaps, gaps[r.lo])
-			r.lo = int32(len(s.gaps) - 1)
-		}
-		r.value, r.hi = r.value-shift, max(r.hi, r.value)-shift
-	}
-}
-
-// reusable empties a buffer, and lets go of one that a huge string blew up.
-func reusable(buf []byte) []byte {
-	if cap(buf) > 4*holdString {
-		return nil
-	}
-	return buf[:0]
-}
-
-// withRoom empties a buffer, or replaces one that cannot hold n. Growing by
-// steps would touch several times the memory, and unused room is never touched.
-func withRoom[T byte | Item | Record](buf []T, n int) []T {
-	if cap(buf) < n {
-		return make([]T, 0, n+min(n/2, holdString))
-	}
-	return buf[:0]
 }
