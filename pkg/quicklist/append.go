@@ -27,7 +27,7 @@ func (l *List) AppendValues(blob []byte) error {
 		if v.IsInt {
 			v.Str = v.AppendText(digits[:0])
 		}
-		l.bare = false
+		l.isListpack = false
 		l.push(l.nodes.Tail(), after, v.Str)
 	}
 	return nil
@@ -55,7 +55,7 @@ func (l *List) AppendNode(c Container, data []byte) error {
 	}
 	l.attach(l.nodes.Tail(), after, n)
 	l.count += n.count
-	l.bare = l.fitsBare(1)
+	l.isListpack = l.fitsListpack(1)
 	l.finish()
 	return nil
 }

@@ -100,7 +100,7 @@ func (l *List) place(at *link, offset int, s side, element []byte) {
 }
 
 func (l *List) hasRoom(at *link, element []byte) bool {
-	return at != nil && (l.bare || l.opts.hasRoom(&at.Value, len(element)))
+	return at != nil && (l.isListpack || l.opts.hasRoom(&at.Value, len(element)))
 }
 
 func (l *List) attachElement(mark *link, s side, element []byte) {

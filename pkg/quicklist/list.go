@@ -16,12 +16,12 @@ type link = adlist.Node[node]
 // A negative index counts from the tail, which is -1. Reading changes nothing,
 // so any number of goroutines may read a List that none is editing.
 type List struct {
-	opts      Options
-	nodes     adlist.List[node]
-	count     int
-	bare      bool
-	bookmarks map[string]*link
-	edits     uint64 // tells an iterator that its place is stale
+	opts       Options
+	nodes      adlist.List[node]
+	count      int
+	isListpack bool // small, so a server would hold it with no quicklist around it
+	bookmarks  map[string]*link
+	edits      uint64 // tells an iterator that its place is stale
 
 	// What the edit under way leaves for settle.
 	opened   []*link
@@ -74,7 +74,7 @@ func (l *List) Get(index int) ([]byte, bool) {
 
 // Clone returns a list with the same options and nodes, and no bookmarks.
 func (l *List) Clone() *List {
-	clone := &List{opts: l.opts, count: l.count, bare: l.bare}
+	clone := &List{opts: l.opts, count: l.count, isListpack: l.isListpack}
 	for at := range l.nodes.All() {
 		n := at.Value
 		if n.lzf == nil {
