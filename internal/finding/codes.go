@@ -50,7 +50,6 @@ const (
 	CodeNodeCount       Code = "quicklist.node-count"
 	CodeSpelling        Code = "listpack.backlen-spelling"
 	CodeEmptyValue      Code = "value.empty"
-	CodePairs           Code = "value.pairs"
 	CodeDuplicateMember Code = "value.duplicate-member"
 	CodeOrder           Code = "zset.order"
 	CodeOldZipmap       Code = "zipmap.old-count"

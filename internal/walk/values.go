@@ -91,7 +91,7 @@ func duplicateMember(name []byte) finding.Finding {
 
 func (b *Batch) auditTemplateValues(record, item int, fields uint64) {
 	if values := b.Items(&b.Records[record])[item].Count; uint64(values) != fields+1 || fields == 0 {
-		b.reportItem(record, item, finding.New(finding.Error, finding.CodePairs,
+		b.reportItem(record, item, finding.New(finding.Error, rdb.CodePairs,
 			fmt.Sprintf("the hash has %d values, but its template has %d names", int64(values)-1, fields)))
 	}
 }
@@ -102,7 +102,7 @@ func (b *Batch) auditTuples(record int, shape tuple) {
 		b.reportItem(record, 0, finding.New(finding.Warning, finding.CodeOldZipmap, "zmlen is 255, which Redis refuses from 6.2 on"))
 	}
 	if int(it.Count)%shape.size != 0 {
-		b.reportItem(record, 0, finding.New(finding.Error, finding.CodePairs,
+		b.reportItem(record, 0, finding.New(finding.Error, rdb.CodePairs,
 			fmt.Sprintf("the %s has %d entries, but they come in groups of %d", it.Role, it.Count, shape.size)))
 		return
 	}

@@ -61,6 +61,42 @@ func appendLZF(dst, block []byte, size int) []byte {
 	return append(AppendLength(dst, uint64(size)), block...)
 }
 
+// AppendItem appends a string of the batch in the form that the file has it,
+// but with each length at its shortest, which every version reads.
+func (b *Batch) AppendItem(dst []byte, it *Item) []byte {
+	return appendShortest(dst, b.Span(it.Offset, it.End()))
+}
+
+// appendShortest takes a whole string as it is stored, lengths included.
+func appendShortest(dst, stored []byte) []byte {
+	switch {
+	case len(stored) > 0 && stored[0] == encLZF:
+		_, first := ParseLength(stored[1:])
+		size, second := ParseLength(stored[1+first:])
+		return appendLZF(dst, stored[1+first+second:], int(size))
+	case len(stored) == 0 || stored[0] < len14Bits || stored[0] >= encInt8:
+		return append(dst, stored...)
+	}
+	size, width := ParseLength(stored)
+	return append(AppendLength(dst, size), stored[width:]...)
+}
+
+// AppendTextScore appends a member's score as [TypeZSet] stores it.
+func AppendTextScore(dst []byte, score float64) []byte {
+	switch {
+	case math.IsNaN(score):
+		return append(dst, textNaN)
+	case math.IsInf(score, 1):
+		return append(dst, textPlusInfinity)
+	case math.IsInf(score, -1):
+		return append(dst, textMinusInfinity)
+	}
+	at := len(dst)
+	dst = strconv.AppendFloat(append(dst, 0), score, 'g', 17, 64)
+	dst[at] = byte(len(dst) - at - 1)
+	return dst
+}
+
 // AppendNode appends a node of a quicklist. One that is held compressed is
 // written so whatever compress says, as a server does.
 func AppendNode(dst []byte, node quicklist.Node, compress bool) []byte {

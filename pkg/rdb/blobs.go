@@ -14,21 +14,23 @@ import (
 // Values yields, after Decode, what an item holds: the entries of a blob, or a
 // plain string itself. A bad blob yields the entries that decode.
 func (b *Batch) Values(it *Item) iter.Seq[packed.Value] {
-	return func(yield func(packed.Value) bool) {
-		switch data := b.Bytes(it); it.Role {
-		case RoleZiplist:
-			ziplist.Values(data)(yield)
-		case RoleListpack:
-			listpack.Values(data)(yield)
-		case RoleIntset:
-			if _, err := validateIntset(data); err == nil {
-				intsetValues(data, yield)
-			}
-		case RoleZipmap:
-			_, _ = walkZipmap(data, yield)
-		case RoleValue, RoleMember:
-			yield(packed.Value{Str: data})
+	return func(yield func(packed.Value) bool) { eachValue(it.Role, b.Bytes(it), yield) }
+}
+
+func eachValue(role Role, data []byte, yield func(packed.Value) bool) {
+	switch role {
+	case RoleZiplist:
+		ziplist.Values(data)(yield)
+	case RoleListpack:
+		listpack.Values(data)(yield)
+	case RoleIntset:
+		if _, err := validateIntset(data); err == nil {
+			intsetValues(data, yield)
 		}
+	case RoleZipmap:
+		_, _ = walkZipmap(data, yield)
+	case RoleValue, RoleMember:
+		yield(packed.Value{Str: data})
 	}
 }
 

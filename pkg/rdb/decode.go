@@ -139,6 +139,15 @@ func (b *Batch) Fault(it *Item) *CorruptError {
 	return corrupt(CodeTruncated, it.End(), "the string is cut short")
 }
 
+func (b *Batch) firstFault(items []Item) *CorruptError {
+	for i := range items {
+		if !items[i].Sound() {
+			return b.Fault(&items[i])
+		}
+	}
+	return nil
+}
+
 // faultOf explains an item, given its bytes in the file and decoded.
 func faultOf(it *Item, stored, decoded []byte) *CorruptError {
 	switch {

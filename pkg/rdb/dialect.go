@@ -42,7 +42,7 @@ func (k dialectKey) build() *dialect {
 		current := false // the file's own version has it
 		for _, fork := range []int{0, valkey, dragonfly, moved} {
 			t, op := Type(fork|b), Opcode(fork|b)
-			if info, ok := typeInfos[t]; ok && k.reads(fork, t.Since()) && k.numbers(t) {
+			if info := t.layout(); info.kind != "" && k.reads(fork, t.Since()) && k.numbers(t) {
 				d.types[b], current = t, k.writes(info.since)
 			}
 			if info, ok := opcodeInfos[op]; ok && k.reads(fork, op.Since()) {

@@ -32,8 +32,9 @@
 //
 // # Reading
 //
-// A [Reader] gives keys and list elements one at a time, and stops at the
+// A [Reader] gives keys, and each value an [Entry] at a time, and stops at the
 // first fault. Beneath it a [Scanner] cuts the file into a [Batch] at a time.
 // Batches can be decoded on separate goroutines, and a Scanner goes on past
-// damage. Neither holds a whole list.
+// damage. An [EntryReader] gives the entries of a batch's records. None of
+// them holds a whole value, unless that is a single string.
 package rdb

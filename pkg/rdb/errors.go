@@ -23,6 +23,7 @@ const (
 	CodeEmptyNode      Code = "quicklist.empty-node"
 	CodeScore          Code = "zset.score"
 	CodeExpiry         Code = "value.expiry"
+	CodePairs          Code = "value.pairs"
 	CodeStream         Code = "stream.structure"
 )
 

@@ -68,3 +68,23 @@ func ExampleScanner() {
 	// offset 18: 100 bytes are zeroed; reading goes on at offset 118
 	// second at 118
 }
+
+// A hash's fields come the same way whatever its encoding.
+func ExampleReader_Entries() {
+	file := "REDIS0004" + "\x04\x04user\x02" + "\x04name\x03ann" + "\x03age\xC0\x2A" + "\xFF"
+	r := rdb.NewReader(bytes.NewReader([]byte(file)), rdb.Options{})
+	defer r.Close()
+	key, err := r.Next()
+	fmt.Println(string(key.Name), key.Type.Kind(), err)
+	for entry, err := range r.Entries() {
+		if field, ok := entry.(*rdb.Field); ok {
+			fmt.Println(field.Name, field.Value)
+		} else if err != nil {
+			fmt.Println(err)
+		}
+	}
+	// Output:
+	// user hash <nil>
+	// name ann
+	// age 42
+}

@@ -2,71 +2,60 @@ package rdb
 
 import "math"
 
-// forkValue frames the types of Valkey, KeyDB and Dragonfly.
-func (s *Scanner) forkValue(r *Record) {
-	switch t := r.Type; t {
-	case TypeValkeyHash2:
-		r.Len = s.count()
-		for n := r.Len; n > 0 && s.more(); n-- {
-			s.member()
+// These frame the types of Valkey, KeyDB and Dragonfly that are like no other.
+
+func (s *Scanner) valkeyPaths(r *Record) {
+	r.Len = s.count()
+	for paths := r.Len; paths > 0 && s.more(); paths-- {
+		s.member()
+		for fields := s.count(); fields > 0 && s.more(); fields-- {
+			s.refuseZeros()
 			s.str(RoleOther)
-			if at, expiry := s.offset(), int64(s.uint64()); expiry < -1 {
-				s.flaw(expiryRange, at)
-			}
+			s.str(RoleOther)
 		}
-	case typeValkeyPaths:
-		r.Len = s.count()
-		for n := r.Len; n > 0 && s.more(); n-- {
-			s.member()
-			s.pairs(s.count(), RoleOther)
-		}
-	case typeKeyDBCron:
-		s.str(RoleOther)
-		s.take(16)
-		s.strs(s.count(), RoleOther)
-		s.strs(s.count(), RoleOther)
-	case typeDflyJSON:
-		s.str(RoleOther)
-	case typeDflyHash, typeDflySet:
-		r.Len = s.count()
-		for n := r.Len; n > 0 && s.more(); n-- {
-			s.member()
-			if s.str(RoleOther); t == typeDflyHash {
-				s.str(RoleOther)
-			}
-		}
-	default:
-		s.dragonflyFilter(t)
 	}
 }
 
-func (s *Scanner) dragonflyFilter(t Type) {
-	switch t {
-	case typeDflyBloom, typeDflyBloom2:
-		s.length()
-		s.take(16)
-		s.lengths(3)
-		for n := s.count(); n > 0 && s.more(); n-- {
-			if s.length(); t == typeDflyBloom {
-				s.str(RoleOther)
-			} else {
-				s.chunks()
-			}
-		}
-	case typeDflyCountMin:
-		width, depth := s.upTo(math.MaxUint32), s.upTo(math.MaxUint16)
-		s.length()
-		s.skip(width * depth * 8)
-	case typeDflyTopK:
-		s.lengths(4)
-		s.uint64()
-		s.namesAndNumbers()
-		s.skip(s.count())
-	case typeDflyCuckoo:
-		s.lengths(6)
-		for n := s.count(); n > 0 && s.more(); n-- {
+func (s *Scanner) keyDBCron(*Record) {
+	s.str(RoleOther)
+	s.take(16)
+	s.strs(s.count(), RoleOther)
+	s.strs(s.count(), RoleOther)
+}
+
+func (s *Scanner) dragonflyJSON(*Record) { s.str(RoleOther) }
+
+func (s *Scanner) dragonflyBloom(r *Record) {
+	chunked := r.Type == typeDflyBloom2
+	s.length()
+	s.take(16)
+	s.lengths(3)
+	for n := s.count(); n > 0 && s.more(); n-- {
+		if s.length(); chunked {
 			s.chunks()
+		} else {
+			s.str(RoleOther)
 		}
+	}
+}
+
+func (s *Scanner) dragonflyCountMin(*Record) {
+	width, depth := s.upTo(math.MaxUint32), s.upTo(math.MaxUint16)
+	s.length()
+	s.skip(width * depth * 8)
+}
+
+func (s *Scanner) dragonflyTopK(*Record) {
+	s.lengths(4)
+	s.uint64()
+	s.namesAndNumbers()
+	s.skip(s.count())
+}
+
+func (s *Scanner) dragonflyCuckoo(*Record) {
+	s.lengths(6)
+	for n := s.count(); n > 0 && s.more(); n-- {
+		s.chunks()
 	}
 }
 

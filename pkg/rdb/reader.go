@@ -2,6 +2,7 @@ package rdb
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -32,6 +33,7 @@ type Reader struct {
 	part    *Record // of the current key, if its items are unread
 	open    bool    // more parts of the current key follow
 	name    []byte
+	entries EntryReader
 	err     error
 }
 
@@ -76,7 +78,7 @@ func (r *Reader) Next() (Key, error) {
 
 // Elements yields the elements of the current key if it is a list, each valid
 // until the next. It ends with an error if the list is damaged. A value is read
-// once: after one loop over Elements or Nodes, another yields nothing.
+// once: after one loop over Elements, Entries or Nodes, another yields nothing.
 func (r *Reader) Elements() iter.Seq2[packed.Value, error] {
 	return func(yield func(packed.Value, error) bool) {
 		for it, err := range r.listItems {
@@ -88,6 +90,28 @@ func (r *Reader) Elements() iter.Seq2[packed.Value, error] {
 				if !yield(v, nil) {
 					return
 				}
+			}
+		}
+	}
+}
+
+// Entries is Elements for a value of any type: see [Entry]. For a type that is
+// opaque, such as a module's, it yields an [*UnsupportedError], and Next goes on.
+func (r *Reader) Entries() iter.Seq2[Entry, error] {
+	return func(yield func(Entry, error) bool) {
+		for r.part != nil {
+			part := r.part
+			r.part = nil
+			for entry, err := range r.entries.Entries(&r.batch, part) {
+				if fault, ok := errors.AsType[*CorruptError](err); ok {
+					r.err = fault
+				}
+				if !yield(entry, err) || err != nil {
+					return
+				}
+			}
+			if r.open && !r.advance() {
+				yield(nil, r.err)
 			}
 		}
 	}
@@ -159,13 +183,12 @@ func (r *Reader) advance() bool {
 		return false
 	}
 	for _, items := range [...][]Item{r.batch.Head(rec), r.batch.Items(rec)} {
-		for i := range items {
-			if fault := r.batch.Fault(&items[i]); fault != nil {
-				r.err = fault
-				return false
-			}
+		if fault := r.batch.firstFault(items); fault != nil {
+			r.err = fault
+			return false
 		}
 	}
+	r.entries.Learn(&r.batch, rec)
 	r.next++
 	r.part, r.open = rec, !rec.Last
 	return true

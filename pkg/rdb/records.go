@@ -61,7 +61,7 @@ func (s *Scanner) record() (end bool) {
 		r.key = int32(len(s.items) - 1)
 	}
 	r.Type, r.ValueOffset, r.value = t, s.offset(), int32(len(s.items))
-	s.value(r)
+	layouts[t%typeLimit].frame(s, r)
 	s.close()
 	return false
 }

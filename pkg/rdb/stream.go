@@ -4,7 +4,8 @@ import "bytes"
 
 type streamID [16]byte
 
-func (s *Scanner) stream(t Type) {
+func (s *Scanner) stream(r *Record) {
+	t := r.Type
 	nodes := s.count()
 	var previous streamID
 	for i := uint64(0); i < nodes && s.more(); i++ {

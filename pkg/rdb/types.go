@@ -1,6 +1,9 @@
 package rdb
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // A Type says what a value is and how it is stored. Its low byte is the byte
 // in the file; forks gave the same bytes other meanings, so the high byte
@@ -11,6 +14,8 @@ const (
 	valkey    = 1 << 8
 	dragonfly = 2 << 8
 	moved     = 3 << 8 // a byte that differs from version to version
+
+	typeLimit = 4 << 8
 )
 
 // The types of Redis, by the names that its source gives them.
@@ -73,72 +78,29 @@ const (
 	typeIsAnAttribute Type = 0xFFFD
 )
 
-type typeInfo struct {
-	kind, encoding string
-	since          int // 0 for a vendor's own
-}
-
-var typeInfos = map[Type]typeInfo{
-	TypeString:              {"string", "string", 1},
-	TypeList:                {"list", "linkedlist", 1},
-	TypeSet:                 {"set", "hashtable", 1},
-	TypeZSet:                {"zset", "skiplist", 1},
-	TypeHash:                {"hash", "hashtable", 1},
-	TypeZSet2:               {"zset", "skiplist", 8},
-	TypeModule2:             {"module", "module", 8},
-	TypeHashZipmap:          {"hash", "zipmap", 2},
-	TypeListZiplist:         {"list", "ziplist", 2},
-	TypeSetIntset:           {"set", "intset", 2},
-	TypeZSetZiplist:         {"zset", "ziplist", 2},
-	TypeHashZiplist:         {"hash", "ziplist", 4},
-	TypeListQuicklist:       {"list", "quicklist", 7},
-	TypeStreamListpacks:     {"stream", "stream", 9},
-	TypeHashListpack:        {"hash", "listpack", 10},
-	TypeZSetListpack:        {"zset", "listpack", 10},
-	TypeListQuicklist2:      {"list", "quicklist", 10},
-	TypeStreamListpacks2:    {"stream", "stream", 10},
-	TypeSetListpack:         {"set", "listpack", 11},
-	TypeStreamListpacks3:    {"stream", "stream", 11},
-	TypeHashMetadataPreGA:   {"hash", "hashtable with field expiry", 12},
-	TypeHashListpackExPreGA: {"hash", "listpack with field expiry", 12},
-	TypeHashMetadata:        {"hash", "hashtable with field expiry", 12},
-	TypeHashListpackEx:      {"hash", "listpack with field expiry", 12},
-	TypeStreamListpacks4:    {"stream", "stream", 13},
-	TypeStreamListpacks5:    {"stream", "stream", 14},
-	TypeArray:               {"array", "array", 14},
-	TypeHashTmplLP:          {"hash", "template listpack", 15},
-	TypeHashTmplLPRef:       {"hash", "template listpack", 15},
-	TypeHashTmplArray:       {"hash", "template array", 15},
-	TypeHashTmplArrayRef:    {"hash", "template array", 15},
-	TypeBitmap:              {"bitmap", "roaring", 16},
-	TypeSetListpackEx:       {"set", "listpack with member expiry", 17},
-	TypeSetMetadata:         {"set", "hashtable with member expiry", 17},
-	typeGCRA14:              {"gcra", "gcra", 14},
-	typeGCRA15:              {"gcra", "gcra", 15},
-	typeGCRA17:              {"gcra", "gcra", 17},
-	TypeValkeyHash2:         {"hash", "hashtable with field expiry", 80},
-	typeValkeyPaths:         {"pathhash", "path hash", 81},
-	typeKeyDBCron:           {"cron", "KeyDB cron job", 0},
-	typeDflyJSON:            {"module", "Dragonfly JSON", 0},
-	typeDflyHash:            {"hash", "Dragonfly hash with field expiry", 0},
-	typeDflySet:             {"set", "Dragonfly set with member expiry", 0},
-	typeDflyBloom:           {"module", "Dragonfly Bloom filter", 0},
-	typeDflyBloom2:          {"module", "Dragonfly Bloom filter", 0},
-	typeDflyCountMin:        {"module", "Dragonfly count-min sketch", 0},
-	typeDflyTopK:            {"module", "Dragonfly top-k", 0},
-	typeDflyCuckoo:          {"module", "Dragonfly cuckoo filter", 0},
-}
-
 // Kind returns the name that the TYPE command gives, or "module".
-func (t Type) Kind() string { return typeInfos[t].kind }
+func (t Type) Kind() string { return t.layout().kind }
 
 // Encoding returns how the value is stored. For a list it is "linkedlist",
 // "ziplist" or "quicklist".
-func (t Type) Encoding() string { return typeInfos[t].encoding }
+func (t Type) Encoding() string { return t.layout().encoding }
 
 // Since returns the oldest format that has the type, or the zero Header for a
 // vendor's extension.
-func (t Type) Since() Header { return headerOf(typeInfos[t].since) }
+func (t Type) Since() Header { return headerOf(t.layout().since) }
+
+// ValuesPerEntry returns how many of the values that [Batch.Values] yields make
+// one element, field or member of a type that is a single blob. For any other
+// type it is 0.
+func (t Type) ValuesPerEntry() int {
+	if l := t.layout(); l.blob.IsBlob() {
+		return len(l.parts)
+	}
+	return 0
+}
+
+// EntriesExpire reports whether each field or member has an expiry of its own.
+func (t Type) EntriesExpire() bool { return slices.ContainsFunc(t.layout().parts, part.isExpiry) }
 
 // IsList reports whether t is one of the four list types.
 func (t Type) IsList() bool {
@@ -148,9 +110,9 @@ func (t Type) IsList() bool {
 
 // String reads like "list (quicklist, type 18)".
 func (t Type) String() string {
-	info, ok := typeInfos[t]
+	info := t.layout()
 	switch {
-	case !ok:
+	case info.kind == "":
 		return fmt.Sprintf("type %d", byte(t))
 	case info.kind == info.encoding:
 		return fmt.Sprintf("%s (type %d)", info.kind, byte(t))

@@ -9,70 +9,111 @@ import (
 const (
 	containerPlain  = 1
 	containerPacked = 2
-	maxFieldExpiry  = 1<<48 - 1
 )
 
-// value frames a key's value. A batch may end within it, so r is not valid
-// after the first call of more.
-func (s *Scanner) value(r *Record) {
-	switch t := r.Type; t {
-	case TypeString:
-		s.str(RoleValue)
-	case TypeListQuicklist, TypeListQuicklist2:
-		r.Len = s.count()
-		for n := r.Len; n > 0 && s.more(); n-- {
-			s.node(t)
-		}
-	case TypeList:
-		r.Len = s.count()
-		s.strs(r.Len, RoleValue)
-	case TypeSet:
-		r.Len = s.count()
-		s.members(r.Len)
-	case TypeHash:
-		r.Len = s.count()
-		s.pairs(r.Len, RoleMember)
-	case TypeZSet, TypeZSet2:
-		r.Len = s.count()
-		for n := r.Len; n > 0 && s.more(); n-- {
-			s.member()
-			s.score(t)
-		}
-	case TypeListZiplist, TypeZSetZiplist, TypeHashZiplist:
-		r.Len = 1
-		s.str(RoleZiplist)
-	case TypeHashListpackEx, TypeSetListpackEx:
-		s.uint64()
-		fallthrough
-	case TypeHashListpack, TypeZSetListpack, TypeSetListpack, TypeHashListpackExPreGA, TypeHashTmplLPRef:
-		r.Len = 1
-		s.str(RoleListpack)
-	case TypeSetIntset:
-		r.Len = 1
-		s.str(RoleIntset)
-	case TypeHashZipmap:
-		r.Len = 1
-		s.str(RoleZipmap)
-	case TypeModule2:
-		r.Len = s.length()
-		s.moduleValues()
-	case TypeStreamListpacks, TypeStreamListpacks2, TypeStreamListpacks3, TypeStreamListpacks4, TypeStreamListpacks5:
-		s.stream(t)
-	case TypeHashMetadataPreGA, TypeHashMetadata, TypeSetMetadata:
-		s.expiringMembers(r)
-	case TypeHashTmplLP, TypeHashTmplArray, TypeHashTmplArrayRef:
-		s.templateHash(r)
-	case TypeArray:
-		s.array(r)
-	case TypeBitmap:
-		s.number()
-		s.str(RoleOther)
-	case typeGCRA14, typeGCRA15, typeGCRA17:
-		s.number()
-	default:
-		s.forkValue(r)
+// MaxFieldExpiry is the last time at which Redis lets a field or a member expire.
+const MaxFieldExpiry = 1<<48 - 1
+
+// neverExpires is the expiry of a field that has none, in Valkey and Dragonfly.
+const neverExpires = -1
+
+// A score as text starts with its length, or is one of these bytes.
+const (
+	textNaN = 253 + iota
+	textPlusInfinity
+	textMinusInfinity
+)
+
+// The tags of an array's elements.
+const (
+	tagString = iota
+	tagInt
+	tagFloat
+	tagShortString
+)
+
+// These frame a key's value. A batch may end within it, so r is not valid after
+// the first call of more.
+
+func (s *Scanner) plainString(*Record) { s.str(RoleValue) }
+
+func (s *Scanner) quicklist(r *Record) {
+	t := r.Type
+	r.Len = s.count()
+	for n := r.Len; n > 0 && s.more(); n-- {
+		s.node(t)
 	}
 }
+
+func (s *Scanner) linkedList(r *Record) {
+	r.Len = s.count()
+	s.strs(r.Len, RoleValue)
+}
+
+// oneBlob frames a value that is a single packed string.
+func (s *Scanner) oneBlob(r *Record) {
+	l := r.Type.layout()
+	if l.earliest {
+		s.uint64()
+	}
+	r.Len = 1
+	s.str(l.blob)
+}
+
+// table frames a count, and then the layout's parts for each field or member.
+func (s *Scanner) table(r *Record) {
+	l, earliest := r.Type.layout(), uint64(1)
+	if l.earliest {
+		at := s.offset()
+		if earliest = s.uint64(); earliest > MaxFieldExpiry+1 {
+			s.flaw(expiryRange, at)
+			earliest = 1
+		}
+	}
+	r.Len = s.count()
+	for n := r.Len; n > 0 && s.more(); n-- {
+		s.refuseZeros()
+		for _, p := range l.parts {
+			switch p {
+			case partName:
+				s.str(RoleMember)
+			case partValue, partTextExpiry:
+				s.str(RoleOther)
+			case partScore:
+				if at := s.offset(); math.IsNaN(math.Float64frombits(s.uint64())) {
+					s.flaw(nanScore, at)
+				}
+			case partTextScore:
+				s.textScore()
+			default:
+				s.expiry(p, earliest)
+			}
+		}
+	}
+}
+
+func (s *Scanner) expiry(p part, earliest uint64) {
+	at := s.offset()
+	if p == partExpiry {
+		if int64(s.uint64()) < neverExpires {
+			s.flaw(expiryRange, at)
+		}
+	} else if distance := s.length(); distance != 0 && (distance > MaxFieldExpiry+1 || earliest+distance-1 > MaxFieldExpiry) {
+		s.flaw(expiryRange, at)
+	}
+}
+
+func (s *Scanner) module(r *Record) {
+	r.Len = s.length()
+	s.moduleValues()
+}
+
+func (s *Scanner) bitmap(*Record) {
+	s.number()
+	s.str(RoleOther)
+}
+
+func (s *Scanner) gcra(*Record) { s.number() }
 
 func (s *Scanner) node(t Type) {
 	if t == TypeListQuicklist {
@@ -112,23 +153,8 @@ func (s *Scanner) members(n uint64) {
 	}
 }
 
-func (s *Scanner) pairs(n uint64, first Role) {
-	for ; n > 0 && s.more(); n-- {
-		s.refuseZeros()
-		s.str(first)
-		s.str(RoleOther)
-	}
-}
-
-func (s *Scanner) score(t Type) {
-	const textNaN = 253 // 254 and 255 are the infinities
+func (s *Scanner) textScore() {
 	at := s.offset()
-	if t == TypeZSet2 {
-		if math.IsNaN(math.Float64frombits(s.uint64())) {
-			s.flaw(nanScore, at)
-		}
-		return
-	}
 	n := int(s.byte())
 	if n >= textNaN {
 		if n == textNaN {
@@ -141,36 +167,16 @@ func (s *Scanner) score(t Type) {
 		return
 	}
 	s.pos += n
-	score, err := strconv.ParseFloat(string(s.buf[s.pos-n:s.pos]), 64)
-	if err != nil && !math.IsInf(score, 0) || slices.Contains(s.buf[s.pos-n:s.pos], '_') { // which only Go reads past
+	if score, ok := parseScore(s.buf[s.pos-n : s.pos]); !ok {
 		s.flaw(unreadableScore, at)
 	} else if math.IsNaN(score) {
 		s.flaw(nanScore, at)
 	}
 }
 
-// expiringMembers frames a hash or set whose members each have an expiry,
-// stored as the distance from the earliest.
-func (s *Scanner) expiringMembers(r *Record) {
-	t, earliest := r.Type, uint64(1)
-	if t != TypeHashMetadataPreGA {
-		at := s.offset()
-		if earliest = s.uint64(); earliest > maxFieldExpiry+1 {
-			s.flaw(expiryRange, at)
-			earliest = 1
-		}
-	}
-	r.Len = s.count()
-	for n := r.Len; n > 0 && s.more(); n-- {
-		s.refuseZeros()
-		if at, ttl := s.offset(), s.length(); ttl != 0 && (ttl > maxFieldExpiry+1 || earliest+ttl-1 > maxFieldExpiry) {
-			s.flaw(expiryRange, at)
-		}
-		s.str(RoleMember)
-		if t != TypeSetMetadata {
-			s.str(RoleOther)
-		}
-	}
+func parseScore(text []byte) (score float64, ok bool) {
+	score, err := strconv.ParseFloat(string(text), 64)
+	return score, (err == nil || math.IsInf(score, 0)) && !slices.Contains(text, '_') // which only Go reads past
 }
 
 // templateHash frames a hash whose names stand apart from its values.
@@ -205,7 +211,6 @@ func (s *Scanner) templateHash(r *Record) {
 }
 
 func (s *Scanner) array(r *Record) {
-	const tagString, tagInt, tagFloat, tagShortString = 0, 1, 2, 3
 	at := s.offset()
 	if r.Len = s.count(); r.Len == 0 {
 		s.fail(badOperand, at, 0)
