@@ -28,7 +28,7 @@ servers:
 test-servers: servers
 	@set -e; for server in $(NEWEST); do \
 	  echo "$$server"; \
-	  PATH='$(CURDIR)'"/bin/servers/$$(echo "$$server" | tr = -)/bin:$$PATH" go test -short $(TESTFLAGS) ./internal/cli ./internal/value/library ./pkg/...; \
+	  PATH='$(CURDIR)'"/bin/servers/$$(echo "$$server" | tr = -)/bin:$$PATH" go test -short $(TESTFLAGS) ./internal/... ./pkg/...; \
 	done
 
 lint: bin/golangci-lint-$(LINT_VERSION)

@@ -32,9 +32,7 @@ func within(t *testing.T, limit int64, line, path string, exit int) {
 }
 
 func large(t *testing.T, write func(io.Writer) error) string {
-	if testing.Short() {
-		t.Skip("this writes hundreds of megabytes")
-	}
+	OnlyInSweep(t, "this writes hundreds of megabytes")
 	f := must(os.Create(filepath.Join(t.TempDir(), "large.rdb")))
 	if err := errors.Join(write(f), f.Close()); err != nil {
 		t.Fatal(err)
@@ -106,9 +104,7 @@ func TestLongKeyNames(t *testing.T) {
 }
 
 func TestTheVerdictsOfManyFiles(t *testing.T) {
-	if testing.Short() {
-		t.Skip("this writes thousands of files")
-	}
+	OnlyInSweep(t, "this writes thousands of files")
 	// A long key in a finding weighs what many more files would.
 	list := List(strings.Repeat("k", 30_000), Listpack("x"))
 	dir, file := t.TempDir(), Snapshot("REDIS0010", list, list)

@@ -24,7 +24,9 @@ var record = flag.Bool("record", false, "add new names to testdata/promised.txt"
 
 // What was released stays: the record only ever gains lines.
 func TestPromisedNamesStay(t *testing.T) {
-	builds(t)
+	if testing.Short() {
+		t.Skip("no build tag or server changes the names")
+	}
 	today := slices.Concat(exportedNames(t), flagNames(t), printedJSON(t), findingCodes(t))
 	promised := strings.Split(strings.TrimSpace(string(Read(t, "promised.txt"))), "\n")
 	for _, name := range promised {

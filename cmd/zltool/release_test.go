@@ -23,14 +23,8 @@ func mainJob(t *testing.T, path string) {
 	finish(t, in(dir, path, "stats", "dump.rdb", "-f", "html"), 0, "<html")
 }
 
-func builds(t *testing.T) {
-	if testing.Short() {
-		t.Skip("this builds the program again")
-	}
-}
-
 func TestAnUnpackedArchiveRuns(t *testing.T) {
-	builds(t)
+	OnlyInSweep(t, "this builds the program again")
 	dir, top := t.TempDir(), "zltool_v9.9.9_linux_"+runtime.GOARCH
 	finish(t, in(Root(), "go", "run", "./internal/dev/dist", "-version", "v9.9.9", "-o", dir, "linux/"+runtime.GOARCH), 0)
 	finish(t, in(dir, "sha256sum", "-c", "SHA256SUMS"), 0, "OK")
@@ -46,7 +40,7 @@ func TestAnUnpackedArchiveRuns(t *testing.T) {
 }
 
 func TestInstallFromAClone(t *testing.T) {
-	builds(t)
+	OnlyInSweep(t, "this builds the program again")
 	if _, err := os.Stat(filepath.Join(Root(), ".git")); err != nil {
 		Missing(t, "this test clones the repository, and this copy is not one")
 	}
@@ -62,7 +56,7 @@ func TestInstallFromAClone(t *testing.T) {
 }
 
 func TestAnotherModuleImportsThePackages(t *testing.T) {
-	builds(t)
+	OnlyInSweep(t, "this builds the program again")
 	page := string(ReadFile(t, filepath.Join(Root(), "docs", "libraries.md")))
 	source := regexp.MustCompile("(?s)```go\n(package main.*?)```").FindStringSubmatch(page)[1]
 	dir := filepath.Dir(WriteFile(t, "main.go", []byte(source)))

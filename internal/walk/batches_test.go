@@ -66,7 +66,7 @@ func TestNoVerdictDependsOnWhereABatchEnds(t *testing.T) {
 	for _, pattern := range []string{"rdb/*/all-types.rdb", "recent/*.rdb", "cases/*.rdb", "faults/verdicts/*.rdb", "large-values/*.rdb"} {
 		for _, path := range Glob(t, pattern) {
 			whole := ReadFile(t, path)
-			if sameInTinyBatches(t, path, whole); len(whole) < 100 || testing.Short() {
+			if sameInTinyBatches(t, path, whole); len(whole) < 100 || !Sweeping() {
 				continue
 			}
 			for range min(400_000/len(whole), 40) {

@@ -46,12 +46,12 @@ func DefaultServer(tb testing.TB) Server {
 	return serverAt(tb, Program(tb, "redis-server"))
 }
 
-// Servers returns the default server and, except under -short, those that
+// Servers returns the default server and, in the long run, those that
 // make servers has installed.
 func Servers(tb testing.TB) []Server {
 	tb.Helper()
 	all := []Server{DefaultServer(tb)}
-	if testing.Short() {
+	if !Sweeping() {
 		return all
 	}
 	programs, _ := filepath.Glob(filepath.Join(Root(), "bin", "servers", "*", "bin", "redis-server"))

@@ -17,8 +17,8 @@ func TestAgainstMinisign(t *testing.T) {
 	program := testenv.Program(t, "minisign")
 	for name, password := range map[string][]byte{"no password": nil, "password": []byte("correct horse")} {
 		t.Run(name, func(t *testing.T) {
-			if password != nil && testing.Short() {
-				t.Skip("each use of a password takes 1 GiB")
+			if password != nil {
+				testenv.OnlyInSweep(t, "each use of a password takes 1 GiB")
 			}
 			content := []byte("a backup")
 			t.Chdir(filepath.Dir(testenv.WriteFile(t, "backup", content)))

@@ -1,0 +1,20 @@
+package tune_test
+
+import (
+	"testing"
+
+	. "github.com/zltool/zltool/internal/dev/clitest"
+	. "github.com/zltool/zltool/internal/dev/testenv"
+)
+
+func TestTuneGivesTheServersMemory(t *testing.T) {
+	t.Parallel()
+	for _, want := range Conversions(t) {
+		got := Run(append(want.Args("tune"), "--jemalloc", FixtureJemalloc("redis-"+want.Redis))...).Settings(t)
+		if len(got) != 1 || got[0].Nodes != int64(len(want.Counts)) || want.MemoryUsage > 0 && !Near(got[0].MemoryBytes, want.MemoryUsage) {
+			t.Errorf("%q: %+v, but the server has %d nodes in %d bytes", want.Args("tune"), got, len(want.Counts), want.MemoryUsage)
+		}
+	}
+	Run("tune", Path("rdb/redis-7.0/queues.rdb")).Exits(t, 0, "best trade", "CONFIG SET list-max-listpack-size", "CONFIG SET list-compress-depth 1", "keep their nodes")
+	Run("tune", Path("rdb/redis-6.2/queues.rdb")).Exits(t, 0, "CONFIG SET list-max-ziplist-size")
+}
