@@ -98,8 +98,8 @@ func serverFlag(to *server.Version, usage string) *cli.GenericFlag {
 func quicklistServerFlag(to *server.Version, usage string) *cli.GenericFlag {
 	return option("redis", usage, to, func(name string) (server.Version, error) {
 		v, err := server.Parse(name)
-		if err == nil && !v.Valkey && !v.AtLeast(server.FirstQuicklist) {
-			err = fmt.Errorf("%s has no quicklists; they came with %s", v, server.FirstQuicklist)
+		if err == nil && !v.Has(server.Quicklists) {
+			err = fmt.Errorf("%s has no quicklists; they came with %s", v, server.FirstWith(server.Quicklists))
 		}
 		return v, err
 	})

@@ -2,7 +2,6 @@ package walk
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -41,10 +40,10 @@ func (l *ledger) enterAux(b *Batch, record int) {
 	}
 	switch name, value := b.Key(r), b.Bytes(&items[0]); {
 	case bytes.EqualFold(name, []byte("lua")):
-		l.judgeAux(b, record, server.Version.CompilesScripts, "Redis 4.0 to 6.2", library.CompileScript(value))
+		l.judgeAux(b, record, server.CompilesCachedScripts, library.CompileScript(value))
 	case bytes.EqualFold(name, []byte("slot-info")):
 		if !slotInfo.Match(value) {
-			l.judgeAux(b, record, server.Version.ReadsSlotInfo, "Valkey from 8.0",
+			l.judgeAux(b, record, server.ParsesSlotInfo,
 				fmt.Errorf("the aux field slot-info is %s, not three numbers", text.Short(value, memberWidth)))
 		}
 	case string(name) == KeyDBExpiry && !l.result.keyDBExpiry:
@@ -57,16 +56,16 @@ func (l *ledger) enterAux(b *Batch, record int) {
 }
 
 // judgeAux reports the fault of an aux field that only some servers read.
-func (l *ledger) judgeAux(b *Batch, record int, reads func(server.Version) bool, readers string, fault error) {
+func (l *ledger) judgeAux(b *Batch, record int, reads server.Trait, fault error) {
 	if fault == nil {
 		return
 	}
 	f := finding.New(finding.Warning, finding.CodeAux, fault.Error())
 	if _, unjudged := errors.AsType[*library.UnjudgedError](fault); !unjudged {
-		f.Message += ", which stops " + readers
+		f.Message += ", which stops " + reads.Servers()
 		// Only a file that names its writer is held to what that server reads.
-		own := l.result.claimedWriter != "" && reads(l.result.Writer())
-		if reads(l.opts.Server) || own && l.opts.Server.IsZero() {
+		own := l.result.claimedWriter != "" && l.result.Writer().Has(reads)
+		if l.opts.Server.Has(reads) || own && l.opts.Server.IsZero() {
 			if l.refuse(b, record, fault.Error()); own {
 				f.Severity = finding.Error
 			}
@@ -80,11 +79,8 @@ func (r *Result) learn(name string, value []byte) {
 	if len(value) > longest {
 		return
 	}
+	r.claimedWriter = r.claimedWriter.With(name, value)
 	switch name {
-	case "redis-ver":
-		r.claimedWriter = cmp.Or(r.claimedWriter, string(value))
-	case "valkey-ver":
-		r.claimedWriter = "valkey-" + string(value)
 	case "df-ver":
 		r.dragonflyVersion = string(value)
 	case "shard-count":

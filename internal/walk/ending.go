@@ -2,11 +2,11 @@ package walk
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -70,9 +70,6 @@ func (r *Result) describeEnding(l *ledger) {
 	r.spotSummary()
 }
 
-// countsShards matches the versions of Dragonfly that mark a summary: 1.32 and later.
-var countsShards = regexp.MustCompile(`^\D*(1\.(3[2-9]|[4-9]\d|\d{3})|[2-9]\.|[1-9]\d+\.)`)
-
 // spotSummary keeps the one file of a Dragonfly snapshot that has no keys from
 // passing for the snapshot.
 func (r *Result) spotSummary() {
@@ -80,7 +77,7 @@ func (r *Result) spotSummary() {
 	case !r.Dragonfly || r.Keys > 0:
 	case r.shards != "":
 		r.add(finding.Error, finding.CodeUnsupported, "this is the summary of a Dragonfly snapshot; the keys are in its "+r.shards+" shard files, which are not inspected")
-	case r.Checksum == rdb.ChecksumDisabled && !countsShards.MatchString(r.dragonflyVersion):
+	case r.Checksum == rdb.ChecksumDisabled && !server.DragonflyMarksSummaries(r.dragonflyVersion):
 		r.add(finding.Error, finding.CodeUnsupported,
 			"this reads as the summary of a Dragonfly snapshot, whose keys are in its shard files, which are not inspected; before Dragonfly 1.32 an empty snapshot looks the same")
 	}

@@ -2,10 +2,12 @@ package walk
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/value/library"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -34,7 +36,7 @@ func (l *ledger) enterLibrary(b *Batch, record int) {
 		b.report(record, finding.New(finding.Warning, code, message).At(r.ValueOffset))
 	}
 	source, sets := LibrarySource(&b.Batch, r), &l.libraries
-	sets.own.Server, sets.target.Server = l.result.knownWriter(), l.opts.Server
+	sets.own.Server, sets.target.Server = server.KnownWriter(l.result.Header, l.result.claimedWriter), l.opts.Server
 	own, doubt := load(&sets.own, source)
 	target := own
 	if !l.opts.Server.IsZero() && sets.target.Server != sets.own.Server {
@@ -72,10 +74,14 @@ func load(set *library.Set, source []byte) (refusal, doubt error) {
 	switch {
 	case !other:
 		return err, nil
-	case set.Server.Valkey || set.Server.IsZero(): // only Valkey lets a module add an engine
+	case set.Server.Has(server.ModuleEngines) || set.Server.IsZero():
 		return nil, err
 	}
-	return errors.New("the library is for the engine " + text.Short([]byte(engine.Engine), memberWidth) + ", but Redis has only Lua"), nil
+	luaOnly := set.Server.Product()
+	if luaOnly == server.FirstWith(server.ModuleEngines).Product() {
+		luaOnly = set.Server.String()
+	}
+	return fmt.Errorf("the library is for the engine %s, but %s has only Lua", text.Short([]byte(engine.Engine), memberWidth), luaOnly), nil
 }
 
 func (l *ledger) refuse(b *Batch, record int, reason string) {

@@ -39,7 +39,7 @@ type Result struct {
 	// Unwalked says that the first bytes showed the input to be no usable snapshot.
 	Unwalked bool
 
-	claimedWriter    string
+	claimedWriter    server.Claim
 	dragonflyVersion string
 	shards           string
 	keyDBExpiry      bool
@@ -51,16 +51,6 @@ func (r *Result) Status() finding.Status { return finding.StatusOf(r.Findings) }
 
 // Writer returns the server that wrote the snapshot, as far as can be told.
 func (r *Result) Writer() server.Version { return server.Writer(r.Header, r.claimedWriter) }
-
-// knownWriter is Writer, or none where Redis and Valkey write the same header
-// and the file names neither.
-func (r *Result) knownWriter() server.Version {
-	const shared = 11
-	if r.Header.Version == 0 || r.claimedWriter == "" && r.Header.Version == shared {
-		return server.Version{}
-	}
-	return r.Writer()
-}
 
 // KeysByKind counts keys by the names that the TYPE command gives.
 func (r *Result) KeysByKind() map[string]int64 {

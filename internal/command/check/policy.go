@@ -68,7 +68,7 @@ func refusals(v server.Version, r *walk.Result, wrappers []string) (reasons []st
 	if !reads.Holds(r.Header) {
 		return []string{fmt.Sprintf("the file is %s, and it reads up to %s (zltool convert --redis %s rewrites it)", r.Header, reads, v.Flag())}
 	}
-	if slices.Contains(wrappers, "vcs") && !v.AtLeast(server.FirstVCS) {
+	if slices.Contains(wrappers, "vcs") && !v.Has(server.ReadsVCS) {
 		reasons = append(reasons, "it does not read the VCS wrapper")
 	}
 	for _, t := range slices.Sorted(maps.Keys(r.Types)) {
@@ -87,13 +87,13 @@ func refusals(v server.Version, r *walk.Result, wrappers []string) (reasons []st
 		}
 	}
 	reasons = append(reasons, r.Refusals...)
-	if r.Has(finding.CodeOldZipmap) && (v.Valkey || v.AtLeast(server.LastZiplist)) {
+	if r.Has(finding.CodeOldZipmap) && v.Has(server.RefusesOldZipmapCount) {
 		reasons = append(reasons, "it refuses a zipmap whose count is 255")
 	}
-	if r.Has(finding.CodeStreamLength) && v.AtLeast(server.CountsStreams) {
+	if r.Has(finding.CodeStreamLength) && v.Has(server.RefusesMiscountedStreams) {
 		reasons = append(reasons, "it refuses a stream whose counts are wrong (zltool convert --redis "+v.Flag()+" recounts it)")
 	}
-	if r.Has(finding.CodeEmptyStreamNode) && v.AtLeast(server.CountsStreams) {
+	if r.Has(finding.CodeEmptyStreamNode) && v.Has(server.RefusesMiscountedStreams) {
 		reasons = append(reasons, "it refuses a stream's node that has no live entry (zltool convert --redis "+v.Flag()+" drops the node)")
 	}
 	return reasons

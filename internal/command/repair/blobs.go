@@ -9,6 +9,7 @@ import (
 	"github.com/zltool/zltool/internal/command/shared/blob"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -93,10 +94,9 @@ func mendPayload(payload []byte, report *Report, opts Options) []byte {
 			return payload
 		}
 	case !blob.HasFooter(payload) && sealed != rdb.ChecksumOK:
-		const firstWithDump = 6
-		header := rdb.Header{Version: firstWithDump}
-		if len(payload) > 0 && rdb.Type(payload[0]).Since().Version > firstWithDump {
-			header = rdb.Type(payload[0]).Since()
+		header := server.FirstWith(server.Dump).Header()
+		if len(payload) > 0 {
+			header = server.OldestDumpHeader(rdb.Type(payload[0]))
 		}
 		payload, sealed = blob.Seal(payload, header), rdb.ChecksumAbsent
 		report.add(Change{Action: Suspect, Message: fmt.Sprintf("the footer was lost, so the version is a guess (%d) and no checksum confirms the value", header.Version)})

@@ -19,7 +19,7 @@ func formatFor(h rdb.Header, types map[rdb.Type]bool, opcodes map[rdb.Opcode]boo
 	if h.Version != 0 {
 		return f
 	}
-	f.header = server.FirstQuicklist.Header()
+	f.header = server.FirstWith(server.Quicklists).Header()
 	raise := func(since rdb.Header) {
 		if since.Version > f.header.Version {
 			f.header = since
@@ -34,20 +34,10 @@ func formatFor(h rdb.Header, types map[rdb.Type]bool, opcodes map[rdb.Opcode]boo
 	return f
 }
 
-func (f *format) holds(since rdb.Header) bool { return since.Version != 0 && f.header.Holds(since) }
-
-// takesType refuses too what only some builds of the version load.
-func (f *format) takesType(t rdb.Type) bool {
-	if f.types[t] {
-		return true
-	}
-	special := t.Kind() == "module" || t.Kind() == "gcra" || t == rdb.TypeHashMetadataPreGA || t == rdb.TypeHashListpackExPreGA
-	return f.holds(t.Since()) && !special
-}
+func (f *format) takesType(t rdb.Type) bool { return f.types[t] || server.AlwaysLoadsType(f.header, t) }
 
 func (f *format) takesOpcode(op rdb.Opcode) bool {
-	special := op == rdb.OpFunctionPreGA || op == rdb.OpKeyMeta || op == rdb.OpSlotImport
-	return f.opcodes[op] || f.holds(op.Since()) && !special
+	return f.opcodes[op] || server.AlwaysLoadsOpcode(f.header, op)
 }
 
 // trustedTypes returns the types that some key surely has. One in doubt must not

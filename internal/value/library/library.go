@@ -43,8 +43,8 @@ func (e *UnjudgedError) Error() string { return e.Source + " is not judged in fu
 
 // A Set is the libraries of one snapshot. The zero Set is empty.
 type Set struct {
-	// Server gives the verdicts. A Redis before 7.0 is taken for 7.0, and the zero
-	// Version refuses only what every server refuses.
+	// Server gives the verdicts. One without functions is taken for the first with
+	// them, and the zero Version refuses only what every server refuses.
 	Server server.Version
 
 	libraries, functions map[string]bool

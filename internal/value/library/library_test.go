@@ -10,9 +10,17 @@ import (
 )
 
 var (
-	redis74  = server.Version{Major: 7, Minor: 4}
-	valkey90 = server.Version{Valkey: true, Major: 9}
+	redis74  = version("7.4")
+	valkey90 = version("valkey-9.0")
 )
+
+func version(name string) server.Version {
+	v, err := server.Parse(name)
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
 
 var syntax = append(choices(`break | while a do break a() end | while a do break; end | while a do local f = function() break end end | do break end
 	return 1 a() | return; | return;; | ; | a();; | do return end a() | repeat break until a | local function f() return ... end
@@ -113,7 +121,7 @@ func TestVerdictsHoldForSnapshots(t *testing.T) {
 
 func TestAVerdictThatDependsOnThePatchIsUnjudged(t *testing.T) {
 	source := []byte(around("if redis.REDIS_VERSION_NUM < 0x070403 then tooOld() end"))
-	for v, want := range map[server.Version]string{{}: "", {Major: 8}: "", redis74: "exact release", {Major: 6, Minor: 2}: "does not load", valkey90: "does not load"} {
+	for v, want := range map[server.Version]string{{}: "", version("8.0"): "", redis74: "exact release", version("6.2"): "does not load", valkey90: "does not load"} {
 		err := (&library.Set{Server: v}).Add(source)
 		if !says(err, want) || unjudged(err) != (v == redis74) {
 			t.Errorf("%v: got %v, want %q", v, err, want)
@@ -123,7 +131,7 @@ func TestAVerdictThatDependsOnThePatchIsUnjudged(t *testing.T) {
 
 // Redis 7.0.0 and 7.4.0 refuse this library, and 7.2.11 and 7.4.7 take it.
 func TestANestedBracketIsUnjudgedWhereReleasesDiffer(t *testing.T) {
-	for v, differ := range map[server.Version]bool{{}: false, {Major: 7}: true, redis74: true, {Major: 8, Minor: 6}: false, valkey90: false} {
+	for v, differ := range map[server.Version]bool{{}: false, version("7.0"): true, redis74: true, version("8.6"): false, valkey90: false} {
 		if err := (&library.Set{Server: v}).Add([]byte(around("--[[ a[[1 ]]"))); (err != nil) != differ || unjudged(err) != differ {
 			t.Errorf("%v: %v", v, err)
 		}

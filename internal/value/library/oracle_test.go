@@ -53,7 +53,7 @@ func newOracle(t *testing.T, r *testenv.Redis) *oracle {
 	if err != nil {
 		t.Fatal(err)
 	}
-	o := &oracle{T: t, redis: r, version: v, rng: rand.New(rand.NewPCG(seed(), uint64(v.Major<<8|v.Minor)))}
+	o := &oracle{T: t, redis: r, version: v, rng: rand.New(rand.NewPCG(seed(), uint64(v.Patch(0).Number>>8)))}
 	t.Cleanup(func() { t.Logf("%d libraries compared", o.compared) })
 	return o
 }

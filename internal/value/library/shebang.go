@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/value/library/lua"
 )
 
@@ -21,7 +22,7 @@ func (h host) readShebang(source string) (engine, name string, err error) {
 	first, rest, ok1 := h.cutWord(line)
 	second, rest, ok2 := h.cutWord(rest)
 	key, name, _ := strings.Cut(second, "=")
-	if engine = first[2:]; h.modular {
+	if engine = first[2:]; h.Has(server.NewLibraryParser) {
 		engine = lua.CString(engine)
 	}
 	if !ok1 || !ok2 || rest != "" || strings.Contains(line, "\x00") || engine == "" || lua.Lower(key) != "name" || !validName(name) {
@@ -42,7 +43,7 @@ func (h host) cutWord(line string) (word, rest string, ok bool) {
 		if out, rest, ok = appendQuoted(out, rest); !ok {
 			return string(out), "", false
 		}
-		if !h.modular { // a closing quote must end the word
+		if !h.Has(server.NewLibraryParser) { // a closing quote must end the word
 			after := strings.TrimLeft(rest, spaces)
 			return string(out), after, rest == "" || after != rest
 		}

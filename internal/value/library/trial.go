@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/value/library/lua"
 )
 
@@ -108,7 +109,7 @@ func (t *trial) load(h host, patch int, readsPatch *bool) verdict {
 
 func (t *trial) compile(h host) (*lua.Chunk, error) {
 	code := t.source[strings.IndexByte(t.source, '\n'):]
-	if h.modular {
+	if h.Has(server.NewLibraryParser) {
 		code = lua.CString(code)
 	}
 	c, known := t.compiled[len(code)]

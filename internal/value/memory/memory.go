@@ -3,8 +3,6 @@
 package memory
 
 import (
-	"slices"
-
 	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/pkg/quicklist"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -24,32 +22,21 @@ type Model struct {
 	Server   server.Version
 	Jemalloc Jemalloc
 	quicklist.Options
-	embedsKey bool // the key lies inside the value's object
-	counts    bool // a list counts the bytes that it asked for, not those that it got
+	// Traits of Server that are asked for at every node.
+	embedsKey, counts bool
 }
-
-var (
-	redis86, redis88  = server.Version{Major: 8, Minor: 6}, server.Version{Major: 8, Minor: 8}
-	valkey90          = server.Version{Valkey: true, Major: 9}
-	comparedWithModel = [][2]server.Version{
-		{server.LastZiplist, {Major: 7, Minor: 4}}, {redis86, redis88}, {valkey90, {Valkey: true, Major: 9, Minor: 1}},
-	}
-)
 
 // NewModel returns the model of a server, which is at least the first with quicklists.
 func NewModel(v server.Version, j Jemalloc, fill, depth int) Model {
-	if !v.Valkey && !v.AtLeast(server.FirstQuicklist) {
-		v = server.FirstQuicklist
+	v = v.OrFirstWith(server.Quicklists)
+	return Model{
+		Server: v, Jemalloc: j, Options: v.Options(fill, depth),
+		embedsKey: v.Has(server.EmbedsKeys), counts: v.Has(server.CountsListBytes),
 	}
-	return Model{Server: v, Jemalloc: j, Options: v.Options(fill, depth), embedsKey: v.AtLeast(redis86) || v.AtLeast(valkey90), counts: v.AtLeast(redis86)}
 }
 
 // Estimate reports whether the model was never compared with this server.
-func (m Model) Estimate() bool {
-	return !slices.ContainsFunc(comparedWithModel, func(span [2]server.Version) bool {
-		return m.Server.AtLeast(span[0]) && span[1].AtLeast(m.Server)
-	})
-}
+func (m Model) Estimate() bool { return !m.Server.MemoryMeasured() }
 
 // Caveat says, for a report, how far the figures can be trusted.
 func (m Model) Caveat() string {
@@ -125,7 +112,7 @@ func (t *tally) total(m *Model, keyLength int, from rdb.Type) int64 {
 	if t.nodes == 0 {
 		return 0
 	}
-	// From 7.2, one node within the fill is kept as a bare listpack. Loading an
+	// From 7.2, one node within the fill is kept as a listpack alone. Loading an
 	// old ziplist is the one way that leaves that step out.
 	if t.nodes == 1 && m.Rules >= quicklist.Redis72 && !t.lastPlain && from != rdb.TypeListZiplist {
 		if size, count := quicklist.NodeLimit(m.Fill); m.Fill < 0 && t.lastSize <= size || m.Fill >= 0 && t.lastCount <= count {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/input/paste"
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/lzf"
@@ -71,10 +72,8 @@ func checksumExplained(data []byte) bool {
 // HasFooter reports whether data starts with a type and ends with a version and
 // eight more bytes, as a DUMP payload does.
 func HasFooter(data []byte) bool {
-	const newestRedis, newestValkey = 20, 85 // with room for some to come
 	footer, ok := rdb.ParseDumpFooter(data)
-	v := footer.Header.Version
-	return ok && (v >= 6 && v <= newestRedis || footer.Header.Valkey && v <= newestValkey) &&
+	return ok && server.MayBeDumpVersion(footer.Header) &&
 		(rdb.Type(data[0]).Kind() != "" || data[0] == byte(rdb.OpKeyMeta) || data[0] == byte(rdb.OpFunction2))
 }
 

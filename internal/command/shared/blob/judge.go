@@ -6,6 +6,7 @@ import (
 
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/lzf"
@@ -150,7 +151,6 @@ func (v *Verdict) judgeDump(payload []byte, opts walk.Options) {
 }
 
 func (v *Verdict) judgeFooter(footer rdb.Summary) {
-	const firstToAcceptZero = 12
 	if fault := footer.ChecksumFault(); fault != nil {
 		fault.Code = finding.CodeDumpChecksum
 		// One changed byte is the cause of whatever else was found.
@@ -158,8 +158,9 @@ func (v *Verdict) judgeFooter(footer rdb.Summary) {
 			v.Findings = []finding.Finding{finding.Of(fault)}
 		}
 	} else if footer.Checksum == rdb.ChecksumDisabled {
-		f := finding.New(finding.Error, finding.CodeDumpChecksum, "the checksum is zero, which only Redis 8.4 and later accept")
-		if !footer.Header.Valkey && footer.Header.Version >= firstToAcceptZero {
+		f := finding.New(finding.Error, finding.CodeDumpChecksum,
+			fmt.Sprintf("the checksum is zero, which only %s and later accept", server.FirstWith(server.AcceptsZeroDumpChecksum)))
+		if server.SomeWriterHas(footer.Header, server.AcceptsZeroDumpChecksum) {
 			f.Severity = finding.Warning
 		}
 		v.add(f.At(footer.End - 8))
