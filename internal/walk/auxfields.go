@@ -44,11 +44,11 @@ func (l *ledger) enterAux(b *Batch, record int) {
 	case bytes.EqualFold(name, []byte("slot-info")):
 		if !slotInfo.Match(value) {
 			l.judgeAux(b, record, server.ParsesSlotInfo,
-				fmt.Errorf("the aux field slot-info is %s, not three numbers", text.Short(value, memberWidth)))
+				fmt.Errorf("the aux field slot-info is %s, not three numbers", text.Short(value, text.NameWidth)))
 		}
 	case string(name) == KeyDBExpiry && !l.result.keyDBExpiry:
 		l.result.keyDBExpiry = true
-		b.report(record, finding.New(finding.Warning, finding.CodeVendor,
+		b.Report(record, finding.New(finding.Warning, finding.CodeVendor,
 			"members expire in KeyDB's own way, which Redis and Valkey ignore, so there they never expire").At(r.Offset))
 	default:
 		l.result.learn(string(name), value)
@@ -71,7 +71,7 @@ func (l *ledger) judgeAux(b *Batch, record int, reads server.Trait, fault error)
 			}
 		}
 	}
-	b.report(record, f.At(b.Records[record].ValueOffset))
+	b.Report(record, f.At(b.Records[record].ValueOffset))
 }
 
 func (r *Result) learn(name string, value []byte) {

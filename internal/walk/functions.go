@@ -33,7 +33,7 @@ func (l *ledger) enterLibrary(b *Batch, record int) {
 		return
 	}
 	warn := func(code finding.Code, message string) {
-		b.report(record, finding.New(finding.Warning, code, message).At(r.ValueOffset))
+		b.Report(record, finding.New(finding.Warning, code, message).At(r.ValueOffset))
 	}
 	source, sets := LibrarySource(&b.Batch, r), &l.libraries
 	sets.own.Server, sets.target.Server = server.KnownWriter(l.result.Header, l.result.claimedWriter), l.opts.Server
@@ -49,18 +49,18 @@ func (l *ledger) enterLibrary(b *Batch, record int) {
 	}
 	switch {
 	case own != nil && target != nil:
-		b.report(record, finding.New(finding.Error, finding.CodeFunction, target.Error()).At(r.ValueOffset))
+		b.Report(record, finding.New(finding.Error, finding.CodeFunction, target.Error()).At(r.ValueOffset))
 	case target != nil:
 		l.refuse(b, record, target.Error())
 	case own != nil:
 		warn(finding.CodeFunction, "in the server that wrote the file, "+own.Error())
 	case r.Opcode == rdb.OpFunctionPreGA:
-		f := finding.New(finding.Warning, finding.CodeFunction, "the library "+text.Short(b.Key(r), memberWidth)+
+		f := finding.New(finding.Warning, finding.CodeFunction, "the library "+text.Short(b.Key(r), text.NameWidth)+
 			" is in the format of Redis 7.0's release candidates, which only 7.0 loads; zltool convert --redis rewrites it")
 		if b.Header.Version > r.Opcode.Since().Version { // which 7.0 does not read
 			f.Severity = finding.Error
 		}
-		b.report(record, f.At(r.Offset))
+		b.Report(record, f.At(r.Offset))
 	}
 }
 
@@ -81,7 +81,7 @@ func load(set *library.Set, source []byte) (refusal, doubt error) {
 	if luaOnly == server.FirstWith(server.ModuleEngines).Product() {
 		luaOnly = set.Server.String()
 	}
-	return fmt.Errorf("the library is for the engine %s, but %s has only Lua", text.Short([]byte(engine.Engine), memberWidth), luaOnly), nil
+	return fmt.Errorf("the library is for the engine %s, but %s has only Lua", text.Short([]byte(engine.Engine), text.NameWidth), luaOnly), nil
 }
 
 func (l *ledger) refuse(b *Batch, record int, reason string) {

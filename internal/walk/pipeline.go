@@ -108,7 +108,7 @@ func (p *pipeline) freeSlot(own []*slot) (free *slot) {
 }
 
 func (p *pipeline) process(sl *slot, number int, commits bool) {
-	sl.batch.audit(sl.batch.Decode(), p.nowMs)
+	sl.batch.audit(p.nowMs)
 	if sl.visitor != nil {
 		sl.visitor.Work(&sl.batch)
 	}

@@ -69,10 +69,7 @@ func (r *Result) Has(code finding.Code) bool {
 func newLedger(opts Options) *ledger {
 	result := &Result{Counts: map[int]KeyCount{}, Types: map[rdb.Type]int64{}, Seen: map[rdb.Type]bool{}, Opcodes: map[rdb.Opcode]bool{}, Findings: []finding.Finding{}}
 	result.Checksum, result.aof = rdb.ChecksumAbsent, opts.aof
-	return &ledger{
-		result: result, opts: opts, findings: finding.List{Cap: opts.MaxFindings},
-		templates: map[uint64]uint64{}, modules: map[string]bool{},
-	}
+	return &ledger{result: result, opts: opts, findings: finding.List{Cap: opts.MaxFindings}}
 }
 
 // Failed returns the result for an input that could not be opened.

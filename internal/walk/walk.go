@@ -1,14 +1,12 @@
 // Package walk is the one pass over a snapshot that serves every command. It
-// frames the file in order, decodes and judges batches on every core, and
-// hands them on in order again.
+// frames the file in order, has batches decoded and judged on every core, and
+// hands them on in order again. Its ledger keeps what is known of the whole file.
 package walk
 
 import (
-	"sort"
-
 	"github.com/zltool/zltool/internal/base/fingerprint"
-	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -52,8 +50,8 @@ func (f InOrder) New() Visitor { return f }
 // A Batch is a decoded batch, with what the walk found in it.
 type Batch struct {
 	rdb.Batch
-	// Faults are in the order of their records, and complete by Commit.
-	Faults []Fault
+	// The Judge's Faults are in the order of their records, and complete by Commit.
+	value.Judge
 	// Refusals are the well-framed records that Options.Server would not load.
 	// They too are complete by Commit.
 	Refusals []Refusal
@@ -62,35 +60,11 @@ type Batch struct {
 
 	prints     []fingerprint.Print // of keys
 	printed    []int32             // the record of each
-	parts      []part
-	notable    []int32 // records that the ledger must see
-	members    []fingerprint.Print
-	memberAt   []int32    // the item of each, within its record
-	streamPart streamIDs  // on its way to a part
-	found      valueState // of the record being audited
-	keyRuns    []int64    // how many keys start before each database number, and after the last
-	expired    int64      // whole keys
+	notable    []int32             // records that the ledger must see
+	keyRuns    []int64             // how many keys start before each database number, and after the last
+	expired    int64               // whole keys
 	whole      [256]tally
 	attributes [256]bool
-	spellings  [2]bool
-	small      fingerprint.Small
-	scratch    []byte
-}
-
-// A Fault is a finding in one record of a batch.
-type Fault struct {
-	Record int
-	finding.Finding
-}
-
-// FaultsOf returns the faults of one record.
-func (b *Batch) FaultsOf(record int) []Fault {
-	from := sort.Search(len(b.Faults), func(i int) bool { return b.Faults[i].Record >= record })
-	to := from
-	for to < len(b.Faults) && b.Faults[to].Record == record {
-		to++
-	}
-	return b.Faults[from:to]
 }
 
 // A Refusal says why a server would not load one record of a batch.

@@ -10,39 +10,17 @@ import (
 
 const maxListed = 100_000
 
-func (rec *record) leaveOut(what string) {
-	if rec.leftOut != "" {
-		what = rec.leftOut + ", and " + what
-	}
-	rec.leftOut = what
-}
-
-// loseMetadata refuses the record, unless it may be kept without something.
-func (c *rewriter) loseMetadata(what string) {
-	if c.opts.DropMetadata {
-		c.record.leaveOut(what)
-	} else {
-		c.record.refused, c.report.hasMetadata = what, true
-	}
-}
-
-func moduleValue(r *rdb.Record) string {
-	if r.Type == rdb.TypeModule2 {
-		return "value of the module type " + rdb.ModuleName(r.Len)
-	}
-	return r.Type.Encoding()
-}
-
 // account enters in the report what the record that just ended has lost.
 func (c *rewriter) account(r *rdb.Record) {
 	rec, report := &c.record, c.report
-	if rec.recount.EmptyNodes > 0 && rec.refused == "" {
-		report.Omitted["stream node with no live entry"] += int64(rec.recount.EmptyNodes)
+	if c.values.Recount.EmptyNodes > 0 && c.values.Refused == "" {
+		report.Omitted["stream node with no live entry"] += int64(c.values.Recount.EmptyNodes)
 	}
-	c.changed = c.changed || rec.recount.Changed
-	list, count, reason := &report.Unsupported, &report.UnsupportedCount, rec.refused
+	report.hasMetadata = report.hasMetadata || c.values.ForMetadata
+	c.changed = c.changed || c.values.Recount.Changed
+	list, count, reason := &report.Unsupported, &report.UnsupportedCount, c.values.Refused
 	if reason == "" {
-		list, count, reason = &report.LeftOut, &report.LeftOutCount, rec.leftOut
+		list, count, reason = &report.LeftOut, &report.LeftOutCount, c.values.LeftOut
 	}
 	if reason == "" {
 		return
@@ -62,7 +40,7 @@ func (c *rewriter) account(r *rdb.Record) {
 // data changed. A server reads it anywhere in the file.
 func (c *rewriter) holdsBack(name []byte) bool {
 	o := c.opts
-	mayChange := o.DropUnsupported || o.DropModules || o.DropMetadata || o.Server.AtLeast(server.CountsStreams)
+	mayChange := o.DropUnsupported || o.DropModules || o.DropMetadata || o.Server.Has(server.RefusesMiscountedStreams)
 	return mayChange && walk.IsReplicationField(name)
 }
 

@@ -6,8 +6,6 @@ import (
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-const nameWidth = 40
-
 func (c *rewriter) beginOpcode(b *rdb.Batch, r *rdb.Record) {
 	rec := &c.record
 	head := b.Span(r.Offset, r.ValueOffset)
@@ -18,23 +16,23 @@ func (c *rewriter) beginOpcode(b *rdb.Batch, r *rdb.Record) {
 	case r.Opcode == rdb.OpAux:
 		c.beginAux(b, r)
 	case r.Opcode == rdb.OpModuleAux && c.opts.DropModules:
-		rec.copy, rec.leftOut = false, "data of the module "+rdb.ModuleName(r.Len)
+		rec.copy, c.values.LeftOut = false, "data of the module "+rdb.ModuleName(r.Len)
 	case c.hasOpcode(r.Opcode):
 	case r.Opcode == rdb.OpFunctionPreGA && c.hasOpcode(rdb.OpFunction2):
 		rec.attributes = append(rec.attributes[:0], byte(rdb.OpFunction2))
-		rec.retype.add = func(c *rewriter, b *rdb.Batch, r *rdb.Record) { c.writeString(walk.LibrarySource(b, r)) }
+		rec.oldLibrary = true
 	case r.Opcode == rdb.OpHashTemplate:
 		rec.copy = false
 	case isHint(r.Opcode):
 		rec.copy = false
 		c.report.Omitted[r.Opcode.String()]++
 	default:
-		rec.refused = r.Opcode.String()
+		c.values.Refused = r.Opcode.String()
 	}
 }
 
 func (c *rewriter) beginAux(b *rdb.Batch, r *rdb.Record) {
-	rec, moves := &c.record, !c.opts.Server.IsZero()
+	rec, moves := &c.record, c.values.Moves
 	switch string(rec.key) {
 	case "aof-preamble", "aof-base": // the output is a plain snapshot
 		rec.copy = false
@@ -43,7 +41,7 @@ func (c *rewriter) beginAux(b *rdb.Batch, r *rdb.Record) {
 	case walk.KeyDBMember:
 		// Its key is already written, so only the expiry can be left out.
 		if rec.copy = !moves; moves {
-			c.loseMetadata("KeyDB expiry of its member " + text.Short(b.Bytes(&b.Items(r)[0]), nameWidth))
+			c.values.LoseMetadata("KeyDB expiry of its member " + text.Short(b.Bytes(&b.Items(r)[0]), text.NameWidth))
 		}
 	}
 }
@@ -52,9 +50,9 @@ func (c *rewriter) beginAux(b *rdb.Batch, r *rdb.Record) {
 func (c *rewriter) obey(r *rdb.Record, reason string) {
 	if rec := &c.record; r.Opcode == rdb.OpAux { // a cached script or a hint
 		rec.copy = false
-		c.report.Omitted["malformed aux field "+text.Short(rec.key, nameWidth)]++
-	} else if rec.refused == "" {
-		rec.refused = reason
+		c.report.Omitted["malformed aux field "+text.Short(rec.key, text.NameWidth)]++
+	} else if c.values.Refused == "" {
+		c.values.Refused = reason
 	}
 }
 
@@ -85,12 +83,12 @@ func (c *rewriter) keepAttributes(b *rdb.Batch, r *rdb.Record) {
 		switch keep = c.hasOpcode(op); {
 		case op == rdb.OpKeyMeta && c.opts.DropModules:
 			keep = false
-			rec.leaveOut("metadata that modules gave it")
+			c.values.LeaveOut("metadata that modules gave it")
 		case keep:
 		case isHint(op):
 			c.report.Omitted[op.String()]++
 		default:
-			rec.refused = r.Type.Kind() + " with " + op.String()
+			c.values.Refused = r.Type.Kind() + " with " + op.String()
 		}
 	}
 	until(r.TypeOffset)

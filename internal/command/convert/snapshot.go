@@ -1,14 +1,13 @@
 package convert
 
 import (
-	"bytes"
 	"io"
 	"slices"
 
-	"github.com/zltool/zltool/internal/base/spool"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -18,50 +17,38 @@ type rewriter struct {
 	opts    Options
 	dst     io.Writer
 	out     *rdb.Writer
-	source  rdb.Header
-	target  server.Version
 	report  *Report
 	packer  *packer
+	values  value.Rewriter
 	damaged bool
-	narrows bool // the target has no 64-bit lengths
 
-	templates map[uint64][][]byte
-	record    record
-	lastKey   []byte
+	record  record
+	lastKey []byte
 	// heldBack has the aux fields that are right only if all the data is kept.
-	heldBack    []byte
-	changed     bool    // some data is left out or recounted
-	settled     []int64 // offsets of warnings about modules that are left out
-	body, spare spool.Spool
-	recoder     recoder
-	scratch     []byte
+	heldBack []byte
+	changed  bool    // some data is left out or recounted
+	settled  []int64 // offsets of warnings about modules that are left out
 }
 
 // A record is the state of the one being rewritten, which may span batches.
+// Its value's state is in rewriter.values.
 type record struct {
 	offset     int64
 	key        []byte
 	attributes []byte
 	name       []byte // the key as it is stored
-	typ        rdb.Type
-	// refused says why the target cannot hold it.
-	refused string
-	// leftOut says what a flag takes from it, or takes it for.
-	leftOut string
 	// A list is repacked and copied both until it is known to be long enough.
 	repack, copy bool
 	length       int64
-	retype       retyping
-	recount      walk.Recount
+	oldLibrary   bool // a function library that is written in today's form
 }
 
 // Snapshot repacks the selected lists and copies the rest. With a server in
 // opts, it writes only what that server loads. If the report's exit code is
 // not 0, what was written is of no use.
 func Snapshot(w io.Writer, in *input.Stream, opts Options) (*Report, error) {
-	c := &rewriter{opts: opts, dst: w, templates: map[uint64][][]byte{}}
-	defer c.body.Close()
-	defer c.spare.Close()
+	c := &rewriter{opts: opts, dst: w}
+	defer c.values.Close()
 	opts.Walk.Server = opts.Server
 	result, err := walk.Snapshot(in, opts.Walk, walk.InOrder(c.commit).New)
 	if c.packer != nil {
@@ -84,33 +71,30 @@ func Snapshot(w io.Writer, in *input.Stream, opts Options) (*Report, error) {
 
 // mends reports whether the output is rid of what a finding of the input says.
 func (c *rewriter) mends(f finding.Finding) bool {
-	return f.Code == finding.CodeEmptyStreamNode && c.recounts() || f.Code == finding.CodeAux && f.IsError() ||
+	return f.Code == finding.CodeEmptyStreamNode && c.values.Recounts() || f.Code == finding.CodeAux && f.IsError() ||
 		f.Code == finding.CodeModule && slices.Contains(c.settled, *f.Offset)
 }
 
-// recounts reports whether streams must be made as Redis 8.8 takes them.
-func (c *rewriter) recounts() bool {
-	return c.target.AtLeast(server.CountsStreams) || c.source.Holds(server.CountsStreams.Header())
-}
-
 func (c *rewriter) start(result *walk.Result) {
-	c.source, c.target = result.Header, c.opts.Server
-	if c.target.IsZero() {
-		if c.target = result.Writer(); !c.target.Valkey && !c.target.AtLeast(server.FirstQuicklist) {
-			c.target = server.FirstQuicklist
-		}
+	source, target, moves := result.Header, c.opts.Server, !c.opts.Server.IsZero()
+	if !moves {
+		target = result.Writer().OrFirstWith(server.Quicklists)
 	}
-	header := c.target.Header()
-	if c.opts.Server.IsZero() && c.source.Holds(c.target.ListType().Since()) {
-		header = c.source
+	header := target.Header()
+	if !moves && source.Holds(target.ListType().Since()) {
+		header = source
 	}
-	c.report = newReport(c.source.String(), c.target, c.opts)
+	c.report = newReport(source.String(), target, c.opts)
 	c.report.Magic = header.String()
-	c.out, c.packer = rdb.NewWriter(c.dst, header), newPacker(c.opts, c.target)
-	if !c.opts.Server.IsZero() {
-		c.out.Aux(c.target.AuxField())
+	c.out, c.packer = rdb.NewWriter(c.dst, header), newPacker(c.opts, target)
+	if moves {
+		c.out.Aux(target.AuxField())
 	}
-	c.narrows = header.Version < firstWide && c.source.Version >= firstWide
+	firstWide := server.FirstWith(server.WideLengths).Header().Version
+	c.values.Target = value.Target{
+		Server: target, Moves: moves, Source: source, Narrows: header.Version < firstWide && source.Version >= firstWide,
+		Compress: c.opts.Compress, DropMetadata: c.opts.DropMetadata,
+	}
 }
 
 func (c *rewriter) commit(b *walk.Batch) error {
@@ -119,7 +103,7 @@ func (c *rewriter) commit(b *walk.Batch) error {
 	}
 	for _, f := range b.Faults {
 		c.damaged = c.damaged || f.IsError() && !c.mends(f.Finding)
-		if r := &b.Records[f.Record]; f.Code == finding.CodeModule && c.opts.DropModules && r.Opcode != rdb.OpFunction2 && r.Type.Kind() != "gcra" {
+		if r := &b.Records[f.Record]; f.Code == finding.CodeModule && c.opts.DropModules && r.Opcode != rdb.OpFunction2 && value.Caveat(r.Type) == "" {
 			c.settled = append(c.settled, *f.Offset)
 		}
 	}
@@ -146,19 +130,14 @@ func (c *rewriter) commit(b *walk.Batch) error {
 	return nil
 }
 
-// Without --redis the file stays with the server that wrote it, which reads all of it.
-func (c *rewriter) hasType(t rdb.Type) bool {
-	return c.opts.Server.IsZero() || c.target.HasType(t, c.source)
-}
-
 func (c *rewriter) hasOpcode(op rdb.Opcode) bool {
-	return c.opts.Server.IsZero() || c.target.HasOpcode(op)
+	return !c.values.Moves || c.values.Server.HasOpcode(op)
 }
 
 func (c *rewriter) begin(b *rdb.Batch, r *rdb.Record) {
 	rec := &c.record
-	*rec = record{offset: r.Offset, typ: r.Type, copy: true, key: append(rec.key[:0], b.Key(r)...), attributes: rec.attributes[:0], name: rec.name[:0]}
-	if r.Kind == rdb.KindOpcode {
+	*rec = record{offset: r.Offset, copy: true, key: append(rec.key[:0], b.Key(r)...), attributes: rec.attributes[:0], name: rec.name[:0]}
+	if c.values.Start(r); r.Kind == rdb.KindOpcode {
 		c.beginOpcode(b, r)
 		return
 	}
@@ -168,18 +147,18 @@ func (c *rewriter) begin(b *rdb.Batch, r *rdb.Record) {
 	picked := c.opts.Selector.Picks(b, r)
 	switch {
 	case r.Type.IsList():
-		rec.copy = c.hasType(r.Type)
+		rec.copy = c.values.HasType(r.Type)
 		rec.repack = picked || !rec.copy
-	case c.opts.DropModules && r.Type.Kind() == "module":
-		rec.copy, rec.refused, rec.leftOut = false, "", moduleValue(r)
-	case !c.hasType(r.Type):
-		c.chooseType(r)
+	case c.opts.DropModules && value.IsModule(r.Type):
+		rec.copy, c.values.Refused, c.values.LeftOut = false, "", value.DescribeModule(r)
+	case !c.values.HasType(r.Type):
+		c.values.Retype()
 	}
 }
 
 // appendName appends the record's name, given as it is stored, if it has one.
 func (c *rewriter) appendName(dst, stored []byte) []byte {
-	if !c.narrows || len(stored) == 0 {
+	if !c.values.Narrows || len(stored) == 0 {
 		return append(dst, stored...)
 	}
 	return rdb.AppendString(dst, c.record.key, c.opts.Compress)
@@ -187,65 +166,58 @@ func (c *rewriter) appendName(dst, stored []byte) []byte {
 
 func (c *rewriter) add(b *rdb.Batch, r *rdb.Record) {
 	rec := &c.record
-	if r.Opcode == rdb.OpHashTemplate && !rec.copy {
-		for _, it := range b.Items(r) {
-			c.templates[r.Len] = append(c.templates[r.Len], bytes.Clone(b.Bytes(&it)))
-		}
+	if !rec.copy {
+		c.values.Learn(b, r)
 	}
-	if rec.refused != "" {
+	if c.values.Refused != "" {
 		return
 	}
 	if r.Type.IsList() {
-		for _, it := range b.Items(r) {
-			rec.length += int64(it.Count)
-		}
+		rec.length += value.Length(b, r)
 	}
 	if rec.repack {
 		c.packer.add(b, r)
 		rec.copy = rec.copy && !c.opts.Selector.LongEnough(rec.length)
 	}
 	switch {
-	case rec.retype.add != nil && rec.copy:
-		rec.retype.add(c, b, r)
-	case rec.copy:
-		c.copyValue(b, r)
+	case !rec.copy:
+	case rec.oldLibrary:
+		c.values.PutString(walk.LibrarySource(b, r))
+	default:
+		c.values.Add(b, r)
 	}
 }
 
-func (c *rewriter) finish(b *rdb.Batch, r *rdb.Record) (err error) {
-	rec := &c.record
-	if rec.retype.recodes && rec.refused == "" {
-		if err := c.recodeExpiries(r.Type); err != nil {
-			return err
-		}
+func (c *rewriter) finish(b *rdb.Batch, r *rdb.Record) error {
+	rec, values := &c.record, &c.values
+	lead, err := values.Finish()
+	if err != nil {
+		return err
 	}
 	head := rec.attributes
 	if r.Kind == rdb.KindKey {
 		if rec.repack && !rec.copy {
-			rec.typ = c.target.ListType()
+			values.Type = values.Server.ListType()
 		}
-		head = append(append(append(head, byte(rec.typ)), rec.name...), rec.recount.NodeCount()...)
+		head = append(append(append(head, byte(values.Type)), rec.name...), lead...)
 		rec.attributes = head
 	}
 	c.account(r)
 	switch {
-	case rec.refused != "":
+	case values.Refused != "":
 	case r.Opcode == rdb.OpAux && rec.copy && c.holdsBack(rec.key):
 		c.heldBack = append(append(c.heldBack, head...), b.Span(r.ValueOffset, r.End)...)
 	case r.Type.IsList() && rec.length == 0: // a server would drop it
 	case rec.copy:
-		if _, err = c.out.Write(head); err == nil && c.narrows {
-			c.recoder.start(c.out, c.body.Reader())
-			err = c.recoder.narrow(r.Opcode, rec.typ)
-		} else if err == nil {
-			_, err = c.body.WriteTo(c.out)
+		if _, err = c.out.Write(head); err == nil {
+			_, err = values.Body.WriteTo(c.out)
 		}
 		c.count(r)
 	case rec.repack:
 		err = c.packer.finish(c.out, head, c.report)
 		c.report.Keys++
 	}
-	if c.body.Reset(); rec.repack {
+	if rec.repack {
 		c.packer.discard()
 	}
 	return err
@@ -253,7 +225,7 @@ func (c *rewriter) finish(b *rdb.Batch, r *rdb.Record) (err error) {
 
 func (c *rewriter) count(r *rdb.Record) {
 	if r.Kind == rdb.KindKey {
-		if c.report.Keys++; c.record.typ != r.Type {
+		if c.report.Keys++; c.values.Type != r.Type {
 			c.report.Retyped++
 		}
 	}

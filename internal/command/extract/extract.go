@@ -12,6 +12,7 @@ import (
 	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/render/report"
 	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -125,10 +126,9 @@ func (x *extractor) addToPayload(b *rdb.Batch, r *rdb.Record) error {
 	if _, err := x.held.Write(b.Span(max(r.Offset, r.ValueOffset), r.End)); err != nil || !r.Last || !x.opts.Selector.LongEnough(x.length) {
 		return err
 	}
-	const firstWithDump = 6
 	header := b.Header
-	if header.Version < firstWithDump || !header.Holds(r.Type.Since()) {
-		header = rdb.Header{Version: max(firstWithDump, r.Type.Since().Version)}
+	if oldest := server.OldestDumpHeader(r.Type); !header.Holds(oldest) {
+		header = oldest
 	}
 	f := File{Name: x.name(r, ".dump", x.damaged), DB: int(r.DB), Key: x.key, Offset: x.offset, Size: 1 + x.held.Len() + rdb.DumpFooterSize, Damaged: x.damaged}
 	x.report.Files = append(x.report.Files, f)

@@ -6,10 +6,10 @@ import (
 	"math"
 
 	"github.com/zltool/zltool/internal/command/shared/blob"
-	"github.com/zltool/zltool/internal/command/stats"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/report"
 	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -47,7 +47,7 @@ type listLens struct {
 }
 
 func (l *listLens) commit(b *walk.Batch) error {
-	limits := stats.LimitsOf(l.opts.Fill)
+	limits := value.NodeLimitsOf(l.opts.Fill)
 	for i := range b.Records {
 		r := &b.Records[i]
 		if !l.opts.Selector.Picks(&b.Batch, r) {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
-	"github.com/zltool/zltool/internal/walk"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/quicklist"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -80,7 +80,7 @@ func (s *salvager) addNodes(b *rdb.Batch, r *rdb.Record) {
 		switch {
 		case !it.Sound():
 			s.salvageNode(b, it, r.Index+int64(i))
-		case it.Count > walk.MaxNodeEntries && r.Type != rdb.TypeListZiplist:
+		case it.Count > value.MaxNodeEntries && r.Type != rdb.TypeListZiplist:
 			s.writeValues(it.Role, b.Values(it), int64(it.Count))
 			s.mend(fmt.Sprintf("split node %d, which had %d entries", r.Index+int64(i), it.Count))
 		default:
@@ -174,7 +174,7 @@ func (s *salvager) writeValues(role rdb.Role, values iter.Seq[packed.Value], cou
 	}
 	switch {
 	case count == 0:
-	case count <= walk.MaxNodeEntries || s.record.Type == rdb.TypeListZiplist:
+	case count <= value.MaxNodeEntries || s.record.Type == rdb.TypeListZiplist:
 		write(quicklist.Node{Container: container, Data: encode(role == rdb.RoleZiplist, values, s.spelling)})
 	default:
 		packer := quicklist.NewPacker(opts, write)

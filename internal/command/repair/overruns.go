@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -34,7 +35,7 @@ type hashEnd struct {
 	last shape
 }
 
-func (o *overruns) observe(b *walk.Batch, r *rdb.Record, faults []walk.Fault) {
+func (o *overruns) observe(b *walk.Batch, r *rdb.Record, faults []value.Fault) {
 	if cause := b.Cause(r); cause != nil && o.awaitsGap {
 		last := &o.sure[len(o.sure)-1]
 		last.To, o.awaitsGap = max(last.To, cause.Offset), false
@@ -59,7 +60,7 @@ func (o *overruns) observe(b *walk.Batch, r *rdb.Record, faults []walk.Fault) {
 			break
 		}
 	}
-	o.duplicates = o.duplicates || slices.ContainsFunc(faults, func(f walk.Fault) bool { return f.Code == finding.CodeDuplicateMember })
+	o.duplicates = o.duplicates || slices.ContainsFunc(faults, func(f value.Fault) bool { return f.Code == finding.CodeDuplicateMember })
 	switch own := (rdb.Stretch{From: o.from, To: r.End}); {
 	case !r.Last || len(o.sure)+len(o.guesses) >= maxListed:
 	case r.Broken && o.from < r.Offset, o.duplicates && o.from == r.ValueOffset:

@@ -7,6 +7,7 @@ import (
 	"github.com/zltool/zltool/internal/command/shared/blob"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -25,7 +26,7 @@ type record struct {
 	doubts     []string // why it may be wrong
 	mends      []string
 	list       listState
-	recount    walk.Recount
+	recount    value.Recount
 }
 
 const (
@@ -64,11 +65,11 @@ func (s *salvager) begin(b *rdb.Batch, r *rdb.Record) {
 }
 
 // isDamage leaves out a stream's empty node, which servers write themselves.
-func isDamage(f walk.Fault) bool { return f.IsError() && f.Code != finding.CodeEmptyStreamNode }
+func isDamage(f value.Fault) bool { return f.IsError() && f.Code != finding.CodeEmptyStreamNode }
 
-var zeroedSector = make([]byte, walk.ZeroedSector)
+var zeroedSector = make([]byte, value.ZeroedSector)
 
-func (s *salvager) judge(b *rdb.Batch, r *rdb.Record, faults []walk.Fault) {
+func (s *salvager) judge(b *rdb.Batch, r *rdb.Record, faults []value.Fault) {
 	rec := &s.record
 	for _, f := range faults {
 		rec.damaged = rec.damaged || isDamage(f)
@@ -87,7 +88,7 @@ func (s *salvager) judge(b *rdb.Batch, r *rdb.Record, faults []walk.Fault) {
 	if r.AfterGap {
 		rec.doubt(afterGap)
 	}
-	if s.found.Checksum != rdb.ChecksumMismatch || r.End-r.Offset < walk.ZeroedSector || r.Broken {
+	if s.found.Checksum != rdb.ChecksumMismatch || r.End-r.Offset < value.ZeroedSector || r.Broken {
 		return
 	}
 	if bytes.Contains(b.Span(r.Offset, r.End), zeroedSector) {
@@ -110,7 +111,7 @@ func (s *salvager) addValue(b *rdb.Batch, r *rdb.Record) {
 	switch {
 	case r.Broken:
 		rec.problem = "its value runs into the damage"
-	case rec.problem == "" && r.Kind == rdb.KindKey && r.Type.Kind() == "stream":
+	case rec.problem == "" && r.Kind == rdb.KindKey && value.NeedsRecount(r.Type):
 		s.addStream(b, r)
 	case rec.problem == "":
 		s.write(b.Span(max(r.Offset, r.ValueOffset), r.End))

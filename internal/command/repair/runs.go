@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/zltool/zltool/internal/base/fingerprint"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -114,7 +115,7 @@ func (rs *runs) lacksKeys(db int32) bool {
 
 func (rs *runs) current() *run { return &rs.all[len(rs.all)-1] }
 
-func (rs *runs) observe(b *walk.Batch, r *rdb.Record, faults []walk.Fault) {
+func (rs *runs) observe(b *walk.Batch, r *rdb.Record, faults []value.Fault) {
 	damaged := r.Broken || slices.ContainsFunc(faults, isDamage)
 	if r.Type == rdb.TypeHashMetadata {
 		for _, it := range b.Items(r) {
@@ -144,7 +145,7 @@ func (rs *runs) gap(b *walk.Batch, r *rdb.Record) {
 		rs.lookBack()
 	}
 	rs.breakRun()
-	next, zeros := rs.current(), cause.Code == rdb.CodeZeroed && r.End-cause.Offset >= walk.ZeroedSector
+	next, zeros := rs.current(), cause.Code == rdb.CodeZeroed && r.End-cause.Offset >= value.ZeroedSector
 	if n := len(rs.all); n > 1 && !next.searched {
 		rs.all[n-2].endsHard = zeros || cause.Code == rdb.CodeTruncated
 	}

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/zltool/zltool/internal/walk"
+	"github.com/zltool/zltool/internal/value"
 )
 
 const (
@@ -14,7 +14,7 @@ const (
 	falseIsland = 16
 	// largestBlock is the most that is taken for one misplaced block.
 	largestBlock = 64 << 10
-	sector, page = walk.ZeroedSector, 4096
+	sector, page = value.ZeroedSector, 4096
 )
 
 // Why a key is taken not to be one of this file.

@@ -2,7 +2,7 @@ package stats
 
 import (
 	"github.com/zltool/zltool/internal/render/text"
-	"github.com/zltool/zltool/pkg/quicklist"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -45,21 +45,7 @@ type nodeCounts struct {
 	examples            [flawKinds][]Example
 }
 
-// Limits say how large a node may be.
-type Limits struct{ size, count int }
-
-// LimitsOf returns the limits under a fill.
-func LimitsOf(fill int) Limits {
-	size, count := quicklist.NodeLimit(fill)
-	return Limits{size, count}
-}
-
-// Percent returns how full a node is, by the limit that it is nearest.
-func (l Limits) Percent(it *rdb.Item) float64 {
-	return 100 * max(float64(it.Size)/float64(l.size), float64(it.Count)/float64(l.count))
-}
-
-func (s *nodeCounts) addPart(b *rdb.Batch, r *rdb.Record, limits Limits) {
+func (s *nodeCounts) addPart(b *rdb.Batch, r *rdb.Record, limits value.NodeLimits) {
 	items := b.Items(r)
 	for i := range items {
 		it := &items[i]

@@ -7,6 +7,7 @@ import (
 	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/value/memory"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -138,7 +139,7 @@ func (w *worker) Work(b *walk.Batch) {
 	w.totals, w.keyBytes, w.nodes, w.ranked, w.parts = Totals{}, 0, nodeCounts{}, w.ranked[:0], w.parts[:0]
 	w.prefixes.reset()
 	defer w.lzf.EndBatch()
-	opts, limits, bar := &w.c.opts, LimitsOf(w.c.opts.Fill), w.c.top.bar.Load()
+	opts, limits, bar := &w.c.opts, value.NodeLimitsOf(w.c.opts.Fill), w.c.top.bar.Load()
 	for i := range b.Records {
 		r := &b.Records[i]
 		if !opts.Selector.Picks(&b.Batch, r) {

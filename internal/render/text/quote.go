@@ -130,6 +130,9 @@ func Clean(message string) string {
 	return string(out)
 }
 
+// NameWidth is how much of a name within a value a message shows.
+const NameWidth = 40
+
 // Short is [Quote] cut to about width columns, with a mark where it was cut.
 func Short(p []byte, width int) string {
 	head := p

@@ -7,6 +7,7 @@ import (
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/lzf"
@@ -93,7 +94,7 @@ func (v *Verdict) judgePacked(b Blob, raw bool) {
 		wide, compact := listpack.Spellings(b.Data)
 		for spelling, at := range [...]int{listpack.Wide: wide, listpack.Compact: compact} {
 			if at >= 0 {
-				place(walk.SpellingFinding(listpack.Spelling(spelling), at), at)
+				place(value.SpellingFinding(listpack.Spelling(spelling), at), at)
 			}
 		}
 	}
@@ -131,7 +132,7 @@ func (v *Verdict) judgeDump(payload []byte, opts walk.Options) {
 		for i := range b.Records {
 			if r := &b.Records[i]; r.Kind == rdb.KindKey {
 				v.Holds = r.Type.Kind()
-				v.Length += lengthOf(&b.Batch, r)
+				v.Length += value.Length(&b.Batch, r)
 			}
 		}
 		return nil

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -60,7 +61,7 @@ func (m *Map) Add(b *walk.Batch) {
 				bad = true
 			}
 		}
-		if !bad && slices.ContainsFunc(b.FaultsOf(i), walk.Fault.IsError) {
+		if !bad && slices.ContainsFunc(b.FaultsOf(i), value.Fault.IsError) {
 			use = Damage
 		}
 		m.cover(r.End, use)

@@ -1,4 +1,4 @@
-package walk
+package value
 
 import "github.com/zltool/zltool/pkg/rdb"
 

@@ -1,4 +1,4 @@
-package walk
+package value
 
 import (
 	"bytes"
@@ -28,7 +28,7 @@ func explain(f finding.Finding, stored []byte, it *rdb.Item) finding.Finding {
 }
 
 // inEntry places a finding at an entry of a sound blob.
-func (b *Batch) inEntry(it *rdb.Item, entry int, f finding.Finding) finding.Finding {
+func inEntry(b *rdb.Batch, it *rdb.Item, entry int, f finding.Finding) finding.Finding {
 	blob := b.Bytes(it)
 	var at int
 	switch it.Role {

@@ -1,4 +1,4 @@
-package walk
+package value
 
 import (
 	"slices"
@@ -7,6 +7,9 @@ import (
 	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
 )
+
+// NeedsRecount reports whether a type has counts that a [Recount] can make true.
+func NeedsRecount(t rdb.Type) bool { return slices.Contains(streamTypes, t) }
 
 // A Recount rewrites one sound stream as every server takes it: its length and
 // its nodes' counts follow from its entries, and a node with no live entry goes.
