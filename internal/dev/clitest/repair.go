@@ -24,8 +24,8 @@ type Repaired struct {
 	Skipped  []struct{ Offset, Length int }
 	Notes    []string
 
-	Exit   int
-	Output []byte
+	Exit   int    `json:"-"`
+	Output []byte `json:"-"` // the report has a file name under this name
 }
 
 // Actions sums up the changes, as in "rebuilt jobs dropped mail".
