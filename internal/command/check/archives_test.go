@@ -50,7 +50,7 @@ func TestGzipHeadersAreJudgedAsGzipDoes(t *testing.T) {
 		"a wrong size":         Changed(all, len(all)-1, 1),
 		"a reserved flag":      member(0x40, "", snapshot),
 	} {
-		_, sound := outside(t, file, "gzip", "-t")
+		_, sound := Outside(t, file, "gzip", "-t")
 		if v := Judge(t, "check", file); v.Status != map[bool]string{true: "ok", false: "corrupt"}[sound] {
 			t.Errorf("%s: gzip passes it: %v, but %+v", name, sound, v)
 		}
@@ -63,10 +63,10 @@ func TestJoinedArchivesAreAllRead(t *testing.T) {
 	dir := Folder(t, map[string][]byte{"a.rdb": sound, "b.rdb": sound, "c.rdb": sound, "bad.rdb": Read(t, "cases/bitflip.rdb"), "notes": Noise(Seeded(1), 3000)})
 	for _, blocks := range []string{"1", "20", "128"} {
 		pack := func(names ...string) []byte {
-			return mustOutside(t, nil, "tar", append([]string{"-c", "-f", "-", "-b", blocks, "-C", dir}, names...)...)
+			return MustOutside(t, nil, "tar", append([]string{"-c", "-f", "-", "-b", blocks, "-C", dir}, names...)...)
 		}
 		joined := slices.Concat(pack("a.rdb"), pack("b.rdb"), pack("c.rdb"))
-		want := strings.Fields(string(mustOutside(t, joined, "tar", "-t", "--ignore-zeros", "-f", "-")))
+		want := strings.Fields(string(MustOutside(t, joined, "tar", "-t", "--ignore-zeros", "-f", "-")))
 		for _, file := range [][]byte{joined, slices.Concat(Gzipped(pack("a.rdb")), Gzipped(pack("b.rdb", "c.rdb"))), Archived(map[string][]byte{"x.tar": joined})} {
 			var got []string
 			for _, v := range Pipe(file, "check", "-", "-f", "json").Exits(t, 0, "--ignore-zeros").Verdicts(t) {
@@ -140,7 +140,7 @@ func TestLinksInAnArchiveBehaveAsInItsFolder(t *testing.T) {
 			// The order decides which name of a file is the hard link.
 			names, _ := filepath.Glob("*")
 			for range 2 {
-				Pipe(mustOutside(t, nil, "tar", append([]string{"-c", "-f", "-"}, names...)...), "check", "--strict", "-").Exits(t, c.exit)
+				Pipe(MustOutside(t, nil, "tar", append([]string{"-c", "-f", "-"}, names...)...), "check", "--strict", "-").Exits(t, c.exit)
 				slices.Reverse(names)
 			}
 		})

@@ -14,12 +14,6 @@ import (
 	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
-func keygen(t *testing.T) (public, secret string) {
-	public, secret = TempPath(t, "key.pub"), TempPath(t, "key")
-	Run("keygen", "--public-key", public, "--secret-key", secret, "--no-password").Exits(t, 0)
-	return public, secret
-}
-
 func overwrite(t *testing.T, path string, data []byte) {
 	t.Helper()
 	if err := os.WriteFile(path, data, 0o600); err != nil {
@@ -28,8 +22,8 @@ func overwrite(t *testing.T, path string, data []byte) {
 }
 
 func TestEachCulpritIsNamed(t *testing.T) {
-	public, secret := keygen(t)
-	otherPublic, otherSecret := keygen(t)
+	public, secret := Keygen(t)
+	otherPublic, otherSecret := Keygen(t)
 	files := map[string][]byte{"good.rdb.gz": Read(t, "cases/gzip.rdb")}
 	for _, name := range []string{"changed", "comment", "good", "missing", "wrong-key"} {
 		files[name+".rdb"] = Read(t, "cases/base.rdb")
@@ -66,7 +60,7 @@ func TestEachCulpritIsNamed(t *testing.T) {
 
 // Signatures are verified in batches, and verdicts are stored until they are printed.
 func TestEachOfManyFilesKeepsItsOwnVerdict(t *testing.T) {
-	public, secret := keygen(t)
+	public, secret := Keygen(t)
 	snapshot := func(keys int) []byte {
 		var records []string
 		for _, key := range Numbered("k", keys) {
@@ -118,7 +112,7 @@ func edits(file []byte) map[string]string {
 
 func TestEditedKeysAndSignatures(t *testing.T) {
 	t.Parallel()
-	public, secret := keygen(t)
+	public, secret := Keygen(t)
 	path := WriteFile(t, "dump.rdb", Read(t, "cases/base.rdb"))
 	// Beyond minisign, space that no signature covers is let through.
 	compare := func(file string, harmless func(edit string) bool) {
@@ -126,7 +120,7 @@ func TestEditedKeysAndSignatures(t *testing.T) {
 		defer overwrite(t, file, original)
 		for edit, changed := range edits(original) {
 			overwrite(t, file, []byte(changed))
-			_, want := outside(t, nil, "minisign", "-V", "-p", public, "-m", path)
+			_, want := Outside(t, nil, "minisign", "-V", "-p", public, "-m", path)
 			if o := Run("check", "--public-key", public, path); (o.Exit == 0) != (want || harmless(edit)) {
 				t.Errorf("%s with %s: minisign passes it: %v, but %s", filepath.Base(file), edit, want, o)
 			}
@@ -137,7 +131,7 @@ func TestEditedKeysAndSignatures(t *testing.T) {
 	}
 	for _, sign := range []func(){
 		func() { Run("sign", "--secret-key", secret, path).Exits(t, 0) },
-		func() { mustOutside(t, nil, "minisign", "-S", "-s", secret, "-m", path, "-t", "ends in a space ") },
+		func() { MustOutside(t, nil, "minisign", "-S", "-s", secret, "-m", path, "-t", "ends in a space ") },
 	} {
 		sign()
 		compare(path+".minisig", func(edit string) bool {
@@ -148,7 +142,7 @@ func TestEditedKeysAndSignatures(t *testing.T) {
 	original := ReadFile(t, secret)
 	for edit, changed := range edits(original) {
 		overwrite(t, secret, []byte(changed))
-		if _, ok := outside(t, nil, "minisign", "-S", "-s", secret, "-m", path); ok {
+		if _, ok := Outside(t, nil, "minisign", "-S", "-s", secret, "-m", path); ok {
 			if o := Run("sign", "--secret-key", secret, path); o.Exit != 0 {
 				t.Errorf("minisign signs with a key with %s, but %s", edit, o)
 			}

@@ -4,7 +4,6 @@ import (
 	"testing"
 
 	. "github.com/zltool/zltool/internal/dev/clitest"
-	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
 func TestTuneGivesTheServersMemory(t *testing.T) {
@@ -15,6 +14,4 @@ func TestTuneGivesTheServersMemory(t *testing.T) {
 			t.Errorf("%q: %+v, but the server has %d nodes in %d bytes", want.Args("tune"), got, len(want.Counts), want.MemoryUsage)
 		}
 	}
-	Run("tune", Path("rdb/redis-7.0/queues.rdb")).Exits(t, 0, "best trade", "CONFIG SET list-max-listpack-size", "CONFIG SET list-compress-depth 1", "keep their nodes")
-	Run("tune", Path("rdb/redis-6.2/queues.rdb")).Exits(t, 0, "CONFIG SET list-max-ziplist-size")
 }
