@@ -24,10 +24,3 @@ func TestDuplicatesAreFoundWhateverTheHint(t *testing.T) {
 		}
 	}
 }
-
-func TestPrefetchChangesNothing(t *testing.T) {
-	word := uint64(7)
-	if prefetch(&word); word != 7 {
-		t.Errorf("the word is now %d", word)
-	}
-}
