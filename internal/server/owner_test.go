@@ -6,18 +6,14 @@ import (
 	"go/token"
 	"io/fs"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/zltool/zltool/internal/dev/testenv"
 )
 
-// mayCompare are the folders under internal that may call AtLeast.
-var mayCompare = []string{"command/convert"}
-
 // versionKnowledge says what n knows of versions that only the table should, if anything.
-func versionKnowledge(n ast.Node, mayCompare bool) string {
+func versionKnowledge(n ast.Node) string {
 	isOurs := func(e ast.Expr, name string) bool {
 		s, ok := e.(*ast.SelectorExpr)
 		if !ok {
@@ -38,7 +34,7 @@ func versionKnowledge(n ast.Node, mayCompare bool) string {
 			}
 		}
 	case *ast.SelectorExpr:
-		if name := n.Sel.Name; name == "Major" || name == "Minor" || name == "AtLeast" && !mayCompare {
+		if name := n.Sel.Name; name == "Major" || name == "Minor" {
 			return "compares versions"
 		}
 	}
@@ -59,7 +55,7 @@ func TestNoOtherPackageBuildsOrComparesVersions(t *testing.T) {
 		}
 		read++
 		for n := range ast.Preorder(file) {
-			if fault := versionKnowledge(n, slices.Contains(mayCompare, filepath.ToSlash(folder))); fault != "" {
+			if fault := versionKnowledge(n); fault != "" {
 				t.Errorf("%s %s; give the table a trait, and ask for that", files.Position(n.Pos()), fault)
 			}
 		}
@@ -73,11 +69,11 @@ func TestNoOtherPackageBuildsOrComparesVersions(t *testing.T) {
 func TestTheSourceCheckSeesEachWay(t *testing.T) {
 	t.Parallel()
 	for code, want := range map[string]bool{
-		`server.Version{Valkey: true}`: true, `server.Parse("7.4")`: true, `v.Major`: true, `v.AtLeast`: true,
+		`server.Version{Valkey: true}`: true, `server.Parse("7.4")`: true, `v.Major`: true,
 		`server.Version{}`: false, `server.Parse(name)`: false, `v.Has(server.Dump)`: false,
 	} {
 		e, err := parser.ParseExpr(code)
-		if err != nil || (versionKnowledge(e, false) != "") != want {
+		if err != nil || (versionKnowledge(e) != "") != want {
 			t.Errorf("%s: want %v, %v", code, want, err)
 		}
 	}

@@ -8,7 +8,7 @@ import (
 )
 
 func hashRows() []row {
-	plain := retypeAs(rdb.TypeHash, byEntries(appendField))
+	plain := retypeAs(rdb.TypeHash, byEntries(appendTemplatedField))
 	forValkey := retypeAs(rdb.TypeValkeyHash2, byEntries(appendValkeyField))
 	return []row{{
 		types: types(rdb.TypeHash),

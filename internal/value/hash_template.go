@@ -53,3 +53,9 @@ func followTemplate(s *Sequence, j *Judge, record int) {
 	}
 	j.matchTemplate(record, 0, fields)
 }
+
+// appendTemplatedField encodes both strings anew, so that the result does not
+// depend on which of the four types held them.
+func appendTemplatedField(w *Rewriter, dst []byte, f *rdb.Field) []byte {
+	return appendField(w, dst, &rdb.Field{Name: rdb.String{Bytes: f.Name.Bytes}, Value: rdb.String{Bytes: f.Value.Bytes}})
+}

@@ -1,4 +1,4 @@
-package walk_test
+package value_test
 
 import (
 	"bytes"

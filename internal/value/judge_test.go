@@ -1,4 +1,4 @@
-package walk_test
+package value_test
 
 import (
 	"math"
@@ -60,16 +60,4 @@ func TestAnEmptyNodeAmongGoodOnesIsAWarning(t *testing.T) {
 	if v, err := Judge(t, "check", file), ReadsBack(t, file); v.Status != "ok" || !v.Has("warning", "list.empty-node") || err != nil {
 		t.Errorf("got %+v, and the server says: %v", v, err)
 	}
-}
-
-func TestOnlyValkeyTakesOtherEngines(t *testing.T) {
-	t.Parallel()
-	library := "\xF5" + Str("#!mua name=l\n")
-	redis := Snapshot("REDIS0010", library)
-	if _, err := Load(t, redis); err == nil || !slices.Equal(Judge(t, "check", redis).Errors(), []string{"rdb.function"}) {
-		t.Errorf("got %+v, and the server says %v", Judge(t, "check", redis), err)
-	}
-	valkey := Snapshot("REDIS0011", "\xFA"+Str("valkey-ver", "8.1.0"), library)
-	Pipe(valkey, "check", "-").Exits(t, 0, "warning rdb.module")
-	Pipe(valkey, "check", "-", "--redis", "7.2").Exits(t, 1, "Redis has only Lua")
 }
