@@ -14,6 +14,7 @@ import (
 	"github.com/zltool/zltool/internal/command/shared/blob"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/input/identify"
 	"github.com/zltool/zltool/internal/walk"
 )
 
@@ -76,7 +77,7 @@ func (e *env) repair(path string, kind blob.Kind, opts repair.Options) error {
 	}
 	defer d.abort()
 	var report *repair.Report
-	if isBlob && (kind != "" || !blob.EndsAsSnapshot(b.Data)) {
+	if isBlob && (kind != "" || !identify.EndsAsSnapshot(b.Data, walk.Try)) {
 		report, err = repair.Blob(d, b, opts)
 	} else if report, err = repair.Snapshot(d, source, opts); err == nil && report.Recovered {
 		err = d.readBack(e.verify)

@@ -6,9 +6,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/zltool/zltool/internal/command/shared/blob"
-	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/command/validate"
 	"github.com/zltool/zltool/internal/input/paste"
-	"github.com/zltool/zltool/internal/render/text"
 )
 
 func hexFlag(to *[][]byte) cli.Flag {
@@ -36,33 +35,10 @@ Examples:
 			if c.NArg()+len(hexes) == 0 {
 				return usageError(c, "name a blob, or give one with --hex")
 			}
-			var report blob.Report
-			add := func(path string, v blob.Verdict) {
-				v.Path = text.Bytes(path)
-				report.Files = append(report.Files, v)
-			}
-			for _, data := range hexes {
-				add("--hex", blob.New(data, kind).Judge(e.walk))
-			}
-			for _, path := range c.Args().Slice() {
-				add(path, e.validate(path, kind))
-			}
+			report := validate.Run(hexes, c.Args().Slice(), validate.Options{Kind: kind, MaxSize: e.maxString(), Input: e.inputOptions(), Walk: e.walk})
+			e.inputs = append(e.inputs, report.Inputs...)
 			e.settle(report.Exit())
 			return e.print(report)
 		},
 	}
-}
-
-func (e *env) validate(path string, kind blob.Kind) blob.Verdict {
-	in, err := input.Open(path, e.inputOptions())
-	if err != nil {
-		return blob.Failed(err)
-	}
-	defer func() { _ = in.Close() }()
-	e.inputs = append(e.inputs, in.Files...)
-	b, err := blob.Read(in, kind, e.maxString())
-	if err != nil {
-		return blob.Failed(err)
-	}
-	return b.Judge(e.walk)
 }

@@ -9,6 +9,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/zltool/zltool/internal/input/identify"
 )
 
 const (
@@ -20,7 +22,7 @@ const (
 // partName matches the names that a server gives the files of an AOF.
 var partName = regexp.MustCompile(`^(.+)\.(\d+)\.(base|incr)\.(?:rdb|aof)$`)
 
-// namedLikeManifest tells a ruined manifest, by its name and its neighbours'
+// namedLikeManifest tells a damaged manifest, by its name and its neighbours'
 // names, from the many other files that are called manifests.
 func namedLikeManifest(name string, neighbours []string) bool {
 	stem, ok := strings.CutSuffix(name, manifestSuffix)
@@ -36,7 +38,7 @@ func mayBeManifest(name string) bool {
 	return strings.HasSuffix(name, manifestSuffix) && !strings.HasPrefix(name, "temp-") && !strings.HasPrefix(name, "._")
 }
 
-// isManifest reports whether path is a manifest, sound or ruined.
+// isManifest reports whether path is a manifest, sound or damaged.
 func isManifest(path string) bool {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return false // a pipe cannot be read twice
@@ -45,7 +47,7 @@ func isManifest(path string) bool {
 	switch {
 	case looksLikeManifest(head):
 		return true
-	case snapshotMagic.Match(head), !strings.HasSuffix(path, manifestSuffix):
+	case identify.HasSnapshotMagic(head), !strings.HasSuffix(path, manifestSuffix):
 		return false
 	}
 	neighbours, _ := listFolder(sibling(path, "."))
@@ -142,8 +144,8 @@ func openAOF(path string, opts Options) (*Stream, error) {
 		return nil, err
 	}
 	// A base that was once a snapshot is damaged, which is for the caller to say.
-	head := s.Peek(headSize)
-	if s.tar || isCommands(head) || !snapshotMagic.Match(head) && !snapshotName.MatchString(m.base) {
+	head := s.Peek(identify.SignatureSize)
+	if s.tar || identify.MayBeCommands(head) || !identify.HasSnapshotMagic(head) && !identify.NamedLikeBackup(m.base) {
 		_ = s.Close()
 		return nil, baseNotSnapshot(m.base)
 	}

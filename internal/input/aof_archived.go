@@ -7,6 +7,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/zltool/zltool/internal/input/identify"
 )
 
 // archivedAOFs checks the multi-part AOFs of an archive, whose files may come
@@ -62,7 +64,7 @@ func (a *archivedAOFs) verifyLink(member string) error {
 	f := a.resolve(dir, name)
 	switch {
 	case !mayBeManifest(name):
-		if f != nil && f.passedOver && snapshotName.MatchString(name) {
+		if f != nil && f.passedOver && identify.NamedLikeBackup(name) {
 			return f.notSnapshot(name)
 		}
 	case f != nil && f.manifest != nil && f.manifest.recognised:
@@ -96,10 +98,10 @@ func (a *archivedAOFs) verify(dir string, m *archivedManifest) error {
 // notSnapshot explains a file that was passed over, and is needed under name.
 func (f *archivedFile) notSnapshot(name string) error {
 	switch {
-	case !snapshotName.MatchString(name):
+	case !identify.NamedLikeBackup(name):
 		return baseNotSnapshot(name)
 	case f.commands:
 		return unsupported(name+" is a link to "+f.member+", which has AOF commands and no snapshot part", commandsAdvice)
 	}
-	return &DamageError{Wrapper: "linked", Err: fmt.Errorf("%s leads to %s, which is not a snapshot", name, f.member)}
+	return &DamageError{Wrapper: linked, Err: fmt.Errorf("%s leads to %s, which is not a snapshot", name, f.member)}
 }

@@ -3,6 +3,8 @@ package input
 import (
 	"fmt"
 	"strconv"
+
+	"github.com/zltool/zltool/internal/input/identify"
 )
 
 // partOf reads the name of an AOF's file. stem is "" for any other name.
@@ -48,8 +50,8 @@ func (m *manifest) unlisted(names []string, isEmpty func(name string) bool) erro
 }
 
 // wrappedBase refuses a base file that only this tool would unwrap.
-func (m *manifest) wrappedBase(wrappers []string) error {
-	if len(wrappers) == 0 || wrappers[0] == "vcs" {
+func (m *manifest) wrappedBase(wrappers identify.Wrappers) error {
+	if len(wrappers) == 0 || wrappers[0] == identify.VCS {
 		return nil
 	}
 	return &ManifestError{Path: m.path, Reason: fmt.Sprintf("its base file, %s, is wrapped in %s, which a server does not undo", m.base, wrappers[0])}

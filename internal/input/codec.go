@@ -8,11 +8,13 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/pierrec/lz4/v4"
+
+	"github.com/zltool/zltool/internal/input/identify"
 )
 
 // A codec is a compression format whose files are a run of frames.
 type codec struct {
-	name string
+	name identify.Wrapper
 	// frames returns a function that opens the frame at the start of in. Its
 	// reader must consume that frame and no more. Output past ceiling will
 	// not be asked for.
@@ -20,31 +22,18 @@ type codec struct {
 }
 
 var (
-	gzipCodec  = &codec{"gzip", gzipFrames}
-	zstdCodec  = &codec{"zstd", zstdFrames}
-	lz4Codec   = &codec{"lz4", lz4Frames}
-	bzip2Codec = &codec{"bzip2", bzip2Frames}
+	gzipCodec  = &codec{identify.Gzip, gzipFrames}
+	zstdCodec  = &codec{identify.Zstd, zstdFrames}
+	lz4Codec   = &codec{identify.LZ4, lz4Frames}
+	bzip2Codec = &codec{identify.Bzip2, bzip2Frames}
 )
 
-const (
-	magicSize      = 4
-	zstdMagic      = "\x28\xb5\x2f\xfd"
-	lz4LegacyMagic = "\x02\x21\x4c\x18"
-)
-
-func codecOf(head []byte) *codec {
-	switch {
-	case hasPrefix(head, "\x1f\x8b\x08"):
-		return gzipCodec
-	case hasPrefix(head, zstdMagic):
-		return zstdCodec
-	case hasPrefix(head, "\x04\x22\x4d\x18"), hasPrefix(head, lz4LegacyMagic):
-		return lz4Codec
-	case hasPrefix(head, "BZh") && len(head) > 3 && '1' <= head[3] && head[3] <= '9':
-		return bzip2Codec
-	}
-	return nil
+var codecs = map[identify.Wrapper]*codec{
+	identify.Gzip: gzipCodec, identify.Zstd: zstdCodec, identify.LZ4: lz4Codec, identify.Bzip2: bzip2Codec,
 }
+
+// codecAt returns the codec of the frame that l has come to, or nil.
+func codecAt(l *layer) *codec { return codecs[identify.Codec(l.head(identify.CodecMagicSize))] }
 
 // A decoder joins the frames of one codec and accounts for what follows them.
 type decoder struct {
@@ -81,7 +70,7 @@ func (d *decoder) advance() (err error) {
 			return err
 		}
 	}
-	if codecOf(d.in.head(magicSize)) == d.codec {
+	if codecAt(d.in) == d.codec {
 		d.frame, err = d.next()
 		return err
 	}
@@ -133,7 +122,7 @@ func zstdFrames(in *layer, ceiling int64) func() (io.Reader, error) {
 func lz4Frames(in *layer, _ int64) func() (io.Reader, error) {
 	z := lz4.NewReader(nil)
 	return func() (io.Reader, error) {
-		if hasPrefix(in.head(magicSize), lz4LegacyMagic) {
+		if string(in.head(identify.CodecMagicSize)) == identify.LegacyLZ4Magic {
 			z.Reset(in) // it has no end mark, and runs to the end of the file
 			return z, nil
 		}

@@ -47,19 +47,3 @@ func TestDiscoverChooses(t *testing.T) {
 		"aof/a.manifest: 11 bytes", "aof/a.1.base.rdb: skipped",
 	)
 }
-
-func TestSnapshotNames(t *testing.T) {
-	for want, names := range map[bool][]string{
-		true: {
-			"dump.rdb", "DUMP.RDB", "a.rdb.gz", "a.rdb.1", "a.rdb.bak", "a.rdb~", "a.rdb-20240101.zst",
-			"a.rdb.2024-01-01T10:00:00Z", "a.tar", "a.tgz", "a.tar.gz.gpg",
-		},
-		false: {"rdb", "README", "a.rdb.minisig", "a.rdb.gz.sha256", "a.tar.gz.asc", "a.rdb.json", "a.rdbx", "log.gz", "a.target"},
-	} {
-		for _, name := range names {
-			if snapshotName.MatchString(name) != want {
-				t.Errorf("%s: want %v", name, want)
-			}
-		}
-	}
-}

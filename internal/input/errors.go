@@ -4,12 +4,17 @@ import (
 	"errors"
 	"fmt"
 	"io"
+
+	"github.com/zltool/zltool/internal/input/identify"
 )
+
+// linked stands for the Wrapper when a link in an archive leads astray.
+const linked identify.Wrapper = "linked"
 
 // A DamageError is a corrupt or cut wrapper. A failure to read the file itself
 // is never one.
 type DamageError struct {
-	Wrapper string
+	Wrapper identify.Wrapper
 	Err     error // io.ErrUnexpectedEOF if the wrapper is cut short
 }
 

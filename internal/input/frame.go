@@ -8,6 +8,8 @@ import (
 	"math/bits"
 
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/zltool/zltool/internal/input/identify"
 )
 
 // The zstd, LZ4 and bzip2 libraries read past the end of a frame and take
@@ -75,7 +77,7 @@ func narrowWindow(frame io.Reader, h zstd.Header, size int64) io.Reader {
 		minWindowLog = 10
 	)
 	_, _ = io.CopyN(io.Discard, frame, int64(h.HeaderSize)) // it has been peeked at
-	header := append([]byte(zstdMagic),
+	header := append([]byte(identify.ZstdMagic),
 		byte(optional(h.HasCheckSum, hasChecksum)|optional(h.HasFCS, hasSize)),
 		byte(bits.Len64(uint64(size-1))-minWindowLog)<<3)
 	if h.HasFCS {
@@ -97,7 +99,7 @@ func lz4Frame(in *layer) (io.Reader, error) {
 	if len(head) < minHeader {
 		return nil, io.ErrUnexpectedEOF
 	}
-	flags := head[magicSize]
+	flags := head[identify.CodecMagicSize]
 	measure := func(prefix []byte) (int64, bool) {
 		word := binary.LittleEndian.Uint32(prefix)
 		if word == 0 {
@@ -109,19 +111,14 @@ func lz4Frame(in *layer) (io.Reader, error) {
 	return &blockReader{in: in, left: header, prefixSize: 4, measure: measure}, nil
 }
 
-// isSkippable recognises the metadata frame that zstd and LZ4 share.
-func isSkippable(head []byte) bool {
-	return len(head) >= magicSize && binary.LittleEndian.Uint32(head)&^0xf == 0x184d2a50
-}
-
 func skipSkippable(in *layer) error {
 	const headerSize = 8
-	for isSkippable(in.head(magicSize)) {
+	for identify.IsSkippableFrame(in.head(identify.CodecMagicSize)) {
 		head := in.head(headerSize)
 		if len(head) < headerSize {
 			return io.ErrUnexpectedEOF
 		}
-		size := int64(binary.LittleEndian.Uint32(head[magicSize:]))
+		size := int64(binary.LittleEndian.Uint32(head[identify.CodecMagicSize:]))
 		if _, err := io.CopyN(io.Discard, in, headerSize+size); err != nil {
 			return err
 		}

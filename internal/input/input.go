@@ -7,6 +7,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+
+	"github.com/zltool/zltool/internal/input/identify"
 )
 
 // Options are the surroundings of Open and Discover.
@@ -22,9 +24,9 @@ type Options struct {
 
 // A Stream is the bytes inside all the wrappers of a file or an archive member.
 type Stream struct {
-	// Wrappers are outermost first. "vcs" is followed by its codec, and a
+	// Wrappers are outermost first. VCS is followed by its codec, and a
 	// member's list starts with its archive's.
-	Wrappers []string
+	Wrappers identify.Wrappers
 	Size     int64         // of the unwrapped bytes, or -1; never a mere claim of the input
 	RawSize  int64         // of the file or member, or -1
 	Info     os.FileInfo   // of the file really opened; may be nil
@@ -66,7 +68,7 @@ func locate(path string, opts Options) (*Stream, error) {
 		}
 	}
 	s, err := openFile(path, opts)
-	if err == nil && !s.tar && looksLikeManifest(s.Peek(headSize)) {
+	if err == nil && !s.tar && looksLikeManifest(s.Peek(identify.SignatureSize)) {
 		_ = s.Close()
 		return nil, unsupported("this is an AOF manifest apart from its files", "name the AOF's folder instead")
 	}

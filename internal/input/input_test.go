@@ -13,6 +13,7 @@ import (
 	"testing/iotest"
 
 	"github.com/zltool/zltool/internal/dev/testenv"
+	"github.com/zltool/zltool/internal/input/identify"
 )
 
 var codecFixtures = map[string]string{"gzip": "plain.rdb.gz", "zstd": "plain.rdb.zst", "bzip2": "plain.rdb.bz2", "lz4": "plain.rdb.lz4"}
@@ -52,7 +53,7 @@ func unwrapAll(r io.Reader, limits Limits) (data []byte, wrappers string, err er
 	}
 	defer func() { _ = s.Close() }()
 	data, err = io.ReadAll(s)
-	return data, strings.Join(s.Wrappers, " "), err
+	return data, strings.ReplaceAll(s.Wrappers.String(), ",", ""), err
 }
 
 func faultOf(raw []byte) error {
@@ -136,7 +137,7 @@ func TestDamagedWrappers(t *testing.T) {
 	plain := wrapped(t, "plain.rdb")
 	for codec, name := range codecFixtures {
 		raw := wrapped(t, name)
-		for at := magicSize; at < len(raw); at++ {
+		for at := identify.CodecMagicSize; at < len(raw); at++ {
 			wantError[*DamageError](t, "cut "+name, faultOf(raw[:at]), codec)
 			flipped := slices.Clone(raw)
 			flipped[at] ^= 0x10

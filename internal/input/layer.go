@@ -5,9 +5,11 @@ import (
 	"bytes"
 	"errors"
 	"io"
+
+	"github.com/zltool/zltool/internal/input/identify"
 )
 
-const peekSize = 64 << 10
+const peekSize = identify.SampleSize
 
 // A layer is the bytes at one depth of wrapping. Reads of peekSize or more
 // pass its buffer by.
@@ -39,7 +41,7 @@ func (l *layer) failure() error {
 }
 
 // blame says whose fault it is that a wrapper could not be read from l.
-func (l *layer) blame(wrapper string, err error) error {
+func (l *layer) blame(wrapper identify.Wrapper, err error) error {
 	if failure := l.failure(); failure != nil {
 		return failure
 	}

@@ -8,6 +8,8 @@ import (
 	"io"
 	"iter"
 	"strings"
+
+	"github.com/zltool/zltool/internal/input/identify"
 )
 
 // A Member is a file in an archive. Exactly one of Stream, Skipped, Warning
@@ -60,7 +62,7 @@ func (s *Stream) eachMember(yield func(Member) bool) error {
 		// A zeroed page reads as the end mark, and would hide the members after it.
 		joined, err := s.data.skipToJoined()
 		if err != nil {
-			return s.data.blame("tar", err)
+			return s.data.blame(identify.Tar, err)
 		}
 		if !joined {
 			break
@@ -77,7 +79,7 @@ func (s *Stream) eachMember(yield func(Member) bool) error {
 		}
 	}
 	if wiped != nil {
-		return s.data.blame("tar", wiped)
+		return s.data.blame(identify.Tar, wiped)
 	}
 	return nil
 }
@@ -91,7 +93,7 @@ func (a *archive) visitToEndMark() error {
 		}
 		// Nothing is unpacked, so a name cannot do harm.
 		if err != nil && !errors.Is(err, tar.ErrInsecurePath) {
-			return a.outer.data.blame("tar", err)
+			return a.outer.data.blame(identify.Tar, err)
 		}
 		if !a.visit(header) {
 			return errStopped
@@ -134,7 +136,7 @@ func (a *archive) visitFile(h *tar.Header) bool {
 	if f.passedOver && err == nil {
 		// A link may give a manifest's name to a file of any other.
 		head := s.Peek(4 * maxManifestLine)
-		if f.commands = isCommands(head); mayBeManifest(name) || looksLikeManifest(head) {
+		if f.commands = identify.MayBeCommands(head); mayBeManifest(name) || looksLikeManifest(head) {
 			f.manifest = readArchivedManifest(h.Name, head, s)
 		}
 	}
@@ -176,7 +178,7 @@ func (a *archive) open(h *tar.Header) *Stream {
 		s.Size = h.Size
 	}
 	// An archive may hold a great many small files.
-	s.data = newLayer(content, int(min(h.Size, peekSize-headSize))+headSize)
+	s.data = newLayer(content, int(min(h.Size, peekSize-identify.SignatureSize))+identify.SignatureSize)
 	return s
 }
 
@@ -195,7 +197,7 @@ type memberReader struct{ *archive }
 func (r memberReader) Read(p []byte) (int, error) {
 	n, err := r.reader.Read(p)
 	if err != nil && !errors.Is(err, io.EOF) {
-		err = r.outer.data.blame("tar", err)
+		err = r.outer.data.blame(identify.Tar, err)
 	}
 	return n, err
 }

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+
+	"github.com/zltool/zltool/internal/input/identify"
 )
 
 const (
@@ -22,7 +24,7 @@ func (l *layer) skipToJoined() (bool, error) {
 	for bytes.Equal(l.head(tarBlock), zeros[:]) {
 		_, _ = l.Discard(tarBlock)
 	}
-	if hasTarChecksum(l.head(tarBlock)) {
+	if identify.IsTarHeader(l.head(tarBlock)) {
 		return true, nil
 	}
 	return false, l.skipPadding()

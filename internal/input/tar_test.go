@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/zltool/zltool/internal/dev/testenv"
+	"github.com/zltool/zltool/internal/input/identify"
 )
 
 type file struct{ name, content string }
@@ -36,7 +37,7 @@ func list(s *Stream) (lines []string, err error) {
 		if m.Stream != nil {
 			var n int64
 			n, m.Err = io.Copy(io.Discard, m.Stream)
-			what = fmt.Sprintf("%d bytes in %v", n, m.Stream.Wrappers)
+			what = fmt.Sprintf("%d bytes in %v", n, []identify.Wrapper(m.Stream.Wrappers))
 		}
 		if m.Err != nil {
 			what = fmt.Sprintf("%T: %[1]v", m.Err)

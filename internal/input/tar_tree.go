@@ -3,6 +3,8 @@ package input
 import (
 	"path"
 	"strings"
+
+	"github.com/zltool/zltool/internal/input/identify"
 )
 
 // A tree is the folders that unpacking an archive would give. Paths in it are
@@ -18,8 +20,8 @@ type archivedFile struct {
 	link   string // the target, if it is a symbolic link
 
 	passedOver, empty bool
-	commands          bool     // it starts as an AOF without a preamble does
-	wrappers          []string // its own
+	commands          bool              // it starts as an AOF without a preamble does
+	wrappers          identify.Wrappers // its own
 	manifest          *archivedManifest
 }
 

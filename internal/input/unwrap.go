@@ -4,46 +4,48 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
+
+	"github.com/zltool/zltool/internal/input/identify"
 )
 
 // unwrap takes off wrappers until it reaches a tar archive or something that
 // is no wrapper.
-func (s *Stream) unwrap() error {
-	for !s.tar {
-		head := s.data.head(headSize)
-		var err error
-		switch c := codecOf(head); {
-		case len(head) == 0:
-			return s.data.failure()
-		case snapshotMagic.Match(head):
-			return nil
-		// A tar header starts with a name, which may look like any magic.
-		case hasTarChecksum(head), c == nil && hasTarMagic(head):
-			s.tar, err = true, s.enter("tar")
-		case c != nil:
-			err = s.decode(c)
-		case isSkippable(head):
-			err = s.skipToFrame()
-		case isVCS(head):
+func (s *Stream) unwrap() (err error) {
+	for err == nil && !s.tar {
+		switch w := identify.OuterWrapper(s); w {
+		case identify.Tar:
+			s.tar, err = true, s.enter(w)
+		case identify.VCS:
 			err = s.openVCS()
-		default:
-			prefix := replicationPrefix(s.data)
-			if prefix == 0 {
-				return foreign(s.data.head(headSize))
+		case identify.Replication:
+			s.skip(identify.ReplicationPrefix(s))
+			err = s.enter(w)
+		case identify.NoWrapper:
+			if !identify.IsSkippableFrame(s.Peek(identify.CodecMagicSize)) {
+				return s.checkContent()
 			}
-			s.skip(prefix)
-			err = s.enter("replication")
+			err = s.skipToFrame()
+		default:
+			err = s.decode(codecs[w])
 		}
-		if err != nil {
-			return err
-		}
+	}
+	return err
+}
+
+// checkContent fails if what lies inside the last wrapper cannot be read.
+func (s *Stream) checkContent() error {
+	head := s.Peek(identify.SignatureSize)
+	if len(head) == 0 {
+		return s.data.failure()
+	}
+	if format, ok := identify.ForeignFormat(head); ok {
+		return &UnsupportedError{What: "this is " + format.What, Advice: format.Advice, foreign: true}
 	}
 	return nil
 }
 
-func (s *Stream) enter(wrapper string) error {
+func (s *Stream) enter(wrapper identify.Wrapper) error {
 	if len(s.Wrappers) >= s.budget.MaxNesting {
 		return &LimitError{Flag: nestingFlag, Limit: int64(s.budget.MaxNesting)}
 	}
@@ -63,7 +65,7 @@ func (s *Stream) decode(c *codec) error {
 	// A server's own compression stands for the snapshot alone, so an end
 	// mark or commands may follow it.
 	last := len(s.Wrappers) - 1
-	keepTail := last >= 0 && (s.Wrappers[last] == "vcs" || s.Wrappers[last] == "replication")
+	keepTail := last >= 0 && (s.Wrappers[last] == identify.VCS || s.Wrappers[last] == identify.Replication)
 	if err := s.enter(c.name); err != nil {
 		return err
 	}
@@ -85,7 +87,7 @@ func (s *Stream) metered(r io.Reader) io.Reader {
 // them. Only the frame after them tells zstd from LZ4.
 func (s *Stream) skipToFrame() error {
 	err := skipSkippable(s.data)
-	if c := codecOf(s.data.head(magicSize)); err == nil && c != zstdCodec && c != lz4Codec {
+	if c := codecAt(s.data); err == nil && c != zstdCodec && c != lz4Codec {
 		err = errors.New("no compressed frame follows a skippable one")
 	}
 	if err != nil {
@@ -102,9 +104,9 @@ func (s *Stream) openVCS() error {
 		kindSnapshot = 1
 		kindCommands = 2
 	)
-	head := s.data.head(size + magicSize)
-	if len(head) < size+magicSize {
-		return s.data.blame("vcs", io.ErrUnexpectedEOF)
+	head := s.data.head(size + identify.CodecMagicSize)
+	if len(head) < size+identify.CodecMagicSize {
+		return s.data.blame(identify.VCS, io.ErrUnexpectedEOF)
 	}
 	unknown := func(field string, value byte) error {
 		return unsupported(
@@ -124,25 +126,12 @@ func (s *Stream) openVCS() error {
 		return unsupported("this is Valkey's VCS wrapper around replicated commands", "take a snapshot with valkey-cli --rdb")
 	case head[6] != kindSnapshot:
 		return unknown("kind", head[6])
-	case codecOf(head[size:]) != c && !isSkippable(head[size:]):
-		return &DamageError{"vcs", fmt.Errorf("its header names %s, but no such frame follows", c.name)}
+	case identify.Codec(head[size:]) != c.name && !identify.IsSkippableFrame(head[size:]):
+		return &DamageError{identify.VCS, fmt.Errorf("its header names %s, but no such frame follows", c.name)}
 	}
 	s.skip(size)
-	if err := s.enter("vcs"); err != nil {
+	if err := s.enter(identify.VCS); err != nil {
 		return err
 	}
 	return s.decode(c)
-}
-
-// A primary answers the handshake, sends newlines while it saves, and then
-// announces either the size or an end mark.
-var replicationStart = regexp.MustCompile(
-	`^(?:\n|\+(?:PONG|OK|FULLRESYNC [ -~]*)\r\n)*\$(?:\d{1,19}|EOF:[0-9a-fA-F]{40})\r\n`)
-
-// replicationPrefix returns how many bytes come before a captured snapshot.
-func replicationPrefix(l *layer) int {
-	if first := l.head(1)[0]; first != '\n' && first != '+' && first != '$' {
-		return 0
-	}
-	return len(replicationStart.Find(l.head(peekSize)))
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/input/identify"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -85,12 +86,8 @@ func Failed(err error) *Result {
 // Snapshot walks a snapshot. newVisitor may be nil. The error is a visitor's:
 // all that is wrong with the input is in the findings.
 func Snapshot(in *input.Stream, opts Options, newVisitor func() Visitor) (*Result, error) {
-	head := slices.Clone(in.Peek(headSize))
-	cause, ok := ruined(head)
-	if !ok {
-		cause, ok = impostor(in)
-	}
-	if ok {
+	head := slices.Clone(in.Peek(identify.SampleSize))
+	if cause, ok := identify.Unusable(in, in.Size); ok {
 		r := newLedger(opts).result
 		r.Header, _ = rdb.ParseHeader(head)
 		r.Findings, r.Unwalked = append(r.Findings, cause), true
@@ -102,13 +99,13 @@ func Snapshot(in *input.Stream, opts Options, newVisitor func() Visitor) (*Resul
 		return nil, err
 	}
 	if r.Status() == finding.Corrupt || r.Unsupported != nil && r.Checksum != rdb.ChecksumOK {
-		if cause, ok := mangled(head, r); ok {
+		if cause, ok := identify.CommonCause(head, r.reading(), Try); ok {
 			// It explains what the walk found, but not a fault of the wrapper.
 			others := slices.DeleteFunc(r.Findings, func(f finding.Finding) bool { return f.Code != finding.CodeWrapper })
 			r.Findings, r.Unsupported = append([]finding.Finding{cause}, others...), nil
 		}
 	}
-	if slices.Contains(in.Wrappers, "vcs") {
+	if in.Wrappers.Has(identify.VCS) {
 		r.Findings = slices.DeleteFunc(r.Findings, func(f finding.Finding) bool { return f.Code == finding.CodeNoChecksum })
 		r.add(finding.Note, finding.CodeNoChecksum, "Valkey writes no CRC-64 inside its VCS wrapper, so integrity rests on the codec's own checksum")
 	}
@@ -193,22 +190,27 @@ func InputFinding(err error) finding.Finding {
 // auxFields is more than the fields that open a snapshot.
 const auxFields = 4 << 10
 
-// peek walks the first n bytes of an input, and leaves them unread.
-func peek(in *input.Stream, n int) *Result {
-	head := in.Peek(n)
-	r, _ := Reader(bytes.NewReader(head), int64(len(head)), Options{Jobs: 1}, nil) // only a visitor can fail
+func walkBytes(data []byte) *Result {
+	r, _ := Reader(bytes.NewReader(data), int64(len(data)), Options{Jobs: 1}, nil) // only a visitor can fail
 	return r
 }
 
+// Try is the walk as an [identify.Trial].
+func Try(data []byte) identify.Reading { return walkBytes(data).reading() }
+
+func (r *Result) reading() identify.Reading {
+	return identify.Reading{Summary: r.Summary, Keys: r.Keys, Findings: r.Findings}
+}
+
 // PeekCreated returns when a snapshot was made, if its first bytes say so.
-func PeekCreated(in *input.Stream) time.Time { return peek(in, auxFields).Created }
+func PeekCreated(in *input.Stream) time.Time { return walkBytes(in.Peek(auxFields)).Created }
 
 // PeekWriter returns the server that wrote a snapshot, from its first bytes alone.
 func PeekWriter(in *input.Stream) server.Version {
-	r := peek(in, auxFields)
+	r := walkBytes(in.Peek(auxFields))
 	if r.Header.Version == 0 {
 		// With the header lost, the lists that are left tell the era.
-		r = peek(in, headSize)
+		r = walkBytes(in.Peek(identify.SampleSize))
 		if !r.Seen[rdb.TypeListQuicklist2] {
 			return server.LastZiplist
 		}

@@ -17,6 +17,7 @@ import (
 	"github.com/zltool/zltool/internal/command/shared/sign"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/input/identify"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -50,7 +51,7 @@ type File struct {
 	KeysByType map[string]int64  `json:"keys_by_type"`
 	Size       *int64            `json:"size,omitempty"`
 	Created    time.Time         `json:"created,omitzero"`
-	Wrappers   []string          `json:"wrappers,omitempty"`
+	Wrappers   identify.Wrappers `json:"wrappers,omitempty"`
 	Signature  string            `json:"signature,omitempty"` // ok, missing or invalid
 	Comment    string            `json:"trusted_comment,omitempty"`
 	Findings   []finding.Finding `json:"findings"`

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/input/identify"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/walk"
@@ -25,7 +26,7 @@ type Policy struct {
 	Server    server.Version
 }
 
-func (p Policy) apply(r *walk.Result, wrappers []string) (failures []finding.Finding) {
+func (p Policy) apply(r *walk.Result, wrappers identify.Wrappers) (failures []finding.Finding) {
 	fail := func(code finding.Code, message string) {
 		failures = append(failures, finding.New(finding.Error, code, message))
 	}
@@ -63,12 +64,12 @@ func span(d time.Duration) string {
 	return d.Round(time.Second).String()
 }
 
-func refusals(v server.Version, r *walk.Result, wrappers []string) (reasons []string) {
+func refusals(v server.Version, r *walk.Result, wrappers identify.Wrappers) (reasons []string) {
 	reads := v.Header()
 	if !reads.Holds(r.Header) {
 		return []string{fmt.Sprintf("the file is %s, and it reads up to %s (zltool convert --redis %s rewrites it)", r.Header, reads, v.Flag())}
 	}
-	if slices.Contains(wrappers, "vcs") && !v.Has(server.ReadsVCS) {
+	if wrappers.Has(identify.VCS) && !v.Has(server.ReadsVCS) {
 		reasons = append(reasons, "it does not read the VCS wrapper")
 	}
 	for _, t := range slices.Sorted(maps.Keys(r.Types)) {

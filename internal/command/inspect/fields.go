@@ -7,6 +7,7 @@ import (
 	"iter"
 
 	"github.com/zltool/zltool/internal/command/shared/blob"
+	"github.com/zltool/zltool/internal/input/identify"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/lzf"
@@ -180,7 +181,7 @@ func (a *annotator) listpack() {
 			break
 		}
 		a.value(e.Encoding, e.HeaderSize, e.DataSize, e.Value)
-		if !blob.Linked(e) {
+		if !identify.Linked(e) {
 			a.fault(a.at, fmt.Sprintf("backlen should be %d", e.HeaderSize+e.DataSize), e.BackLenSize)
 		}
 		a.field(string(listpack.FieldBackLen), e.BackLenSize, fmt.Sprint(e.BackLen))

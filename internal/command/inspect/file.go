@@ -8,6 +8,7 @@ import (
 
 	"github.com/zltool/zltool/internal/command/shared/filemap"
 	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/input/identify"
 	"github.com/zltool/zltool/internal/render/report"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/walk"
@@ -23,16 +24,16 @@ const (
 
 // A File is the overview of a snapshot.
 type File struct {
-	Magic     string           `json:"magic"`
-	Size      int64            `json:"size"`
-	Wrappers  []string         `json:"wrappers,omitempty"`
-	Checksum  rdb.Checksum     `json:"checksum"`
-	Created   time.Time        `json:"created,omitzero"`
-	Aux       []Aux            `json:"aux"`
-	Databases []Database       `json:"databases"`
-	Unlisted  int64            `json:"unlisted,omitempty"` // aux fields and databases
-	Uses      []filemap.Region `json:"uses"`
-	Map       []filemap.Region `json:"map"`
+	Magic     string            `json:"magic"`
+	Size      int64             `json:"size"`
+	Wrappers  identify.Wrappers `json:"wrappers,omitempty"`
+	Checksum  rdb.Checksum      `json:"checksum"`
+	Created   time.Time         `json:"created,omitzero"`
+	Aux       []Aux             `json:"aux"`
+	Databases []Database        `json:"databases"`
+	Unlisted  int64             `json:"unlisted,omitempty"` // aux fields and databases
+	Uses      []filemap.Region  `json:"uses"`
+	Map       []filemap.Region  `json:"map"`
 }
 
 // An Aux is an aux field, with at most the start of a long value.
@@ -121,7 +122,7 @@ func (f *File) write(p *report.Page) {
 		facts = append(facts, "made at "+f.Created.Format(time.RFC3339))
 	}
 	if len(f.Wrappers) > 0 {
-		facts = append(facts, "inside "+strings.Join(f.Wrappers, ", "))
+		facts = append(facts, "inside "+f.Wrappers.String())
 	}
 	p.Line(strings.Join(facts, ", "))
 	var aux, databases, uses [][]string

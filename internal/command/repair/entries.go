@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/zltool/zltool/internal/command/shared/blob"
+	"github.com/zltool/zltool/internal/input/identify"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/ziplist"
@@ -59,7 +59,7 @@ func (w wreck) read(at, previous int) (entry, bool) {
 		return entry{e.Size(), e.Value, e.PrevLen == int64(previous) && e.PrevLenSize > 0}, err == nil
 	}
 	e, err := listpack.ReadEntry(w.data, at)
-	return entry{e.Size(), e.Value, blob.Linked(e)}, err == nil
+	return entry{e.Size(), e.Value, identify.Linked(e)}, err == nil
 }
 
 // follows reports whether an entry's link holds. A ziplist's first links to nothing.
@@ -191,7 +191,7 @@ func (r *remains) readBack() {
 			}
 		} else {
 			var e listpack.Entry
-			e, ok = blob.LastListpackEntry(r.data, r.backStart)
+			e, ok = identify.LastListpackEntry(r.data, r.backStart)
 			if ok = ok && e.Offset >= r.frontEnd; ok {
 				r.backStart = e.Offset
 			}

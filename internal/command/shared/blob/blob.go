@@ -10,6 +10,7 @@ import (
 
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/input/identify"
 	"github.com/zltool/zltool/internal/input/paste"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/lzf"
@@ -81,7 +82,7 @@ func Read(in *input.Stream, kind Kind, limit int64) (Blob, error) {
 }
 
 func refuseText(data []byte, err error) error {
-	if f, ok := walk.NamedText(data); ok {
+	if f, ok := identify.FailedDownload(data); ok {
 		return &Refusal{f}
 	}
 	if reply := string(bytes.TrimSpace(data)); reply == "" || reply == "(nil)" {
@@ -113,7 +114,7 @@ func New(data []byte, kind Kind) Blob {
 // withoutNewline drops the line end that redis-cli prints after a DUMP payload.
 func withoutNewline(data []byte) []byte {
 	for _, end := range []string{"\r\n", "\n", ""} {
-		if cut, ok := bytes.CutSuffix(data, []byte(end)); ok && checksumExplained(cut) {
+		if cut, ok := bytes.CutSuffix(data, []byte(end)); ok && identify.IsSealedPayload(cut) {
 			return cut
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/input/identify"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/walk"
@@ -17,7 +18,6 @@ import (
 
 // A Verdict is the judgement of one blob.
 type Verdict struct {
-	Path   text.Bytes     `json:"path"`
 	Status finding.Status `json:"status"`
 	Kind   Kind           `json:"kind"`
 	// Length counts the elements of a sound blob.
@@ -26,12 +26,6 @@ type Verdict struct {
 	// Holds is what an LZF block decodes to, or the type in a DUMP payload.
 	Holds    string            `json:"holds,omitempty"`
 	Findings []finding.Finding `json:"findings"`
-}
-
-// Failed returns the verdict on an input that gave no blob.
-func Failed(err error) Verdict {
-	findings := []finding.Finding{Explain(err)}
-	return Verdict{Status: finding.StatusOf(findings), Kind: Unknown, Findings: findings}
 }
 
 // Judge gives the verdict that a server's RESTORE would, with deep checks on.
@@ -51,7 +45,7 @@ func (b Blob) Judge(opts walk.Options) Verdict {
 			"this is not a ziplist, a listpack, an LZF block or a DUMP payload; if it is a ruined one, --kind says which"))
 	}
 	if finding.StatusOf(v.Findings) == finding.Corrupt {
-		if cause, ok := savedAsText(b.Data); ok {
+		if cause, ok := identify.BlobSavedAsText(b.Data); ok {
 			v.Findings = []finding.Finding{cause}
 		}
 	}
@@ -122,7 +116,7 @@ func (v *Verdict) judgeLZF(b Blob, limit int64) {
 
 func (v *Verdict) judgeDump(payload []byte, opts walk.Options) {
 	footer, ok := rdb.ParseDumpFooter(payload)
-	if !ok || !HasFooter(payload) && !checksumExplained(payload) {
+	if !ok || !HasFooter(payload) && !identify.IsSealedPayload(payload) {
 		v.add(finding.New(finding.Error, finding.CodeDumpFooter,
 			"the payload does not end with a version and a checksum; it may be cut short").At(int64(max(len(payload)-rdb.DumpFooterSize, 0))))
 		return

@@ -1,4 +1,4 @@
-package walk_test
+package identify_test
 
 import (
 	"bytes"

@@ -1,14 +1,25 @@
-package blob
+package validate
 
 import (
+	"os"
+
+	"github.com/zltool/zltool/internal/command/shared/blob"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/report"
 	"github.com/zltool/zltool/internal/render/text"
 )
 
+// A File is the verdict on one blob.
+type File struct {
+	Path text.Bytes `json:"path"`
+	blob.Verdict
+}
+
 // A Report is the verdicts on several blobs.
 type Report struct {
-	Files []Verdict `json:"files"`
+	Files []File `json:"files"`
+	// Inputs are the files that were read, which the report must not replace.
+	Inputs []os.FileInfo `json:"-"`
 }
 
 // Exit returns the exit code that the verdicts add up to.

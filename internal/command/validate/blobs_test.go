@@ -1,4 +1,4 @@
-package blob_test
+package validate_test
 
 import (
 	"encoding/hex"
