@@ -62,6 +62,7 @@ func sameInTinyBatches(t *testing.T, name string, file []byte) {
 }
 
 func TestNoVerdictDependsOnWhereABatchEnds(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(1, 0))
 	for _, pattern := range []string{"rdb/*/all-types.rdb", "recent/*.rdb", "cases/*.rdb", "faults/verdicts/*.rdb", "large-values/*.rdb"} {
 		for _, path := range Glob(t, pattern) {
@@ -78,6 +79,7 @@ func TestNoVerdictDependsOnWhereABatchEnds(t *testing.T) {
 }
 
 func TestANameTwiceIsFoundInATemplateOfAnySize(t *testing.T) {
+	t.Parallel()
 	for _, n := range []int{100, 40_000} {
 		names := append(Numbered("field-", n), "field-0")
 		for kind, record := range map[string]string{
@@ -94,6 +96,7 @@ func TestANameTwiceIsFoundInATemplateOfAnySize(t *testing.T) {
 }
 
 func TestAStreamsIDsAreComparedAfterAMiscountedNode(t *testing.T) {
+	t.Parallel()
 	// A node has one entry, with the node's own field, so many milliseconds after the node's id.
 	node := func(id byte, count, deleted, later string) string {
 		return Str("\x00\x00\x00\x00\x00\x00\x00"+string(id)+U64(0), Listpack(count, deleted, "\x01", "f", "\x00", "\x02", later, "\x00", "v", "\x04"))
