@@ -22,6 +22,7 @@ func wantEmpty(t *testing.T, dir string) {
 }
 
 func TestAFullDisk(t *testing.T) {
+	t.Parallel()
 	input := Path("bench/queues-listpack.rdb")
 	for _, command := range []string{"dump", "convert", "repair"} {
 		// A limit on the size of files fails a write as a full disk does.
@@ -39,6 +40,7 @@ func TestAFullDisk(t *testing.T) {
 }
 
 func TestAClosedPipeEndsQuietly(t *testing.T) {
+	t.Parallel()
 	out := finish(t, exec.Command("sh", "-c", `"$0" dump "$1" -f text | head -n 1`, program, Path("bench/ids-ziplist.rdb")), 0, "db 0, key ")
 	if bytes.Count([]byte(out), []byte("\n")) != 1 {
 		t.Errorf("the output is %q", out)
@@ -46,6 +48,7 @@ func TestAClosedPipeEndsQuietly(t *testing.T) {
 }
 
 func TestASignalLeavesNoOutput(t *testing.T) {
+	t.Parallel()
 	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGKILL} {
 		dir := t.TempDir()
 		cmd := in(dir, "env", "--default-signal", program, "convert", "-", "-o", "out.rdb")
@@ -71,6 +74,7 @@ func TestASignalLeavesNoOutput(t *testing.T) {
 }
 
 func TestAnUnreadableFileInABatch(t *testing.T) {
+	t.Parallel()
 	dir := filepath.Join(filepath.Dir(program), "batch")
 	_ = os.Mkdir(dir, 0o755)
 	for name, mode := range map[string]os.FileMode{"a.rdb": 0o644, "b.rdb": 0, "c.rdb": 0o644} {
@@ -87,6 +91,7 @@ func TestAnUnreadableFileInABatch(t *testing.T) {
 }
 
 func TestTheShellCannotMakeTheInputTheOutput(t *testing.T) {
+	t.Parallel()
 	path := WriteFile(t, "dump.rdb", Read(t, "cases/base.rdb"))
 	for _, script := range []string{`"$0" dump "$1" >> "$1"`, `"$0" repair - -o "$1" --force < "$1"`, `"$0" dump - -o "$1" --force < "$1"`, `"$0" extract "$1" >> "$1"`, `"$0" dump - < "$1" >> "$1"`} {
 		finish(t, exec.Command("sh", "-c", script, program, path), 2, "input")

@@ -17,6 +17,7 @@ import (
 var consoleBlock = regexp.MustCompile("(?s)```console\n(.*?)```")
 
 func TestTheManualShowsRealOutput(t *testing.T) {
+	t.Parallel()
 	for _, page := range append(must(filepath.Glob(filepath.Join(Root(), "docs", "*.md"))), filepath.Join(Root(), "README.md")) {
 		dir := t.TempDir()
 		if err := os.Symlink(Path("."), filepath.Join(dir, "testdata")); err != nil {

@@ -19,6 +19,7 @@ import (
 const mebibyte = 1 << 20
 
 // within runs a command line on a file, and holds its peak memory to a limit.
+// Its tests are not parallel, as what others allocate would count.
 func within(t *testing.T, limit int64, line, path string, exit int) {
 	t.Helper()
 	// A child starts with its parent's peak, so that is reset to the present size.

@@ -24,6 +24,7 @@ var record = flag.Bool("record", false, "add new names to testdata/promised.txt"
 
 // What was released stays: the record only ever gains lines.
 func TestPromisedNamesStay(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("no build tag or server changes the names")
 	}
@@ -136,6 +137,7 @@ func findingCodes(t *testing.T) (codes []string) {
 }
 
 func TestTheManualListsEveryCode(t *testing.T) {
+	t.Parallel()
 	page := string(ReadFile(t, filepath.Join(Root(), "docs", "findings.md")))
 	for _, line := range findingCodes(t) {
 		if code := strings.TrimPrefix(line, "code "); !strings.Contains(page, "`"+code+"`") {

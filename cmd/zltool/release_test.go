@@ -24,6 +24,7 @@ func mainJob(t *testing.T, path string) {
 }
 
 func TestAnUnpackedArchiveRuns(t *testing.T) {
+	t.Parallel()
 	OnlyInSweep(t, "this builds the program again")
 	dir, top := t.TempDir(), "zltool_v9.9.9_linux_"+runtime.GOARCH
 	finish(t, in(Root(), "go", "run", "./internal/dev/dist", "-version", "v9.9.9", "-o", dir, "linux/"+runtime.GOARCH), 0)
@@ -40,6 +41,7 @@ func TestAnUnpackedArchiveRuns(t *testing.T) {
 }
 
 func TestInstallFromAClone(t *testing.T) {
+	t.Parallel()
 	OnlyInSweep(t, "this builds the program again")
 	if _, err := os.Stat(filepath.Join(Root(), ".git")); err != nil {
 		Missing(t, "this test clones the repository, and this copy is not one")
@@ -56,6 +58,7 @@ func TestInstallFromAClone(t *testing.T) {
 }
 
 func TestAnotherModuleImportsThePackages(t *testing.T) {
+	t.Parallel()
 	OnlyInSweep(t, "this builds the program again")
 	page := string(ReadFile(t, filepath.Join(Root(), "docs", "libraries.md")))
 	source := regexp.MustCompile("(?s)```go\n(package main.*?)```").FindStringSubmatch(page)[1]
