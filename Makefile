@@ -14,10 +14,11 @@ build:
 install:
 	CGO_ENABLED=0 go install -trimpath -ldflags '$(LDFLAGS)' ./cmd/zltool
 
+# ZLTOOL_SWEEP=1 adds the long sweeps, and a larger number multiplies their rounds.
 test:
 	go test $(TESTFLAGS) ./...
 
-# The tests that compare with every server look for them in bin/servers.
+# Under ZLTOOL_SWEEP, the tests that compare with every server look in bin/servers.
 servers:
 	@set -e; for server in $(SERVERS); do \
 	  dir='$(CURDIR)'/bin/servers/$$(echo "$$server" | tr = -); \
