@@ -83,6 +83,26 @@ func TestHugeStrings(t *testing.T) {
 	}
 }
 
+func TestHugeFields(t *testing.T) {
+	const size, fields = 100 * mebibyte, 3
+	path := large(t, func(w io.Writer) error {
+		_, _ = io.WriteString(w, "VALKEY080")
+		for _, key := range []string{"g", "h"} {
+			_, _ = io.WriteString(w, "\x16"+Str(key)+Len(fields))
+			for _, name := range Numbered("f", fields) {
+				_, _ = io.WriteString(w, Str(name)+Len(size))
+				for range size / mebibyte {
+					_, _ = io.WriteString(w, strings.Repeat("\x01", mebibyte))
+				}
+				_, _ = io.WriteString(w, U64(5e12))
+			}
+		}
+		_, err := io.WriteString(w, "\xFF"+U64(0))
+		return err
+	})
+	within(t, 64*mebibyte+3*size, "convert --redis 7.4", path, 0)
+}
+
 func TestLongKeyNames(t *testing.T) {
 	const piece = 20_000 // a child starts with the memory of its parent
 	for _, c := range []struct{ keys, size int }{{1000, 2 * piece}, {1, 1500 * piece}} {

@@ -47,12 +47,14 @@ func appendRedisField(w *Rewriter, dst []byte, f *rdb.Field) []byte {
 		at = uint64(max(f.ExpireMs, 1))
 	}
 	w.tooLate = w.tooLate || at > rdb.MaxFieldExpiry
-	dst = rdb.AppendLength(dst, at)
-	pair := len(dst)
-	if dst = appendField(w, dst, f); w.DropMetadata {
-		_, _ = w.plain.Write(dst[pair:]) // reading it reports an error
+	if dst = rdb.AppendLength(dst, at); !w.DropMetadata {
+		return appendField(w, dst, f)
 	}
-	return dst
+	w.put(dst)
+	w.alsoPlain = true
+	w.put(appendField(w, dst[:0], f))
+	w.alsoPlain = false
+	return dst[:0]
 }
 
 func (w *Rewriter) settleLateExpiry() {

@@ -11,6 +11,9 @@ import (
 	"github.com/zltool/zltool/pkg/ziplist"
 )
 
+// worthCopying is the longest string that is gathered with its neighbours before it is written.
+const worthCopying = 1 << 20
+
 var errTooLong = errors.New("a length needs 64 bits, which the target does not read")
 
 // A Target says what a value is rewritten for.
@@ -71,12 +74,13 @@ type current struct {
 	Type    rdb.Type
 	Recount Recount
 
-	from    rdb.Type
-	write   writer
-	counted bool   // it is written by entries, and their count goes first
-	count   uint64 // so far
-	tooLate bool   // a field expires later than the target can hold
-	err     error
+	from      rdb.Type
+	write     writer
+	counted   bool   // it is written by entries, and their count goes first
+	count     uint64 // so far
+	alsoPlain bool   // what is put belongs to both forms
+	tooLate   bool   // a field expires later than the target can hold
+	err       error
 }
 
 // A writer adds one part of a value to Body.
@@ -140,12 +144,16 @@ func (w *Rewriter) Close() {
 	w.plain.Close()
 }
 
-func (w *Rewriter) put(p []byte) { _, _ = w.Body.Write(p) } // reading Body reports an error
+// put leaves an error for whoever reads the spool.
+func (w *Rewriter) put(p []byte) {
+	if _, _ = w.Body.Write(p); w.alsoPlain {
+		_, _ = w.plain.Write(p)
+	}
+}
 
 // putScratch writes what was built in scratch, and keeps that unless a huge string blew it up.
 func (w *Rewriter) putScratch(p []byte) {
-	const worthKeeping = 4 << 20
-	if w.put(p); cap(p) <= worthKeeping {
+	if w.put(p); cap(p) <= 4*worthCopying {
 		w.scratch = p
 	}
 }
@@ -166,9 +174,16 @@ func (w *Rewriter) appendLength(dst []byte, n uint64) []byte {
 	return rdb.AppendLength(dst, n)
 }
 
+// appendString may write dst and a long string at once, and return an empty dst.
 func (w *Rewriter) appendString(dst []byte, s rdb.String) []byte {
 	w.fits(uint64(len(s.Bytes)))
-	return s.Append(dst, w.Compress)
+	head, rest := s.Stored(dst, w.Compress)
+	if len(rest) <= worthCopying {
+		return append(head, rest...)
+	}
+	w.put(head)
+	w.put(rest)
+	return head[:0]
 }
 
 // noOlderType is the retype of a value that is loaded as it is or not at all.

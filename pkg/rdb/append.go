@@ -64,21 +64,24 @@ func appendLZF(dst, block []byte, size int) []byte {
 // AppendItem appends a string of the batch in the form that the file has it,
 // but with each length at its shortest, which every version reads.
 func (b *Batch) AppendItem(dst []byte, it *Item) []byte {
-	return appendShortest(dst, b.Span(it.Offset, it.End()))
+	head, data := shortestLengths(dst, b.Span(it.Offset, it.End()))
+	return append(head, data...)
 }
 
-// appendShortest takes a whole string as it is stored, lengths included.
-func appendShortest(dst, stored []byte) []byte {
+// shortestLengths takes a whole string as it is stored. It appends what stands
+// before the data to dst, and returns the data too.
+func shortestLengths(dst, stored []byte) (head, data []byte) {
 	switch {
 	case len(stored) > 0 && stored[0] == encLZF:
 		_, first := ParseLength(stored[1:])
 		size, second := ParseLength(stored[1+first:])
-		return appendLZF(dst, stored[1+first+second:], int(size))
+		data = stored[1+first+second:]
+		return AppendLength(AppendLength(append(dst, encLZF), uint64(len(data))), size), data
 	case len(stored) == 0 || stored[0] < len14Bits || stored[0] >= encInt8:
-		return append(dst, stored...)
+		return dst, stored
 	}
 	size, width := ParseLength(stored)
-	return append(AppendLength(dst, size), stored[width:]...)
+	return AppendLength(dst, size), stored[width:]
 }
 
 // AppendTextScore appends a member's score as [TypeZSet] stores it.

@@ -32,14 +32,17 @@ type String struct {
 // String returns a copy of the bytes.
 func (s String) String() string { return string(s.Bytes) }
 
-// Append appends the string as a file stores it. One that was read as a string
-// of its own keeps its form, as in [Batch.AppendItem], which spares compressing
-// it again; so make a new String for other Bytes. Any other goes through [AppendString].
-func (s String) Append(dst []byte, compress bool) []byte {
+// Stored returns the string as a file stores it, in two pieces so that a huge
+// one need not be copied: head, which is appended to dst, and then rest.
+//
+// One that was read as a string of its own keeps its form, as in
+// [Batch.AppendItem], which spares compressing it again; so make a new String for
+// other Bytes. Any other goes through [AppendString].
+func (s String) Stored(dst []byte, compress bool) (head, rest []byte) {
 	if s.stored == nil {
-		return AppendString(dst, s.Bytes, compress)
+		return AppendString(dst, s.Bytes, compress), nil
 	}
-	return appendShortest(dst, s.stored)
+	return shortestLengths(dst, s.stored)
 }
 
 // An Element is a string's value, or one element of a list or an array.

@@ -11,10 +11,11 @@ import (
 // A cursor reads numbers and strings from bytes that are known to frame. Once
 // they run out, every read gives zero.
 type cursor struct {
-	in      []byte
-	wanted  int    // more bytes, by the read that ran out
-	carried []byte // the start of a step that the last part ended in
-	text    []byte // what the strings of one entry decode to
+	in       []byte
+	wanted   int    // more bytes, by the read that ran out
+	carried  []byte // the start of a step that the last part ended in
+	borrowed bool   // carried lies in that part's batch
+	text     []byte // what the strings of one entry decode to
 
 	// The batch that in ends in, if any, has decompressed most strings already.
 	batch *Batch
@@ -28,9 +29,6 @@ func (c *cursor) open(in []byte, b *Batch, r *Record) {
 		c.items, c.inEnd = b.Items(r), r.End
 	}
 }
-
-// release lets go of the batch, and of the memory that a huge string took.
-func (c *cursor) release() { c.in, c.batch, c.items, c.text = nil, nil, nil, reusable(c.text) }
 
 // whole reports whether all that was read was there.
 func (c *cursor) whole() bool { return c.wanted == 0 }

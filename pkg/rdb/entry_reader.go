@@ -80,17 +80,24 @@ func (d *EntryReader) Entries(b *Batch, r *Record) iter.Seq2[Entry, error] {
 		if d.enter(b, r); d.err == nil {
 			d.readPart(b, r)
 		}
-		if d.cursor.release(); d.yield != nil && d.err != nil {
+		if d.release(); d.yield != nil && d.err != nil {
 			yield(nil, d.err)
 		}
 	}
+}
+
+// release lets go of the batch, and of the memory that a huge string took.
+func (d *EntryReader) release() {
+	d.in, d.batch, d.items, d.text = nil, nil, nil, reusable(d.text)
+	d.element, d.field, d.member = Element{}, Field{}, Member{}
+	d.stream.release()
 }
 
 // enter checks that a part is sound, and follows the last.
 func (d *EntryReader) enter(b *Batch, r *Record) {
 	if r.First {
 		d.progress = progress{typ: r.Type, next: r.Type.layout().read, start: r.ValueOffset, earliest: 1}
-		d.carried = reusable(d.carried)
+		d.dropCarried()
 	} else if r.Offset != d.end {
 		d.fail(errOutOfOrder)
 	}
@@ -125,7 +132,7 @@ func (d *EntryReader) finishCarried(part []byte) (rest []byte) {
 		if d.wanted == 0 {
 			d.cursor.open(d.carried, nil, nil)
 			if d.carried = d.carried[:0]; d.attempt() {
-				d.carried = reusable(d.carried)
+				d.dropCarried()
 			}
 		}
 	}
@@ -140,12 +147,28 @@ func (d *EntryReader) attempt() bool {
 	if d.next(d); d.whole() {
 		return true
 	}
-	const spare = 32 // for the numbers after a huge string, so that it is copied once
-	if need := len(start) + d.wanted; need > cap(d.carried) {
-		d.carried = make([]byte, 0, need+spare)
-	}
-	d.carried = append(d.carried, start...)
+	d.carry(start)
 	return false
+}
+
+func (d *EntryReader) carry(start []byte) {
+	const spare = 32 // for the numbers after a long string
+	switch b, need := d.batch, len(start)+d.wanted; {
+	case b != nil && len(start) > holdString && reusable(b.buf) == nil:
+		// No Scanner fills so large a buffer again, and it has room for the rest.
+		end := int(d.inEnd - b.Offset)
+		d.carried, d.borrowed = b.buf[end-len(start):end], true
+	case need > cap(d.carried):
+		d.carried = append(make([]byte, 0, need+spare), start...)
+	default:
+		d.carried = append(d.carried, start...)
+	}
+}
+
+func (d *EntryReader) dropCarried() {
+	if d.carried = reusable(d.carried); d.borrowed {
+		d.carried, d.borrowed = nil, false
+	}
 }
 
 // give yields an entry, and reports whether to go on.

@@ -21,6 +21,11 @@ type streamEntries struct {
 	groups, consumers, ids uint64   // left
 }
 
+// release forgets the bytes that were lent.
+func (s *streamEntries) release() {
+	s.entry.Fields, s.names, s.group.Name, s.consumer.Name = nil, nil, String{}, String{}
+}
+
 func (c *cursor) streamID() StreamID { return StreamID{Ms: c.length(), Seq: c.length()} }
 
 // rawID reads an id in the form that sorts as bytes.

@@ -258,6 +258,30 @@ func TestHugeFieldsComeWhole(t *testing.T) {
 	}
 }
 
+func TestABatchThatIsKeptStaysAsItWas(t *testing.T) {
+	t.Parallel()
+	huge := strings.Repeat("h", 5*holdString)
+	file := sample{typ: TypeHash, magic: "REDIS0009", value: Len(1+30000) + Str("f", huge) + Str(Numbered("name or value ", 2*30000)...)}.file()
+	s := NewScanner(bytes.NewReader(file), Options{})
+	defer s.Close()
+	var d EntryReader
+	var kept []*Batch
+	fields := 0
+	for b := new(Batch); s.Scan(b); b = new(Batch) {
+		b.Decode()
+		lines, err := readParts(&d, b, b.Records...)
+		if err != nil {
+			t.Fatal(err)
+		}
+		kept, fields = append(kept, b), fields+len(lines)
+	}
+	for _, b := range kept {
+		if !bytes.HasPrefix(file[b.Offset:], b.Data) || fields != 1+30000 {
+			t.Errorf("%d fields came, and the batch at %d may have changed", fields, b.Offset)
+		}
+	}
+}
+
 func TestBadEntriesAreErrors(t *testing.T) {
 	t.Parallel()
 	const v = "REDIS0015"
@@ -335,13 +359,13 @@ func TestStringsKeepTheirFormWithShortestLengths(t *testing.T) {
 		b, r, d := keyOf(sample{typ: TypeString, magic: "REDIS0009", value: stored}.file())
 		got := []string{string(b.AppendItem(nil, &b.Items(&r)[0]))}
 		for e := range d.Entries(b, &r) {
-			got = append(got, string(e.(*Element).Value.Append(nil, false)))
+			got = append(got, string(slices.Concat(e.(*Element).Value.Stored(nil, false))))
 		}
 		if !slices.Equal(got, []string{want, want}) {
 			t.Errorf("%q is written as %q, want %q", stored, got, want)
 		}
 	}
-	if got := (String{Bytes: []byte("12")}).Append(nil, true); string(got) != "\xC0\x0C" {
+	if got := slices.Concat(String{Bytes: []byte("12")}.Stored(nil, true)); string(got) != "\xC0\x0C" {
 		t.Errorf("a new String is written as %q", got)
 	}
 }

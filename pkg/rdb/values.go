@@ -71,9 +71,10 @@ func (s *Scanner) table(r *Record) {
 		}
 	}
 	r.Len = s.count()
+	parts := l.parts
 	for n := r.Len; n > 0 && s.more(); n-- {
 		s.refuseZeros()
-		for _, p := range l.parts {
+		for _, p := range parts {
 			switch p {
 			case partName:
 				s.str(RoleMember)
