@@ -63,7 +63,7 @@ func (e *env) check(c *cli.Context, opts check.Options) (*check.Report, error) {
 	}
 	opts.Input, opts.Walk, opts.Policy.Now, opts.Progress = e.inputOptions(), e.walk, time.Now(), e.startProgress
 	opts.Walk.Server, opts.Walk.NowMs = opts.Policy.Server, opts.Policy.Now.UnixMilli()
-	report, err := check.Run(c.Args().Slice(), opts)
+	report, err := check.Run(c.Context, c.Args().Slice(), opts)
 	if err != nil {
 		return nil, err
 	}
@@ -90,7 +90,7 @@ func (e *env) renderCheck(w io.Writer, report *check.Report) error {
 func parseShard(s string) (shard check.Shard, err error) {
 	index, count, _ := strings.Cut(s, "/")
 	if shard.Count, err = positive(count); err == nil {
-		shard.Index, err = between(1, shard.Count)(index)
+		shard.Index, err = intInRange(1, shard.Count)(index)
 	}
 	if err != nil {
 		return shard, fmt.Errorf("%q is not a share such as 1/4, 2/4, 3/4 or 4/4", s)

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"io"
 	"os"
@@ -62,15 +63,13 @@ func oneArgument(c *cli.Context) (string, error) {
 func (e *env) inputOptions() input.Options { return input.Options{Stdin: e.In, Limits: e.limits} }
 
 // open opens one input, with a progress bar.
-func (e *env) open(path string) (*input.Stream, error) { return e.openWith(path, e.inputOptions()) }
-
-func (e *env) openWith(path string, opts input.Options) (*input.Stream, error) {
+func (e *env) open(ctx context.Context, path string, opts input.Options) (*input.Stream, error) {
 	size := int64(-1)
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
 		size = info.Size()
 	}
 	opts.Tee = e.startProgress(size)
-	in, err := input.Open(path, opts)
+	in, err := input.Open(ctx, path, opts)
 	if err != nil {
 		f := walk.InputFinding(err)
 		if f.Code == finding.CodeManifest || f.Code == finding.CodeMissingFile {
@@ -79,7 +78,7 @@ func (e *env) openWith(path string, opts input.Options) (*input.Stream, error) {
 		return nil, &verdictError{path, f}
 	}
 	e.inputs = append(e.inputs, in.Files...)
-	if in.IsTar() {
+	if in.Kind == input.Archive {
 		_ = in.Close()
 		return nil, fmt.Errorf("%s is a tar archive, which only check reads; unpack one file with tar -xO and pipe it in", text.Quote(path))
 	}
@@ -92,7 +91,7 @@ func (e *env) withInput(c *cli.Context, use func(path string, in *input.Stream) 
 	if err != nil {
 		return err
 	}
-	in, err := e.open(path)
+	in, err := e.open(c.Context, path, e.inputOptions())
 	if err != nil {
 		return err
 	}

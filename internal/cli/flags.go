@@ -61,8 +61,8 @@ func (e *env) limitFlags() []cli.Flag {
 	return inGroup(groupLimits,
 		withDefault(option("jobs", "use `N` cores", &e.walk.Jobs, positive), "all"),
 		withDefault(option("max-string", "refuse a single string over `SIZE`", &e.walk.MaxString, parseSize), "4GiB"),
-		withDefault(option("max-expansion", "refuse compressed input that grows over `N` times", &e.limits.MaxRatio, between[int64](1, math.MaxInt32)), "1000"),
-		withDefault(option("max-nesting", "refuse more than `N` wrappers around a snapshot", &e.limits.MaxNesting, between(1, 64)), "8"),
+		withDefault(option("max-expansion", "refuse compressed input that grows over `N` times", &e.limits.MaxRatio, intInRange[int64](1, math.MaxInt32)), "1000"),
+		withDefault(option("max-nesting", "refuse more than `N` wrappers around a snapshot", &e.limits.MaxNesting, intInRange(1, 64)), "8"),
 		withDefault(option("max-findings", "list at most `N` findings of each code", &e.walk.MaxFindings, positive), "100"),
 	)
 }
@@ -112,8 +112,8 @@ const (
 )
 
 var (
-	parseFill  = between(-5, math.MaxInt16)
-	parseDepth = between(0, math.MaxUint16)
+	parseFill  = intInRange(-5, math.MaxInt16)
+	parseDepth = intInRange(0, math.MaxUint16)
 )
 
 func layoutFlags(fill, depth *int) []cli.Flag {

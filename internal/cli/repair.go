@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -47,7 +48,7 @@ Examples:
 				return err
 			}
 			opts.Walk = e.walk
-			err = e.repair(path, kind, opts)
+			err = e.repair(c.Context, path, kind, opts)
 			if refused, ok := errors.AsType[*verdictError](err); ok && exitFor(err) == finding.ExitDamage {
 				return e.showRepair(repair.Hopeless(refused.Finding))
 			}
@@ -56,10 +57,10 @@ Examples:
 	}
 }
 
-func (e *env) repair(path string, kind blob.Kind, opts repair.Options) error {
+func (e *env) repair(ctx context.Context, path string, kind blob.Kind, opts repair.Options) error {
 	var held spool.Spool
 	defer held.Close()
-	source, err := e.rereadable(path, &held)
+	source, err := e.rereadable(ctx, path, &held)
 	if err != nil {
 		return err
 	}
@@ -113,12 +114,12 @@ func (e *env) verify(output io.Reader) error {
 }
 
 // rereadable returns a way to open an input many times. A pipe is copied to held.
-func (e *env) rereadable(path string, held *spool.Spool) (func() (*input.Stream, error), error) {
+func (e *env) rereadable(ctx context.Context, path string, held *spool.Spool) (func() (*input.Stream, error), error) {
 	once := e.In
 	if path != "-" {
 		info, err := os.Stat(path)
 		if err != nil || info.Mode().IsRegular() || info.IsDir() {
-			return func() (*input.Stream, error) { return e.open(path) }, nil
+			return func() (*input.Stream, error) { return e.open(ctx, path, e.inputOptions()) }, nil
 		}
 		f, err := os.Open(path)
 		if err != nil {
@@ -129,6 +130,6 @@ func (e *env) rereadable(path string, held *spool.Spool) (func() (*input.Stream,
 	}
 	_, err := io.Copy(held, once)
 	return func() (*input.Stream, error) {
-		return e.openWith("-", input.Options{Stdin: held.Reader(), Limits: e.limits})
+		return e.open(ctx, "-", input.Options{Stdin: held.Reader(), Limits: e.limits})
 	}, err
 }

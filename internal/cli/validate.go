@@ -35,7 +35,8 @@ Examples:
 			if c.NArg()+len(hexes) == 0 {
 				return usageError(c, "name a blob, or give one with --hex")
 			}
-			report := validate.Run(hexes, c.Args().Slice(), validate.Options{Kind: kind, MaxSize: e.maxString(), Input: e.inputOptions(), Walk: e.walk})
+			opts := validate.Options{Kind: kind, MaxSize: e.maxString(), Input: e.inputOptions(), Walk: e.walk}
+			report := validate.Run(c.Context, hexes, c.Args().Slice(), opts)
 			e.inputs = append(e.inputs, report.Inputs...)
 			e.settle(report.Exit())
 			return e.print(report)

@@ -79,7 +79,7 @@ func anyText(s string) (string, error) {
 	return s, nil
 }
 
-func between[T ~int | ~int64](low, high T) func(string) (T, error) {
+func intInRange[T ~int | ~int64](low, high T) func(string) (T, error) {
 	return func(s string) (T, error) {
 		n, err := strconv.ParseInt(s, 10, 64)
 		if err == nil && n >= int64(low) && n <= int64(high) {
@@ -93,9 +93,9 @@ func between[T ~int | ~int64](low, high T) func(string) (T, error) {
 }
 
 var (
-	anyCount = between[int64](0, math.MaxInt64)
-	anyIndex = between(0, math.MaxInt32)
-	positive = between(1, math.MaxInt32)
+	anyCount = intInRange[int64](0, math.MaxInt64)
+	anyIndex = intInRange(0, math.MaxInt32)
+	positive = intInRange(1, math.MaxInt32)
 )
 
 // choice returns a flag that takes one of a few words.

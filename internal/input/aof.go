@@ -1,8 +1,10 @@
 package input
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -16,7 +18,6 @@ import (
 const (
 	manifestSuffix = ".manifest"
 	commandsAdvice = "check it with redis-check-aof"
-	snapshotOnly   = "multi-part AOF: only the snapshot part, %s, is read, and not the commands in its incremental files"
 )
 
 // partName matches the names that a server gives the files of an AOF.
@@ -39,11 +40,11 @@ func mayBeManifest(name string) bool {
 }
 
 // isManifest reports whether path is a manifest, sound or damaged.
-func isManifest(path string) bool {
+func isManifest(ctx context.Context, path string) bool {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return false // a pipe cannot be read twice
 	}
-	head := readHead(path)
+	head := readHead(ctx, path)
 	switch {
 	case looksLikeManifest(head):
 		return true
@@ -55,23 +56,25 @@ func isManifest(path string) bool {
 }
 
 // readHead leaves a failure to be reported by whoever reads the file in full.
-func readHead(path string) []byte {
-	file, err := os.Open(path)
+func readHead(ctx context.Context, path string) []byte {
+	file, err := openPath(ctx, path)
 	if err != nil {
 		return nil
 	}
 	defer func() { _ = file.Close() }()
+	if !file.stored {
+		return nil // what is read now would be missed later
+	}
 	head := make([]byte, 4*maxManifestLine)
-	// ReadAt leaves the offset alone, which /dev/stdin may share.
-	n, _ := file.ReadAt(head, 0)
+	n, _ := io.ReadFull(file, head)
 	return head[:n]
 }
 
 // manifestAt returns the manifest that path is or holds, or "" for any other
 // file.
-func manifestAt(path string) (string, error) {
+func manifestAt(ctx context.Context, path string) (string, error) {
 	if info, err := os.Stat(path); err != nil || !info.IsDir() {
-		if isManifest(path) {
+		if isManifest(ctx, path) {
 			return path, nil
 		}
 		return "", nil
@@ -80,7 +83,7 @@ func manifestAt(path string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	switch found := manifestsIn(path, names); len(found) {
+	switch found := manifestsIn(ctx, path, names); len(found) {
 	case 0:
 		return "", fmt.Errorf("%s is a folder with no AOF manifest in it; name a file", path)
 	case 1:
@@ -90,17 +93,17 @@ func manifestAt(path string) (string, error) {
 	}
 }
 
-func manifestsIn(dir string, names []string) (found []string) {
+func manifestsIn(ctx context.Context, dir string, names []string) (found []string) {
 	for _, name := range names {
-		if mayBeManifest(name) && isManifest(child(dir, name)) {
+		if mayBeManifest(name) && isManifest(ctx, child(dir, name)) {
 			found = append(found, name)
 		}
 	}
 	return found
 }
 
-func readManifest(path string) (*manifest, error) {
-	file, err := os.Open(path)
+func readManifest(ctx context.Context, path string) (*manifest, error) {
+	file, err := openPath(ctx, path)
 	if err != nil {
 		return nil, err
 	}
@@ -129,8 +132,8 @@ func statParts(m *manifest) ([]os.FileInfo, error) {
 	return files, m.verify(func(name string) bool { return present[name] })
 }
 
-func openAOF(path string, opts Options) (*Stream, error) {
-	m, err := readManifest(path)
+func openAOF(ctx context.Context, path string, opts Options) (*Stream, error) {
+	m, err := readManifest(ctx, path)
 	if err != nil {
 		return nil, err
 	}
@@ -139,13 +142,13 @@ func openAOF(path string, opts Options) (*Stream, error) {
 		return nil, err
 	}
 	base := sibling(path, m.base)
-	s, err := openFile(base, opts)
+	s, err := unwrapPath(ctx, base, opts)
 	if err != nil {
 		return nil, err
 	}
 	// A base that was once a snapshot is damaged, which is for the caller to say.
 	head := s.Peek(identify.SignatureSize)
-	if s.tar || identify.MayBeCommands(head) || !identify.HasSnapshotMagic(head) && !identify.NamedLikeBackup(m.base) {
+	if s.Kind == Archive || identify.MayBeCommands(head) || !identify.HasSnapshotMagic(head) && !identify.NamedLikeBackup(m.base) {
 		_ = s.Close()
 		return nil, baseNotSnapshot(m.base)
 	}
@@ -154,12 +157,12 @@ func openAOF(path string, opts Options) (*Stream, error) {
 		return nil, err
 	}
 	neighbours, _ := listFolder(sibling(path, "."))
-	s.Warning = m.unlisted(neighbours, func(name string) bool {
+	warning := m.unlisted(neighbours, func(name string) bool {
 		info, err := os.Stat(sibling(path, name))
 		return err == nil && info.Size() == 0
 	})
-	s.BasePath, s.Files = base, files
-	s.Notes = append(s.Notes, fmt.Sprintf(snapshotOnly, m.base))
+	s.Kind, s.Base, s.Files = AOFBase, Base{Name: m.base, Path: base, Warning: warning}, files
+	s.overlap()
 	return s, nil
 }
 

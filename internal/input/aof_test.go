@@ -29,10 +29,12 @@ func TestRealAOFs(t *testing.T) {
 		for _, path := range []string{testenv.Path(dir), testenv.Glob(t, dir+"/*.manifest")[0]} {
 			s := open(t, path, Options{})
 			got, err := io.ReadAll(s)
-			if err != nil || !bytes.Equal(got, testenv.ReadFile(t, base)) || s.BasePath != base || len(s.Files) != 3 {
-				t.Errorf("%s: read %d bytes of %s, one of %d files, %v", path, len(got), s.BasePath, len(s.Files), err)
+			if err != nil || !bytes.Equal(got, testenv.ReadFile(t, base)) || s.Base.Path != base || len(s.Files) != 3 {
+				t.Errorf("%s: read %d bytes of %s, one of %d files, %v", path, len(got), s.Base.Path, len(s.Files), err)
 			}
-			wantLines(t, s.Notes, "multi-part AOF: only the snapshot part")
+			if s.Kind != AOFBase || s.Base.Name != filepath.Base(base) {
+				t.Errorf("%s is of kind %d, named %q", path, s.Kind, s.Base.Name)
+			}
 		}
 	}
 }
@@ -48,7 +50,7 @@ func TestFaultyAOFs(t *testing.T) {
 		file{"two/a.manifest", base}, file{"two/b.manifest", base},
 		file{"none/app.manifest", "<xml/>"},
 	)
-	fault := func(dir string) error { _, err := Open(dir, Options{}); return err }
+	fault := func(dir string) error { _, err := Open(t.Context(), dir, Options{}); return err }
 	for dir, missing := range map[string]bool{"missing": true, "zeroed": false} {
 		if e, ok := errors.AsType[*ManifestError](fault(dir)); !ok || e.Missing != missing {
 			t.Errorf("%s: %v", dir, fault(dir))

@@ -23,7 +23,7 @@ func passOver(name string, s *Stream, err error) string {
 	}
 	head := s.Peek(identify.SignatureSize)
 	switch {
-	case s.tar, identify.HasSnapshotMagic(head), s.Wrappers.Has(identify.VCS):
+	case s.Kind == Archive, identify.HasSnapshotMagic(head), s.Wrappers.Has(identify.VCS):
 		return ""
 	case identify.IsMacAttributes(name, head):
 		return "macOS file attributes"

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"context"
 	"os"
 	"path/filepath"
 	"slices"
@@ -23,9 +24,9 @@ type Skipped struct{ Path, Reason string }
 // Folders are walked in sorted order, through symbolic links, and a file in
 // one counts if its content or its name is a snapshot's or an archive's. No
 // file counts twice. Of opts, only Limits is used.
-func Discover(paths []string, opts Options) (targets []Target, skipped []Skipped) {
+func Discover(ctx context.Context, paths []string, opts Options) (targets []Target, skipped []Skipped) {
 	d := &discovery{
-		limits: opts.Limits, chosen: map[string]bool{},
+		ctx: ctx, limits: opts.Limits, chosen: map[string]bool{},
 		files: map[fileKey][]seenFile{}, folders: map[string]*seenFolder{},
 	}
 	for _, path := range paths {
@@ -38,7 +39,7 @@ func Discover(paths []string, opts Options) (targets []Target, skipped []Skipped
 			d.fail(path, err)
 		case info.IsDir():
 			d.walk(path)
-		case strings.HasSuffix(path, manifestSuffix) && isManifest(path):
+		case strings.HasSuffix(path, manifestSuffix) && isManifest(ctx, path):
 			d.addAOF(path)
 		default:
 			d.addFile(path, info, "")
@@ -48,6 +49,7 @@ func Discover(paths []string, opts Options) (targets []Target, skipped []Skipped
 }
 
 type discovery struct {
+	ctx     context.Context
 	limits  Limits
 	targets []Target
 	skipped []Skipped
@@ -126,7 +128,7 @@ func (d *discovery) addAOF(path string) []part {
 	}
 	t := d.addFile(path, info, realPath(sibling(path, ".")))
 	t.Size = -1
-	m, err := readManifest(path)
+	m, err := readManifest(d.ctx, path)
 	if err != nil {
 		if !isVerdict(err) {
 			t.Err = err
@@ -162,7 +164,7 @@ func (d *discovery) walk(dir string) {
 	}
 	taken := map[string]bool{}
 	history := map[string]bool{}
-	for _, name := range manifestsIn(dir, names) {
+	for _, name := range manifestsIn(d.ctx, dir, names) {
 		taken[name] = true
 		for _, p := range d.addAOF(child(dir, name)) {
 			if p.kind == historyPart {
@@ -196,7 +198,7 @@ func (d *discovery) consider(path, name string) {
 		d.skip(path, notRegular) // opening a FIFO would block
 		return
 	}
-	s, err := openFile(path, Options{Limits: d.limits, glance: true})
+	s, err := unwrapPath(d.ctx, path, Options{Limits: d.limits, glance: true})
 	if err == nil {
 		defer func() { _ = s.Close() }()
 	} else if !isVerdict(err) {

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"context"
 	"fmt"
 	"path/filepath"
 	"testing"
@@ -8,7 +9,7 @@ import (
 
 // discovered describes the targets and then the skipped paths, a line for each.
 func discovered(paths ...string) (lines []string) {
-	targets, skipped := Discover(paths, Options{})
+	targets, skipped := Discover(context.Background(), paths, Options{})
 	for _, t := range targets {
 		what := fmt.Sprint(t.Size, " bytes")
 		if t.Err != nil {

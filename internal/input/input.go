@@ -4,6 +4,7 @@
 package input
 
 import (
+	"context"
 	"io"
 	"io/fs"
 	"os"
@@ -22,77 +23,115 @@ type Options struct {
 	glance bool // only the first bytes will be read
 }
 
+// A Kind says what part an input plays, where its bytes alone cannot.
+type Kind uint8
+
+// The kinds.
+const (
+	// Standalone is a file or an archive's member on its own, snapshot or not.
+	Standalone Kind = iota
+	// Archive holds other inputs, which [Stream.Members] gives.
+	Archive
+	// AOFBase is the base file of a multi-part AOF, whose commands are in other files.
+	AOFBase
+)
+
 // A Stream is the bytes inside all the wrappers of a file or an archive member.
 type Stream struct {
+	Kind Kind
+	// Base says more of an AOFBase, and is zero for the other kinds.
+	Base Base
 	// Wrappers are outermost first. VCS is followed by its codec, and a
 	// member's list starts with its archive's.
 	Wrappers identify.Wrappers
 	Size     int64         // of the unwrapped bytes, or -1; never a mere claim of the input
 	RawSize  int64         // of the file or member, or -1
-	Info     os.FileInfo   // of the file really opened; may be nil
-	Files    []os.FileInfo // Info, and the other files of a multi-part AOF
-	BasePath string        // the file really opened, if it is the base of a multi-part AOF
-	Notes    []string
-	Warning  error // about a multi-part AOF that still loads
+	Files    []os.FileInfo // the file that was opened, or all those of a multi-part AOF
+	// Rereadable says that opening the input again gives its bytes again.
+	Rereadable bool
 
 	data    *layer
-	source  *source // nil for a member
+	raw     *rawReader // nil for a member
 	ahead   *readAhead
 	budget  *budget
 	decoded bool // data comes out of a decoder, perhaps the archive's
 	costly  bool // one of the decoders is this stream's own
-	tar     bool
 	closed  bool
+}
+
+// A Base is the base file of a multi-part AOF.
+type Base struct {
+	Name    string // within the AOF's folder
+	Path    string // "" inside an archive
+	Warning error  // about an AOF that still loads
 }
 
 // Open opens a file, standard input ("-"), or the base file of a multi-part
 // AOF that is named by its folder or manifest. Content that is no known
-// wrapper is handed over as it is, snapshot or not.
-func Open(path string, opts Options) (*Stream, error) {
-	s, err := locate(path, opts)
+// wrapper is handed over as it is, snapshot or not. Reads fail once ctx is done.
+func Open(ctx context.Context, path string, opts Options) (*Stream, error) {
+	if path == "-" {
+		raw, err := openStdin(ctx, opts.Stdin)
+		if err != nil {
+			return nil, err
+		}
+		return openStandalone(raw, opts)
+	}
+	manifest, err := manifestAt(ctx, path)
 	if err != nil {
 		return nil, err
+	}
+	if manifest != "" {
+		return openAOF(ctx, manifest, opts)
+	}
+	raw, err := openPath(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	return openStandalone(raw, opts)
+}
+
+// OpenSource is [Open] for bytes that have no path. The stream closes the source,
+// and so does a failure.
+func OpenSource(ctx context.Context, source Source, opts Options) (*Stream, error) {
+	return openStandalone(readSource(ctx, source), opts)
+}
+
+// openStandalone opens an input that has no other files to go with it.
+func openStandalone(raw *rawReader, opts Options) (*Stream, error) {
+	s, err := newStream(raw, opts)
+	if err != nil {
+		return nil, err
+	}
+	if s.Kind != Archive && looksLikeManifest(s.Peek(identify.SignatureSize)) {
+		_ = s.Close()
+		return nil, unsupported("this is an AOF manifest apart from its files", "name the AOF's folder instead")
 	}
 	s.overlap()
 	return s, nil
 }
 
-func locate(path string, opts Options) (*Stream, error) {
-	if path != "-" {
-		manifest, err := manifestAt(path)
-		if err != nil {
-			return nil, err
-		}
-		if manifest != "" {
-			return openAOF(manifest, opts)
-		}
-	}
-	s, err := openFile(path, opts)
-	if err == nil && !s.tar && looksLikeManifest(s.Peek(identify.SignatureSize)) {
-		_ = s.Close()
-		return nil, unsupported("this is an AOF manifest apart from its files", "name the AOF's folder instead")
-	}
-	return s, err
-}
-
-func openFile(path string, opts Options) (*Stream, error) {
-	src, err := openSource(path, opts)
+// unwrapPath opens a file for a look at what is inside its wrappers.
+func unwrapPath(ctx context.Context, path string, opts Options) (*Stream, error) {
+	raw, err := openPath(ctx, path)
 	if err != nil {
 		return nil, err
 	}
-	s := &Stream{
-		Size: src.size, RawSize: src.size, Info: src.info,
-		data: newLayer(src, peekSize), source: src,
-	}
-	known := src.size
+	return newStream(raw, opts)
+}
+
+func newStream(raw *rawReader, opts Options) (*Stream, error) {
+	raw.tee = opts.Tee
+	s := &Stream{Size: raw.size, RawSize: raw.size, Rereadable: raw.stored, data: newLayer(raw, peekSize), raw: raw}
+	known := raw.size
 	if opts.glance {
 		known = 0
 	} else if known < 0 && len(s.Peek(peekSize)) < peekSize {
-		known = src.count
+		known = raw.count
 	}
 	s.budget = newBudget(opts.Limits, known)
-	if src.info != nil {
-		s.Files = []os.FileInfo{src.info}
+	if raw.info != nil {
+		s.Files = []os.FileInfo{raw.info}
 	}
 	if err := s.unwrap(); err != nil {
 		_ = s.Close()
@@ -134,8 +173,8 @@ func (s *Stream) Peek(n int) []byte {
 // Even if a wrapper is damaged, Tee has then seen the whole file.
 func (s *Stream) Drain() error {
 	_, err := io.Copy(io.Discard, s)
-	if isVerdict(err) && s.source != nil && s.source.teed() {
-		if _, rawErr := io.Copy(io.Discard, s.source); rawErr != nil {
+	if isVerdict(err) && s.raw != nil && s.raw.teed() {
+		if _, rawErr := io.Copy(io.Discard, s.raw); rawErr != nil {
 			return rawErr
 		}
 	}
@@ -148,8 +187,8 @@ func (s *Stream) Close() error {
 	if s.ahead != nil {
 		s.ahead.stop()
 	}
-	if s.source != nil {
-		return s.source.Close()
+	if s.raw != nil {
+		return s.raw.Close()
 	}
 	if s.ahead != nil {
 		s.ahead.wait() // the archive is about to be read again

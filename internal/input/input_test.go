@@ -3,6 +3,7 @@ package input
 import (
 	"bytes"
 	"compress/gzip"
+	"context"
 	"errors"
 	"io"
 	"os"
@@ -39,7 +40,7 @@ func gzipped(data []byte) []byte {
 
 func open(t *testing.T, path string, opts Options) *Stream {
 	t.Helper()
-	s, err := Open(path, opts)
+	s, err := Open(t.Context(), path, opts)
 	must(t, err)
 	t.Cleanup(func() { _ = s.Close() })
 	return s
@@ -47,7 +48,7 @@ func open(t *testing.T, path string, opts Options) *Stream {
 
 // unwrapAll reads r as standard input, up to its first fault.
 func unwrapAll(r io.Reader, limits Limits) (data []byte, wrappers string, err error) {
-	s, err := Open("-", Options{Stdin: r, Limits: limits})
+	s, err := Open(context.Background(), "-", Options{Stdin: r, Limits: limits})
 	if err != nil {
 		return nil, "", err
 	}
@@ -215,8 +216,8 @@ func TestRedirectedStdin(t *testing.T) {
 	s := open(t, "-", Options{Stdin: file})
 	info, err := file.Stat()
 	must(t, err)
-	if s.Size != int64(len(plain)) || !os.SameFile(s.Info, info) {
-		t.Errorf("size %d, info %v", s.Size, s.Info)
+	if s.Size != int64(len(plain)) || !os.SameFile(s.Files[0], info) || s.Rereadable {
+		t.Errorf("size %d, files %v, rereadable %v", s.Size, s.Files, s.Rereadable)
 	}
 	must(t, errors.Join(s.Drain(), s.Close(), file.Close()))
 }
@@ -324,10 +325,10 @@ func FuzzOpen(f *testing.F) {
 	f.Add(tarOf(file{"a.rdb", "REDIS0011"}, file{"a.aof.manifest", "file a.rdb seq 1 type b\n"}))
 	f.Fuzz(func(t *testing.T, raw []byte) {
 		var tee bytes.Buffer
-		s, err := Open("-", Options{Stdin: bytes.NewReader(raw), Tee: &tee})
+		s, err := Open(t.Context(), "-", Options{Stdin: bytes.NewReader(raw), Tee: &tee})
 		if err == nil {
 			defer func() { _ = s.Close() }()
-			if s.IsTar() {
+			if s.Kind == Archive {
 				_, err = list(s)
 			}
 			err = errors.Join(err, s.Drain())

@@ -1,101 +1,46 @@
 package input
 
 import (
-	"errors"
-	"fmt"
+	"context"
 	"io"
-	"io/fs"
-	"os"
-	"sync"
 )
 
-// A source is the raw bytes of a file or of standard input.
-type source struct {
-	r     io.Reader
-	owned *os.File // nil for standard input, which stays open
-	name  string
-	info  os.FileInfo
-	size  int64 // -1 unless it is a regular file
-	count int64
-
-	mu  sync.Mutex // Close may come while a read-ahead waits on a pipe
-	tee io.Writer
+// A Source is stored bytes that can be read at any offset, as a file's can. Only
+// a pipe or standard input is read without one.
+type Source interface {
+	// Name is for messages, so it must hold no secret.
+	Name() string
+	// Size is fixed when the source is opened.
+	Size() int64
+	// ReadAt keeps the rules of [io.ReaderAt], and gives up once ctx is done. Any
+	// error but [io.EOF] makes the input unreadable, and is never taken for damage.
+	ReadAt(ctx context.Context, p []byte, offset int64) (int, error)
+	// Close may be called while a read is under way.
+	Close() error
 }
 
-func openSource(path string, opts Options) (*source, error) {
-	s := &source{name: path, size: -1, tee: opts.Tee}
-	if path == "-" {
-		if opts.Stdin == nil {
-			return nil, errors.New("there is no standard input to read")
-		}
-		s.r, s.name = opts.Stdin, "standard input"
-	} else {
-		file, err := os.Open(path)
-		if err != nil {
-			return nil, err
-		}
-		s.r, s.owned = file, file
-	}
-	if file, ok := s.r.(*os.File); ok {
-		s.measure(file)
-	}
-	return s, nil
+// A cursor reads a Source from its start, with no gap and no step back.
+type cursor struct {
+	ctx    context.Context
+	source Source
+	offset int64
 }
 
-func (s *source) measure(file *os.File) {
-	info, err := file.Stat()
-	if err != nil {
-		return
-	}
-	s.info = info
-	if !info.Mode().IsRegular() {
-		return
-	}
-	// A redirected standard input may have been read from already.
-	if start, err := file.Seek(0, io.SeekCurrent); err == nil {
-		s.size = max(info.Size()-start, 0)
-	}
-}
-
-// Read stops at the size that the file had when opened, so that Stream.Size
-// holds for an AOF that a server is still appending to.
-func (s *source) Read(p []byte) (int, error) {
-	if s.size >= 0 {
-		if s.count == s.size {
-			return 0, io.EOF
-		}
-		p = p[:min(int64(len(p)), s.size-s.count)]
-	}
-	n, err := s.r.Read(p)
-	s.count += int64(n)
-	if errors.Is(err, io.EOF) && s.count < s.size {
-		err = &fs.PathError{Op: "read", Path: s.name, Err: fmt.Errorf(
-			"the file shrank while being read: it had %d bytes, and ended after %d", s.size, s.count)}
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.tee != nil && n > 0 {
-		if _, teeErr := s.tee.Write(p[:n]); teeErr != nil {
-			return n, teeErr
-		}
-	}
+func (c *cursor) Read(p []byte) (int, error) {
+	n, err := c.source.ReadAt(c.ctx, p, c.offset)
+	c.offset += int64(n)
 	return n, err
 }
 
-func (s *source) teed() bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.tee != nil
+// A pipe is bytes that come only once. A read that has begun cannot be given up.
+type pipe struct {
+	ctx context.Context
+	r   io.Reader
 }
 
-func (s *source) Close() error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.tee = nil
-	file := s.owned
-	if file == nil {
-		return nil
+func (p pipe) Read(buf []byte) (int, error) {
+	if err := p.ctx.Err(); err != nil {
+		return 0, err
 	}
-	s.owned = nil
-	return file.Close()
+	return p.r.Read(buf)
 }

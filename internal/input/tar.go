@@ -4,7 +4,6 @@ import (
 	"archive/tar"
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
 	"iter"
 	"strings"
@@ -22,9 +21,6 @@ type Member struct {
 	Err     error
 }
 
-// IsTar reports whether the stream is a tar archive, to be read by Members.
-func (s *Stream) IsTar() bool { return s.tar }
-
 // Members yields the files of an archive, and those of the archives in it or
 // joined to it. AOF manifests come last. An error beside the Member is the
 // archive's own, and ends the sequence; if there is none, the archive was read
@@ -32,7 +28,7 @@ func (s *Stream) IsTar() bool { return s.tar }
 func (s *Stream) Members() iter.Seq2[Member, error] {
 	return func(yield func(Member, error) bool) {
 		err := errors.New("the input is not a tar archive")
-		if s.tar {
+		if s.Kind == Archive {
 			err = s.eachMember(func(m Member) bool { return yield(m, nil) })
 		}
 		if err != nil && !errors.Is(err, errStopped) {
@@ -150,9 +146,9 @@ func (a *archive) visitFile(h *tar.Header) bool {
 		return a.yield(Member{Name: h.Name, Err: err})
 	}
 	s.overlap()
-	if !s.tar {
+	if s.Kind != Archive {
 		if _, _, kind := partOf(name); kind == basePart {
-			s.Notes = append(s.Notes, fmt.Sprintf(snapshotOnly, name))
+			s.Kind, s.Base = AOFBase, Base{Name: name}
 		}
 		return a.yield(Member{Name: h.Name, Stream: s})
 	}
@@ -168,7 +164,7 @@ func (a *archive) visitFile(h *tar.Header) bool {
 func (a *archive) open(h *tar.Header) *Stream {
 	outer := a.outer
 	s := &Stream{
-		Wrappers: outer.Wrappers, Size: -1, RawSize: h.Size, Info: outer.Info, Files: outer.Files,
+		Wrappers: outer.Wrappers, Size: -1, RawSize: h.Size, Files: outer.Files,
 		budget: outer.budget, decoded: outer.decoded,
 	}
 	var content io.Reader = memberReader{a}

@@ -12,10 +12,10 @@ import (
 // unwrap takes off wrappers until it reaches a tar archive or something that
 // is no wrapper.
 func (s *Stream) unwrap() (err error) {
-	for err == nil && !s.tar {
+	for err == nil && s.Kind != Archive {
 		switch w := identify.OuterWrapper(s); w {
 		case identify.Tar:
-			s.tar, err = true, s.enter(w)
+			s.Kind, err = Archive, s.enter(w)
 		case identify.VCS:
 			err = s.openVCS()
 		case identify.Replication:

@@ -90,7 +90,7 @@ func Snapshot(in *input.Stream, opts Options, newVisitor func() Visitor) (*Resul
 		r.Findings, r.Unwalked = append(r.Findings, cause), true
 		return r, nil
 	}
-	opts.aof = len(in.Notes) > 0
+	opts.aof = in.Kind == input.AOFBase
 	r, err := Reader(in, in.Size, opts, newVisitor)
 	if err != nil {
 		return nil, err
@@ -106,14 +106,19 @@ func Snapshot(in *input.Stream, opts Options, newVisitor func() Visitor) (*Resul
 		r.Findings = slices.DeleteFunc(r.Findings, func(f finding.Finding) bool { return f.Code == finding.CodeNoChecksum })
 		r.add(finding.Note, finding.CodeNoChecksum, "Valkey writes no CRC-64 inside its VCS wrapper, so integrity rests on the codec's own checksum")
 	}
-	for _, note := range in.Notes {
-		r.Findings = slices.DeleteFunc(r.Findings, func(f finding.Finding) bool { return f.Code == finding.CodeSnapshotOnly })
-		r.add(finding.Note, finding.CodeSnapshotOnly, note)
-	}
-	if in.Warning != nil {
-		r.Findings = append(r.Findings, InputFinding(in.Warning))
+	if in.Kind == input.AOFBase {
+		r.describeBase(in.Base)
 	}
 	return r, nil
+}
+
+func (r *Result) describeBase(base input.Base) {
+	r.Findings = slices.DeleteFunc(r.Findings, func(f finding.Finding) bool { return f.Code == finding.CodeSnapshotOnly })
+	r.add(finding.Note, finding.CodeSnapshotOnly,
+		"multi-part AOF: only the snapshot part, "+base.Name+", is read, and not the commands in its incremental files")
+	if base.Warning != nil {
+		r.Findings = append(r.Findings, InputFinding(base.Warning))
+	}
 }
 
 // Reader is [Snapshot] for bytes that are already unwrapped. size may be unknown.

@@ -87,8 +87,8 @@ type Target struct {
 
 // Run checks every snapshot under the paths. It fails only if it has no room
 // for the verdicts.
-func Run(paths []string, opts Options) (*Report, error) {
-	all, skipped := input.Discover(paths, opts.Input)
+func Run(ctx context.Context, paths []string, opts Options) (*Report, error) {
+	all, skipped := input.Discover(ctx, paths, opts.Input)
 	found := opts.Shard.pick(all)
 	r := &Report{Skipped: []Skipped{}, Summary: map[finding.Status]int{}, strict: opts.Policy.Strict, otherShares: len(all) - len(found)}
 	for _, s := range skipped {
@@ -96,7 +96,7 @@ func Run(paths []string, opts Options) (*Report, error) {
 	}
 	const mostAhead = 16
 	started := make(chan *Target, mostAhead)
-	go startAll(found, opts, started)
+	go startAll(ctx, found, opts, started)
 	r.collect(started, opts.PublicKey)
 	for t, f := range r.Files() {
 		r.Summary[f.Status]++
@@ -148,7 +148,7 @@ func (s Shard) pick(all []input.Target) (mine []input.Target) {
 
 // startAll gives a large file every core, and small ones a core each. A target
 // is done when its channel of verdicts is closed.
-func startAll(found []input.Target, opts Options, started chan<- *Target) {
+func startAll(ctx context.Context, found []input.Target, opts Options, started chan<- *Target) {
 	const small, mostAtOnce, verdictsAhead = 1 << 20, 8, 16
 	defer close(started)
 	jobs := opts.Walk.Jobs
@@ -165,12 +165,13 @@ func startAll(found []input.Target, opts Options, started chan<- *Target) {
 		if f.Size >= 0 && f.Size < small && len(found) > 1 {
 			own.Walk.Jobs, weight = 1, 1
 		}
-		_ = cores.Acquire(context.Background(), weight) // fails only with its context
+		// Once ctx is done, each file still gets a verdict: unreadable.
+		_ = cores.Acquire(context.WithoutCancel(ctx), weight)
 		t := &Target{Signed: f.Path, verdicts: make(chan File, verdictsAhead)}
 		go func() {
 			defer cores.Release(weight)
 			defer close(t.verdicts)
-			t.check(f, own)
+			t.check(ctx, f, own)
 		}()
 		started <- t
 	}
@@ -191,7 +192,7 @@ func (t *Target) add(f File) {
 	t.verdicts <- f
 }
 
-func (t *Target) check(found input.Target, opts Options) {
+func (t *Target) check(ctx context.Context, found input.Target, opts Options) {
 	var digester *digester
 	if opts.PublicKey != nil || opts.Digests {
 		digester = newDigester(opts.Input.Tee)
@@ -200,20 +201,20 @@ func (t *Target) check(found input.Target, opts Options) {
 	err := found.Err
 	var in *input.Stream
 	if err == nil {
-		in, err = input.Open(found.Path, opts.Input)
+		in, err = input.Open(ctx, found.Path, opts.Input)
 	}
 	if err != nil {
 		t.add(newFile(found.Path, walk.Failed(err)))
 		return
 	}
 	defer func() { _ = in.Close() }()
-	if t.Inputs = in.Files; in.BasePath != "" {
-		t.Signed = in.BasePath
+	if t.Inputs = in.Files; in.Base.Path != "" {
+		t.Signed = in.Base.Path
 	}
-	if in.IsTar() {
+	if in.Kind == input.Archive {
 		t.checkArchive(found.Path, in, opts)
 	} else {
-		t.add(checkSnapshot(found.Path, in, opts, reopener(found.Path, in, opts.Input)))
+		t.add(checkSnapshot(found.Path, in, opts, reopener(ctx, found.Path, in, opts.Input)))
 	}
 	if digester != nil {
 		t.digest(in, digester, opts)

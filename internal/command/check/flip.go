@@ -2,6 +2,7 @@ package check
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -14,12 +15,12 @@ import (
 )
 
 // reopener returns a way to read a file again, or nil if it can be read only once.
-func reopener(path string, in *input.Stream, opts input.Options) func() (*input.Stream, error) {
-	if path == "-" || in.Info == nil || !in.Info.Mode().IsRegular() {
+func reopener(ctx context.Context, path string, in *input.Stream, opts input.Options) func() (*input.Stream, error) {
+	if !in.Rereadable {
 		return nil
 	}
 	opts.Tee = nil
-	return func() (*input.Stream, error) { return input.Open(path, opts) }
+	return func() (*input.Stream, error) { return input.Open(ctx, path, opts) }
 }
 
 // placeFlip adds the key and the bytes to a changed byte that only the checksum

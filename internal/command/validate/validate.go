@@ -2,6 +2,8 @@
 package validate
 
 import (
+	"context"
+
 	"github.com/zltool/zltool/internal/command/shared/blob"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
@@ -23,20 +25,20 @@ const givenPath = "--hex"
 
 // Run judges the blobs that are given, and then those at the paths. An input that
 // cannot be read gets a verdict too.
-func Run(given [][]byte, paths []string, opts Options) Report {
+func Run(ctx context.Context, given [][]byte, paths []string, opts Options) Report {
 	var r Report
 	for _, data := range given {
 		r.Files = append(r.Files, File{text.Bytes(givenPath), blob.New(data, opts.Kind).Judge(opts.Walk)})
 	}
 	for _, path := range paths {
-		verdict := r.judge(path, opts)
+		verdict := r.judge(ctx, path, opts)
 		r.Files = append(r.Files, File{text.Bytes(path), verdict})
 	}
 	return r
 }
 
-func (r *Report) judge(path string, opts Options) blob.Verdict {
-	in, err := input.Open(path, opts.Input)
+func (r *Report) judge(ctx context.Context, path string, opts Options) blob.Verdict {
+	in, err := input.Open(ctx, path, opts.Input)
 	if err != nil {
 		return noBlob(err)
 	}

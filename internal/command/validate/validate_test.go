@@ -15,7 +15,7 @@ func TestEveryInputGetsAVerdictInOrder(t *testing.T) {
 	t.Parallel()
 	small := Listpack("a", "b")
 	paths := []string{filepath.Join(t.TempDir(), "missing"), WriteFile(t, "small", []byte(small)), WriteFile(t, "long", []byte(Listpack("a", "bc")))}
-	r := validate.Run([][]byte{[]byte(Ziplist("a"))}, paths, validate.Options{MaxSize: int64(len(small))})
+	r := validate.Run(t.Context(), [][]byte{[]byte(Ziplist("a"))}, paths, validate.Options{MaxSize: int64(len(small))})
 	want := []struct {
 		path   string
 		kind   blob.Kind
