@@ -24,6 +24,7 @@ func inFolder(t *testing.T, files ...file) {
 }
 
 func TestRealAOFs(t *testing.T) {
+	t.Parallel()
 	for _, dir := range []string{"containers/appendonlydir", "recent/redis8.8dev-appendonlydir"} {
 		base := testenv.Glob(t, dir+"/*.base.rdb")[0]
 		for _, path := range []string{testenv.Path(dir), testenv.Glob(t, dir+"/*.manifest")[0]} {
@@ -72,6 +73,7 @@ const variedManifest = "# a comment\n" +
 	"file e seq 9 type i\n"
 
 func TestManifestRules(t *testing.T) {
+	t.Parallel()
 	m, err := parseManifest("m", strings.NewReader(variedManifest))
 	must(t, err)
 	want := []part{{"a b!\n\"", 7, 'b', 2}, {"old", 1, 'h', 3}, {"c d", 2, 'i', 4}, {"e", 9, 'i', 5}}

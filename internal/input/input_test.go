@@ -70,6 +70,7 @@ func wantError[E error](t *testing.T, name string, err error, text string) {
 }
 
 func TestWrappers(t *testing.T) {
+	t.Parallel()
 	plain := wrapped(t, "plain.rdb")
 	mark := strings.Repeat("5a", 20)
 	skippable := []byte("\x5f\x2a\x4d\x18\x02\x00\x00\x00hi")
@@ -114,6 +115,7 @@ func TestWrappers(t *testing.T) {
 }
 
 func TestRealCaptures(t *testing.T) {
+	t.Parallel()
 	for _, name := range []string{"sized.capture", "marked.capture"} {
 		raw := wrapped(t, name)
 		got, wrappers, err := unwrapAll(bytes.NewReader(raw), Limits{})
@@ -124,6 +126,7 @@ func TestRealCaptures(t *testing.T) {
 }
 
 func TestOtherContentIsHandedOver(t *testing.T) {
+	t.Parallel()
 	for _, raw := range []string{
 		"", "R", "\n\n", "$ redis-cli --rdb -\r\nREDIS0011", "VCS notes", "<html>", string(make([]byte, 2048)),
 		string(testenv.Read(t, "convert/tiny.ziplist")), "REDIS0011" + strings.Repeat("x", 248) + "ustar\x0000",
@@ -135,6 +138,7 @@ func TestOtherContentIsHandedOver(t *testing.T) {
 }
 
 func TestDamagedWrappers(t *testing.T) {
+	t.Parallel()
 	plain := wrapped(t, "plain.rdb")
 	for codec, name := range codecFixtures {
 		raw := wrapped(t, name)
@@ -154,6 +158,7 @@ func TestDamagedWrappers(t *testing.T) {
 }
 
 func TestBytesBeforeTheFaultArrive(t *testing.T) {
+	t.Parallel()
 	plain := bytes.Repeat(wrapped(t, "plain.rdb"), 4000)
 	raw := gzipped(plain)
 	raw[len(raw)-5] ^= 1 // in the CRC-32
@@ -170,6 +175,7 @@ func TestBytesBeforeTheFaultArrive(t *testing.T) {
 }
 
 func TestReadFailureIsNotDamage(t *testing.T) {
+	t.Parallel()
 	failure := errors.New("bad sector")
 	for _, name := range []string{"plain.rdb", "plain.rdb.gz", "plain.rdb.zst", "plain.rdb.bz2", "plain.rdb.lz4", "backup.tar.gz"} {
 		raw := wrapped(t, name)
@@ -183,6 +189,7 @@ func TestReadFailureIsNotDamage(t *testing.T) {
 }
 
 func TestFileThatChangesSize(t *testing.T) {
+	t.Parallel()
 	const size = 16 << 20
 	for _, name := range []string{"plain.rdb", "plain.rdb.gz"} {
 		// Incompressible blocks, so that the read-ahead cannot reach the end.
@@ -208,6 +215,7 @@ func TestFileThatChangesSize(t *testing.T) {
 }
 
 func TestRedirectedStdin(t *testing.T) {
+	t.Parallel()
 	plain := wrapped(t, "plain.rdb")
 	file, err := os.Open(testenv.WriteFile(t, "in", prefixed("read", plain)))
 	must(t, err)
@@ -227,6 +235,7 @@ type readerFunc func([]byte) (int, error)
 func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
 
 func TestBigReadsAreNotCopied(t *testing.T) {
+	t.Parallel()
 	r := bytes.NewReader(prefixed("REDIS0011", make([]byte, 4<<20)))
 	var filled *byte
 	s := open(t, "-", Options{Stdin: readerFunc(func(p []byte) (int, error) {
@@ -244,6 +253,7 @@ func TestBigReadsAreNotCopied(t *testing.T) {
 }
 
 func TestCloseDoesNotWaitForAPipe(t *testing.T) {
+	t.Parallel()
 	r, w := io.Pipe()
 	defer func() { _ = w.Close() }()
 	go func() {
@@ -258,6 +268,7 @@ func TestCloseDoesNotWaitForAPipe(t *testing.T) {
 }
 
 func TestUnsupported(t *testing.T) {
+	t.Parallel()
 	frame := wrapped(t, "plain.rdb.lz4")
 	for _, c := range []struct {
 		raw  []byte
@@ -306,6 +317,7 @@ func TestBombsAreRefusedCheaply(t *testing.T) {
 }
 
 func TestNesting(t *testing.T) {
+	t.Parallel()
 	raw := wrapped(t, "plain.rdb")
 	for range DefaultLimits.MaxNesting {
 		raw = gzipped(raw)

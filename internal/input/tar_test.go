@@ -68,6 +68,7 @@ func wantMembers(t *testing.T, raw []byte, want ...string) {
 }
 
 func TestMembersOfARealArchive(t *testing.T) {
+	t.Parallel()
 	whole := fmt.Sprint(len(wrapped(t, "plain.rdb")), " bytes in ")
 	wantMembers(t, wrapped(t, "backup.tar.gz"),
 		"backup/README: skipped: not a snapshot",
@@ -83,6 +84,7 @@ func TestMembersOfARealArchive(t *testing.T) {
 }
 
 func TestBadMemberDoesNotHideTheRest(t *testing.T) {
+	t.Parallel()
 	inner := tarOf(file{"a.rdb", "x"})
 	wantMembers(t, tarOf(
 		file{"BZh9.rdb", string(wrapped(t, "plain.rdb.gz")[:20])},
@@ -101,6 +103,7 @@ func TestBadMemberDoesNotHideTheRest(t *testing.T) {
 }
 
 func TestDamagedArchives(t *testing.T) {
+	t.Parallel()
 	raw := tarOf(file{"a.rdb", strings.Repeat("a", 600)}, file{"README", "b"}, file{"c.rdb", "c"})
 	for at := 300; at < len(raw); at += 4 {
 		_, err := listRaw(t, raw[:at])
@@ -118,6 +121,7 @@ func TestDamagedArchives(t *testing.T) {
 }
 
 func TestArchiveReadFailureIsNotDamage(t *testing.T) {
+	t.Parallel()
 	failure := errors.New("bad sector")
 	r := bytes.NewReader(tarOf(file{"a.rdb", strings.Repeat("a", 2000)})[:1500])
 	got, err := list(open(t, "-", Options{Stdin: readerFunc(func(p []byte) (int, error) {
@@ -133,12 +137,14 @@ func TestArchiveReadFailureIsNotDamage(t *testing.T) {
 }
 
 func TestMembersShareTheExpansionLimit(t *testing.T) {
+	t.Parallel()
 	wantMembers(t, wrapped(t, "sparse.tar"), "sparse.rdb: *input.LimitError")
 	bomb := string(gzipped(gzipped(make([]byte, 20<<20))))
 	wantMembers(t, tarOf(file{"a.rdb", bomb}, file{"b.rdb", bomb}), "a.rdb: 20971520 bytes", "b.rdb: *input.LimitError")
 }
 
 func TestMemberSizeIsNeverAMereClaim(t *testing.T) {
+	t.Parallel()
 	raw := tarOf(file{"a.rdb", strings.Repeat("a", 600)}, file{"b.rdb", strings.Repeat("b", 9000)})
 	var sizes []int64
 	for m, err := range open(t, testenv.WriteFile(t, "cut.tar", raw[:4000]), Options{}).Members() {
@@ -152,6 +158,7 @@ func TestMemberSizeIsNeverAMereClaim(t *testing.T) {
 }
 
 func TestMembersMayBeLeftUnread(t *testing.T) {
+	t.Parallel()
 	big := file{"big.rdb", string(gzipped(make([]byte, 4<<20)))}
 	raw := gzipped(tarOf(big, file{"inner.tar", string(tarOf(big, big))}, big))
 	var names []string
@@ -165,6 +172,7 @@ func TestMembersMayBeLeftUnread(t *testing.T) {
 }
 
 func TestAOFsInAnArchive(t *testing.T) {
+	t.Parallel()
 	const listing = "file a.1.base.rdb seq 1 type b\nfile a.1.incr.aof seq 1 type i\n"
 	wantMembers(t, tarOf(
 		file{"./good/a.manifest", listing}, file{"good/a.1.base.rdb", "REDIS0011"}, file{"good/a.1.incr.aof", "*1\r\n"},

@@ -53,6 +53,7 @@ func TestDiscoverUnreadable(t *testing.T) {
 }
 
 func TestNamedPipeIsReadOnce(t *testing.T) {
+	t.Parallel()
 	path := filepath.Join(t.TempDir(), "fifo")
 	must(t, syscall.Mkfifo(path, 0o600))
 	wantLines(t, discovered(path), path+": -1 bytes")

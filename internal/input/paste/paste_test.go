@@ -56,6 +56,7 @@ func wantBlob(t *testing.T, name, input, want string, wantForm Form) {
 func fixture(t *testing.T, name string) string { return string(testenv.Read(t, "pasted/"+name)) }
 
 func TestOutputOfRealTools(t *testing.T) {
+	t.Parallel()
 	for name, form := range map[string]Form{
 		"ziplist.xxd": Xxd, "ziplist.xxd-a": Xxd, "ziplist.xxd-e": Xxd, "ziplist.xxd-g0": Xxd,
 		"ziplist.xxd-g1-c8-u": Xxd, "ziplist.xxd-g4-c32": Xxd, "ziplist.xxd-p": HexText, "ziplist.xxd-i": CArray,
@@ -70,6 +71,7 @@ func TestOutputOfRealTools(t *testing.T) {
 }
 
 func TestTypedForms(t *testing.T) {
+	t.Parallel()
 	for form, inputs := range map[Form][]string{
 		HexText: {
 			"0f0000000c000000020000f302f6ff",
@@ -115,6 +117,7 @@ func TestTypedForms(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
+	t.Parallel()
 	xxd := fixture(t, "list.ziplist.xxd")
 	lines := strings.SplitAfter(xxd, "\n")
 	for _, c := range []struct{ input, want string }{
@@ -160,6 +163,7 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestBinaryIsUntouched(t *testing.T) {
+	t.Parallel()
 	blobs := map[string]string{
 		"empty":                      "",
 		"zeros":                      string(make([]byte, 64)),
@@ -181,6 +185,7 @@ func TestBinaryIsUntouched(t *testing.T) {
 }
 
 func TestHex(t *testing.T) {
+	t.Parallel()
 	if blob, err := Hex(" 0F\u00a000\r\n"); err != nil || string(blob) != "\x0f\x00" {
 		t.Errorf("got %x, %v", blob, err)
 	}
@@ -192,6 +197,7 @@ func TestHex(t *testing.T) {
 }
 
 func TestFormNames(t *testing.T) {
+	t.Parallel()
 	got := fmt.Sprint(Binary, HexText, CArray, Xxd, Hexdump, Quoted, Base64)
 	if got != "binary hex C array xxd hexdump quoted base64" {
 		t.Error(got)
@@ -200,6 +206,7 @@ func TestFormNames(t *testing.T) {
 
 // The alphabet makes text columns that look like hex, gaps and bars.
 func TestAgainstDumpTools(t *testing.T) {
+	t.Parallel()
 	const alphabet = "0123abcf  |*.:\x00\xff"
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, command := range []string{

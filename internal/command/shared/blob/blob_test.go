@@ -12,6 +12,7 @@ import (
 
 // One payload in 256 ends in a newline of its own.
 func TestAPayloadsLastBytesAreNotALineEnd(t *testing.T) {
+	t.Parallel()
 	for i := range 200_000 {
 		payload := Payload(10, "\x12\x01\x02"+Str(Listpack(fmt.Sprint("element ", i))))
 		for _, end := range []string{"", "\n", "\r\n"} {
