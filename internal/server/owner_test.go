@@ -33,6 +33,14 @@ func versionKnowledge(n ast.Node) string {
 				return "names a version"
 			}
 		}
+	case *ast.BinaryExpr:
+		// Zero is a lost header, and no version.
+		field, isField := n.X.(*ast.SelectorExpr)
+		number, isNumber := n.Y.(*ast.BasicLit)
+		isComparison := n.Op.Precedence() == token.EQL.Precedence()
+		if isComparison && isField && isNumber && field.Sel.Name == "Version" && number.Kind == token.INT && number.Value != "0" {
+			return "compares a format's version with a number"
+		}
 	case *ast.SelectorExpr:
 		if name := n.Sel.Name; name == "Major" || name == "Minor" {
 			return "compares versions"
@@ -69,8 +77,8 @@ func TestNoOtherPackageBuildsOrComparesVersions(t *testing.T) {
 func TestTheSourceCheckSeesEachWay(t *testing.T) {
 	t.Parallel()
 	for code, want := range map[string]bool{
-		`server.Version{Valkey: true}`: true, `server.Parse("7.4")`: true, `v.Major`: true,
-		`server.Version{}`: false, `server.Parse(name)`: false, `v.Has(server.Dump)`: false,
+		`server.Version{Valkey: true}`: true, `server.Parse("7.4")`: true, `v.Major`: true, `h.Version >= 8`: true,
+		`server.Version{}`: false, `server.Parse(name)`: false, `v.Has(server.Dump)`: false, `h.Version == 0`: false,
 	} {
 		e, err := parser.ParseExpr(code)
 		if err != nil || (versionKnowledge(e) != "") != want {
