@@ -28,6 +28,7 @@ var layers = [][]string{
 	{"internal/finding"},
 	{"internal/render", "internal/base"},
 	{"pkg"},
+	{"internal/aofstart"},
 }
 
 func layerOf(folder string) int {

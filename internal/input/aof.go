@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/zltool/zltool/internal/aofstart"
 	"github.com/zltool/zltool/internal/input/identify"
 )
 
@@ -148,7 +149,7 @@ func openAOF(ctx context.Context, path string, opts Options) (*Stream, error) {
 	}
 	// A base that was once a snapshot is damaged, which is for the caller to say.
 	head := s.Peek(identify.SignatureSize)
-	if s.Kind == Archive || identify.MayBeCommands(head) || !identify.HasSnapshotMagic(head) && !identify.NamedLikeBackup(m.base) {
+	if s.Kind == Archive || aofstart.Likely(head) || !identify.HasSnapshotMagic(head) && !identify.NamedLikeBackup(m.base) {
 		_ = s.Close()
 		return nil, baseNotSnapshot(m.base)
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/zltool/zltool/internal/aofstart"
 	"github.com/zltool/zltool/internal/input/identify"
 )
 
@@ -29,7 +30,7 @@ func passOver(name string, s *Stream, err error) string {
 		return "macOS file attributes"
 	case named, len(head) < identify.SignatureSize && s.data.failure() != nil:
 		return ""
-	case identify.MayBeCommands(head):
+	case aofstart.Likely(head):
 		return "AOF commands, with no snapshot part"
 	case strings.HasSuffix(name, ".minisig"):
 		return "a signature"

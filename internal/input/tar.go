@@ -8,6 +8,7 @@ import (
 	"iter"
 	"strings"
 
+	"github.com/zltool/zltool/internal/aofstart"
 	"github.com/zltool/zltool/internal/input/identify"
 )
 
@@ -132,7 +133,7 @@ func (a *archive) visitFile(h *tar.Header) bool {
 	if f.passedOver && err == nil {
 		// A link may give a manifest's name to a file of any other.
 		head := s.Peek(4 * maxManifestLine)
-		if f.commands = identify.MayBeCommands(head); mayBeManifest(name) || looksLikeManifest(head) {
+		if f.commands = aofstart.Likely(head); mayBeManifest(name) || looksLikeManifest(head) {
 			f.manifest = readArchivedManifest(h.Name, head, s)
 		}
 	}

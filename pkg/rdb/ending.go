@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"regexp"
+
+	"github.com/zltool/zltool/internal/aofstart"
 )
 
 // A Summary is what a [Scanner] knows of a file as a whole.
@@ -40,10 +42,14 @@ const (
 // tailPeek has room for the longest sign of a tail: an end mark and a command.
 const tailPeek = 64
 
-var (
-	commandStart = regexp.MustCompile(`^(\*\d+\r\n|#[ -~]*\r\n|\*\d*\r?$)`)
-	endMark      = regexp.MustCompile(`^[0-9a-f]{40}(\*\d+\r\n|\n*$)`)
-)
+var endMark = regexp.MustCompile(`^[0-9a-f]{40}`)
+
+// isEndMark takes a mark that only commands or line ends follow.
+func isEndMark(start []byte) bool {
+	mark := endMark.Find(start)
+	rest := start[len(mark):]
+	return mark != nil && (aofstart.FromMaster(rest) || len(bytes.Trim(rest, "\n")) == 0)
+}
 
 func tailOf(start []byte) Tail {
 	_, snapshot := ParseHeader(start)
@@ -54,9 +60,9 @@ func tailOf(start []byte) Tail {
 		return TailSnapshot
 	case allZero(start):
 		return TailZeros
-	case commandStart.Match(start):
+	case aofstart.AfterSnapshot(start):
 		return TailCommands
-	case endMark.Match(start):
+	case isEndMark(start):
 		return TailEndMark
 	}
 	return TailUnknown

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"unicode/utf8"
 
+	"github.com/zltool/zltool/internal/aofstart"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -25,7 +26,7 @@ func Unusable(in Peeker, size int64) (finding.Finding, bool) {
 func otherContent(head []byte, size int64) (finding.Finding, bool) {
 	switch {
 	case len(head) == 0 || len(head) < rdb.HeaderSize && cutHeader.Match(head):
-	case isCommands(head):
+	case aofstart.Sure(head):
 		return errorAtStart(finding.CodeUnsupported, "this is an append-only file of commands alone, with no snapshot part to judge")
 	case base64Header.Match(head):
 		return errorAtStart(finding.CodeText, "this is a snapshot spelled in base64; pipe it in through base64 -d")
