@@ -18,7 +18,7 @@ func TestSnapshotsAreRewrittenForOlderServers(t *testing.T) {
 	seven := []byte{0, 1, 2, 3, 4, 9, 10, 11, 12, 13, 14, 250, 251, 252, 253, 254, 255}
 	known := map[string][]byte{"3.2 REDIS0007": seven, "6.2 REDIS0009": append([]byte{5, 7, 15, 247, 248, 249}, seven...)}
 	live := StartRedis(t).Version()
-	EachSnapshot(t, func(t *testing.T, want Expected) {
+	SomeSnapshots(t, func(t *testing.T, want Expected) {
 		for target, allowed := range known {
 			file := Rewrite(t, want.Path, "--redis", target[:3], "--drop-unsupported")
 			EachRecord(file, func(b *rdb.Batch, r *rdb.Record) {

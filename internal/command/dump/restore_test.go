@@ -36,7 +36,7 @@ func wantQuiet(t *testing.T, o Outcome) string {
 func TestRESPRebuildsTheLists(t *testing.T) {
 	t.Parallel()
 	r := StartRedis(t)
-	EachSnapshot(t, func(t *testing.T, want Expected) {
+	SomeSnapshots(t, func(t *testing.T, want Expected) {
 		r.FlushAll(t.Context())
 		PipeInto(t, r, Run("dump", want.Path, "-f", "resp").Exits(t, 0).Out)
 		ServerHas(t, r, want.Lists)

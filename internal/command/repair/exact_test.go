@@ -16,7 +16,7 @@ import (
 func TestOneChangedByteIsRestored(t *testing.T) {
 	t.Parallel()
 	rng := Seeded(6)
-	EachSnapshot(t, func(t *testing.T, want Expected) {
+	SomeSnapshots(t, func(t *testing.T, want Expected) {
 		whole := ReadFile(t, want.Path)
 		if Judge(t, "check", whole).Checksum != "ok" {
 			return

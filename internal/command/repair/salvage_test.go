@@ -36,7 +36,8 @@ func TestUntouchedKeysComeBack(t *testing.T) {
 				hole{"a missing page", at, at + page, slices.Concat(whole[:at], whole[at+page:])},
 				hole{"a cut", at, len(whole), whole[:at]})
 		}
-		for _, h := range holes {
+		// One in three still meets every place, and every kind of hole.
+		for _, h := range Sample(holes, 3) {
 			t.Run(fmt.Sprintf("%s/%s at %d", path[len(Path("bench/")):], h.name, h.from), func(t *testing.T) { salvages(t, h, original, spans) })
 		}
 	}

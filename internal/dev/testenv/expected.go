@@ -41,7 +41,18 @@ func ExpectedOf(tb testing.TB, path string) Expected {
 // EachSnapshot runs a subtest for every snapshot in testdata/rdb.
 func EachSnapshot(t *testing.T, test func(*testing.T, Expected)) {
 	t.Helper()
-	for _, path := range Glob(t, "rdb/*/*.rdb") {
+	eachOf(t, Glob(t, "rdb/*/*.rdb"), test)
+}
+
+// SomeSnapshots is [EachSnapshot] for a costly test: the quick run takes one in three.
+func SomeSnapshots(t *testing.T, test func(*testing.T, Expected)) {
+	t.Helper()
+	eachOf(t, Sample(Glob(t, "rdb/*/*.rdb"), 3), test)
+}
+
+func eachOf(t *testing.T, paths []string, test func(*testing.T, Expected)) {
+	t.Helper()
+	for _, path := range paths {
 		t.Run(strings.TrimPrefix(path, Path("rdb"))[1:], func(t *testing.T) { test(t, ExpectedOf(t, path)) })
 	}
 }
