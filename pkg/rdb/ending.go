@@ -137,7 +137,7 @@ func (s *Scanner) finish() {
 	}
 	// A vendor's file still ends in a checksum, or in zeros.
 	if m.End == 0 && m.Header.hasChecksum() && whole.verdict() == ChecksumMismatch && !s.dragonfly {
-		s.foreign = nil
+		s.search.foreign = nil
 	}
 	if m.Flip == nil {
 		m.Unsupported = s.unsupported()
@@ -147,7 +147,7 @@ func (s *Scanner) finish() {
 // unsupported tells a format that cannot be walked from damage. An unknown
 // byte under a good checksum was written on purpose.
 func (s *Scanner) unsupported() *UnsupportedError {
-	m, f := &s.summary, s.foreign
+	m, f := &s.summary, s.search.foreign
 	switch {
 	case m.Header.tooNew():
 		return &UnsupportedError{m.Start, fmt.Sprintf("%s is newer than the formats known here (Redis to %d, Valkey to %d)", m.Header, newestRedis, newestValkey)}

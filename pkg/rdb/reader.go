@@ -212,7 +212,7 @@ func (r *Reader) gapCause() *CorruptError {
 // byte from damage, so that takes reading to the end.
 func (r *Reader) verdict(cause *CorruptError) error {
 	s := r.scanner
-	if cause != nil && s.foreign == nil && cause.Code != CodeTruncated {
+	if cause != nil && s.search.foreign == nil && cause.Code != CodeTruncated {
 		return cause
 	}
 	for s.Scan(&r.batch) {

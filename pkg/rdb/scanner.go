@@ -71,7 +71,6 @@ type fileKind struct {
 	isPayload      bool // a DUMP payload's value: no header, key or end marker
 	dragonfly      bool
 	namedDragonfly bool // by an aux field, and not just guessed
-	foreign        *foreign
 }
 
 // The grammar is plain nested loops, run as a coroutine that pauses whenever a

@@ -56,7 +56,8 @@ type search struct {
 
 	credit         int64
 	gapsCrossed    int
-	sawLongStrings bool // among the real records
+	sawLongStrings bool     // among the real records
+	foreign        *foreign // the first fault, if a vendor may have written it
 
 	keysToDoubt     int  // how many more to mark AfterGap
 	fieldsMayFollow bool // the gap broke a hash whose fields read as strings' records

@@ -14,14 +14,14 @@ func (s *search) noteForeign(f fault, next int64) {
 	switch {
 	case s.gapsCrossed > 0 || next <= f.offset:
 	case f.reason == badStringEncoding && c == vendorString:
-		s.kind.foreign = &foreign{f, "a string in an encoding of Redis Enterprise"}
+		s.foreign = &foreign{f, "a string in an encoding of Redis Enterprise"}
 	case f.reason == unknownType:
 		// A wrong length lands in some value's text, where no key follows.
 		after := s.span(f.offset+1, next)
 		n, width := ParseLength(after)
 		keyFollows := width > 0 && n < uint64(len(after)-width) && isText(after[width:width+int(n)])
 		if name := foreignName(c, s.kind.dragonfly); name != "" || keyFollows || s.kind.isPayload || c < ' ' || c > '~' {
-			s.kind.foreign = &foreign{f, name}
+			s.foreign = &foreign{f, name}
 		}
 	}
 }
