@@ -91,6 +91,7 @@ func hasGap(log []string) bool {
 }
 
 func TestDoubtFindsNoGapInASoundFile(t *testing.T) {
+	t.Parallel()
 	for _, path := range slices.Concat(Glob(t, "bench/*.rdb"), Glob(t, "rdb/*/*.rdb"), Glob(t, "recent/*.rdb")) {
 		if hasGap(scanDoubting(t, ReadFile(t, path))) {
 			t.Errorf("%s has a gap", path)
@@ -99,6 +100,7 @@ func TestDoubtFindsNoGapInASoundFile(t *testing.T) {
 }
 
 func TestAValueThatRunsOnIntoTheNextBatch(t *testing.T) {
+	t.Parallel()
 	whole := Read(t, "bench/all-types.rdb")
 	for _, at := range []int{180224, 454656, 749568} {
 		if file := slices.Concat(whole[:at], whole[at+4096:]); !hasGap(scanFile(t, file, len(file))) {
@@ -116,6 +118,7 @@ func noise(rng *rand.Rand, n int) []byte {
 }
 
 func TestRecordsCoverTheFileWhateverTheDamage(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(1, 2))
 	for _, path := range append(Glob(t, "bench/*.rdb"), Glob(t, "rdb/*/all-types.rdb")...) {
 		whole := ReadFile(t, path)
@@ -143,6 +146,7 @@ func TestRecordsCoverTheFileWhateverTheDamage(t *testing.T) {
 }
 
 func TestLargeValuesSpanBatches(t *testing.T) {
+	t.Parallel()
 	huge := strings.Repeat("x", 3<<20)
 	elements := Numbered("element-", 200_000)
 	file := Snapshot("REDIS0011",
@@ -159,6 +163,7 @@ func TestLargeValuesSpanBatches(t *testing.T) {
 }
 
 func TestBinaryKeysAreFoundAfterAGap(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(3, 4))
 	var records []string
 	for range 2000 {
@@ -182,6 +187,7 @@ func TestBinaryKeysAreFoundAfterAGap(t *testing.T) {
 }
 
 func TestLongValuesWithBinaryKeysAreFoundAfterAGap(t *testing.T) {
+	t.Parallel()
 	rng := rand.New(rand.NewPCG(7, 8))
 	var records []string
 	for range 24 {

@@ -72,23 +72,48 @@ func TestSearchTellsAnEarlyEnd(t *testing.T) {
 	}
 }
 
-func TestSearchLargeTailAfterAnEnd(t *testing.T) {
+func TestSearchTellsAStoredSnapshotFromTheFile(t *testing.T) {
 	t.Parallel()
-	input := "\xFF" + zeroBytes(lookahead)
-	s := searchIn("", input)
+	const text = "text"
+	start := text + string(Snapshot("REDIS0012", selectDB0, textKey)) + junk
+	if got := summaryOf(start).Start; got != int64(len(text)) {
+		t.Errorf("with no records after it, the snapshot starts at %d", got)
+	}
+	if got := summaryOf(start + provenKey + unsummed).Start; got != 0 {
+		t.Errorf("with records after it, the snapshot starts at %d", got)
+	}
+}
+
+func TestSearchTrustsTheLastChecksumOnlyAfterAGap(t *testing.T) {
+	t.Parallel()
+	for records, want := range map[string]Checksum{provenKey: ChecksumMismatch, junk + provenKey: ChecksumOK} {
+		file := Sum([]byte("REDIS0012" + records + "\xFF" + times(20, junk)))
+		if got := summaryOf(string(file)).Checksum; got != want {
+			t.Errorf("%q: the checksum is %s, want %s", records, got, want)
+		}
+	}
+}
+
+func TestSearchLargeRestOfTheInput(t *testing.T) {
+	t.Parallel()
+	const header = "REDIS0012"
+	s := searchIn("", header+zeroBytes(lookahead))
 	for _, c := range []struct {
 		rule    string
 		verdict Checksum
-		from    int64 // the FF is the one byte that is not zero
+		from    int64
 		early   bool
 	}{
 		{"a wrong sum, and more than can be searched", ChecksumMismatch, 0, true},
 		{"no sum", ChecksumDisabled, 0, false},
-		{"only padding", ChecksumMismatch, 1, false},
+		{"only padding", ChecksumMismatch, int64(len(header)), false},
 	} {
 		s.seek(c.from)
 		if early := s.endsEarly(0, c.verdict, TailZeros); early != c.early {
 			t.Errorf("%s: early is %t", c.rule, early)
 		}
+	}
+	if s.cutWithinSnapshot(0, int64(len(header))) {
+		t.Error("a file whose end is out of reach is taken as cut")
 	}
 }

@@ -130,6 +130,8 @@ func TestSearchRanksACandidateByItsFirstRecord(t *testing.T) {
 		{rule: "a long head may be noise", first: longHead + textKey, rank: weak},
 		{rule: "thousands of members prove a short name", first: hugeSet("a")},
 		{rule: "they do not prove a long head", first: longHead + hugeSet("a"), rank: open},
+		{rule: "nor does work that is spent on one string", first: keyHead(TypeString, "a") + string(AppendString(nil, make([]byte, 300_000), true)), rank: weak},
+		{rule: "nor a claim to a huge string", first: keyHead(TypeString, "abc") + Len(2*lookahead), rank: open},
 		{rule: "a good name on thousands of members", first: hugeSet("user:1"), wellNamed: true},
 		{rule: "any bytes make a long string", first: stringKey("user:1", longJunk), rank: weak, wellNamed: true},
 		{rule: "they do not make a compressed one", first: keyHead(TypeString, "user:1") + asLZF(longJunk), wellNamed: true},
@@ -138,7 +140,7 @@ func TestSearchRanksACandidateByItsFirstRecord(t *testing.T) {
 		{rule: "a short bad value", first: List("user:1", badBlob), wellNamed: true},
 		{rule: "a long bad value with a sound blob", first: List("user:1", soundBlob, longJunk), wellNamed: true},
 	} {
-		s := searchIn("", c.first+provenKey)
+		s := withRoomFor(searchIn("", c.first+provenKey))
 		got, ok := s.probe(0, 0, fault{reason: unknownType})
 		s.grammar.record()
 		want := candidate{wellNamed: c.wellNamed, headEnd: int64(c.headEnd)}

@@ -2,6 +2,7 @@ package rdb
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -9,17 +10,18 @@ import (
 )
 
 // A piece is some bytes of a damaged file, and the one record that a scan should
-// make of them. A bare "gap" may have any cause.
+// make of them. "gap" alone allows any cause.
 type piece struct{ bytes, reads string }
 
 var resumed = piece{provenKey, "key after-gap"}
 
 // A scanCase is a file: a header, the pieces and, unless it is cut, an end marker.
 type scanCase struct {
-	rule, magic string
-	opts        Options
-	cut         bool
-	pieces      []piece
+	rule, magic  string
+	opts         Options
+	cut          bool
+	pieces       []piece
+	longestBatch int // in bytes, if not 0
 }
 
 func checkScans(t *testing.T, cases []scanCase) {
@@ -35,7 +37,10 @@ func checkScans(t *testing.T, cases []scanCase) {
 		for _, p := range want {
 			file += p.bytes
 		}
-		got := scanPieces(file, c.opts)
+		got, longest := scanPieces(file, c.opts)
+		if c.longestBatch > 0 && longest > c.longestBatch {
+			t.Errorf("%s: a batch has %d bytes, want %d at most", c.rule, longest, c.longestBatch)
+		}
 		for i := range max(len(got), len(want)) {
 			g, w := pieceAt(got, i), pieceAt(want, i)
 			if w.reads == "gap" && strings.HasPrefix(g.reads, "gap") {
@@ -57,13 +62,14 @@ func pieceAt(all []piece, i int) piece {
 }
 
 // scanPieces joins the parts of a record that only the end of a batch divides.
-func scanPieces(file string, opts Options) (all []piece) {
+func scanPieces(file string, opts Options) (all []piece, longestBatch int) {
 	s := NewScanner(strings.NewReader(file), opts)
 	defer s.Close()
 	var b Batch
 	var first Record
 	for s.Scan(&b) {
 		b.Decode()
+		longestBatch = max(longestBatch, len(b.Data))
 		for _, r := range b.Records {
 			if r.First || r.Kind != first.Kind {
 				first, all = r, append(all, piece{})
@@ -72,7 +78,7 @@ func scanPieces(file string, opts Options) (all []piece) {
 			all[len(all)-1] = piece{file[first.Offset:r.End], readingOf(&b, &r)}
 		}
 	}
-	return all
+	return all, longestBatch
 }
 
 func readingOf(b *Batch, r *Record) string {
@@ -114,6 +120,12 @@ func TestSearchCrossesAGap(t *testing.T) {
 		{rule: "past an early end marker", pieces: []piece{anchor, {"\xFF" + times(9, junk), "gap rdb.early-end"}, resumed}},
 		{rule: "past a hash's fields", pieces: []piece{anchor, {junk + times(6, textKey) + expiring, "gap"}, resumed}},
 		{rule: "to nodes without a key", pieces: []piece{anchor, {junk, "gap"}, {times(3, soundNode), "orphan"}, {provenKey, "key"}}},
+		{rule: "to a node that reads as a field", pieces: []piece{
+			anchor, {junk, "gap"}, {soundNode, "orphan"}, {stringKey(Str(junk, "")+times(2, stringKey(junk, "")), "v"), "key"}}},
+		{rule: "batches end among nodes", opts: Options{BatchSize: 100}, longestBatch: 300,
+			pieces: []piece{anchor, {junk, "gap"}, {times(99, soundNode), "orphan"}}},
+		{rule: "batches end among fields", opts: Options{BatchSize: 100}, longestBatch: 300,
+			pieces: []piece{anchor, {junk + times(99, textKey) + expiring, "gap"}, resumed}},
 		{rule: "to the rest of a list", pieces: []piece{
 			{listHead(4) + soundNode, "key broken before-gap"}, {times(len(soundNode), junk), "gap"}, {times(2, soundNode), "key broken from=2"}}},
 
@@ -137,11 +149,22 @@ func TestSearchCrossesAGap(t *testing.T) {
 
 func TestSearchLargeGaps(t *testing.T) {
 	t.Parallel()
-	far := zeroBytes(3 * nearFault)
+	var (
+		far  = zeroBytes(4 * nearFault)
+		size = len(Str(soundBlob))
+		// A list that lacks just the nodes that a gap and one more would hold.
+		listBefore = func(gap int) []piece {
+			return []piece{{listHead(2+gap/size) + soundNode, "key broken"}, {zeroBytes(gap), "gap rdb.zeroed"}}
+		}
+	)
 	checkScans(t, []scanCase{
-		{rule: "records far on", pieces: []piece{{textKey, "key"}, {far, "gap rdb.zeroed"}, resumed}},
-		{rule: "nodes far on are not given back to their list", pieces: []piece{
-			{listHead(1<<20) + soundNode, "key broken"}, {far, "gap rdb.zeroed"}, {soundNode, "orphan"}}},
+		{rule: "records far on", longestBatch: 3 * nearFault, pieces: []piece{{textKey, "key"}, {far, "gap rdb.zeroed"}, resumed}},
+		{rule: "records after a long overrun", opts: Options{Damaged: true, Overruns: []Stretch{{10, 4 * nearFault}}}, longestBatch: 3 * nearFault,
+			pieces: []piece{{textKey, "key"}, {far, "gap"}, resumed}},
+		{rule: "nodes nearby go back to their list", pieces: append(listBefore(nearFault-99), piece{soundNode, fmt.Sprint("key broken from=", 1+(nearFault-99)/size)})},
+		{rule: "nodes far on do not", pieces: append(listBefore(nearFault+99), piece{soundNode, "orphan"})},
+		{rule: "records beyond the lookahead show that there was no cut", pieces: []piece{
+			{keyHead(TypeString, "user:1") + Len(1<<30) + zeroBytes(lookahead-5), "key broken cut-off"}, {far, "gap rdb.length"}, resumed}},
 		{rule: "a false length is told from a cut by records far on", pieces: []piece{
 			{keyHead(TypeString, "user:1") + Len(1<<30) + times(99, junk) + far, "key broken torn before-gap"}, {"", "gap rdb.length"}, resumed}},
 	})
@@ -168,7 +191,7 @@ func TestSearchRejoinsAList(t *testing.T) {
 		{rule: "the gap may hold small nodes and two torn ones", before: listHead(11) + soundNode, gap: 3, index: 9},
 		{rule: "but no more", before: listHead(12) + soundNode, gap: 3, index: none},
 		{rule: "the nodes found go on out of reach", before: listHead(999) + soundNode, gap: 3, found: candidate{nodeBytes: 2 * size}, index: 4},
-		{rule: "an absurd count", before: listHead(1<<40) + soundNode, gap: 3, found: candidate{nodeBytes: 1 << 24}, index: 1},
+		{rule: "an absurd count", before: listHead(1<<40) + soundNode, gap: 3, found: candidate{nodeBytes: 1 << 25}, index: 1},
 		{rule: "its nodes are of another kind", before: keyHead(TypeListQuicklist, "queue:1") + Len(5), gap: 3, index: none},
 		{rule: "nothing stands before the gap", index: none},
 	} {
@@ -187,6 +210,16 @@ func TestSearchRejoinsAList(t *testing.T) {
 		if rest.Index != c.index {
 			t.Errorf("%s: the nodes go on at index %d, want %d", c.rule, rest.Index, c.index)
 		}
+	}
+
+	s, _ := framed(provenKey)
+	next := candidate{offset: s.offset(), nodeType: TypeListQuicklist2, nodes: 1, nodeBytes: size}
+	if _, ok := s.restOfList(next, false); ok {
+		t.Error("nodes that were turned down are joined to a list")
+	}
+	s.last().Kind = KindOrphan
+	if _, ok := s.restOfList(next, true); ok {
+		t.Error("nodes are joined to others that have no key")
 	}
 }
 
@@ -218,6 +251,63 @@ func TestSearchDoubtsKeysAfterAGap(t *testing.T) {
 		{rule: "a whole hash has no more fields", pieces: []piece{{hash + Len(1) + textKey, "key before-gap"}, gap, field, {provenKey, "key"}}},
 		{rule: "nor has a broken string", pieces: []piece{{keyHead(TypeString, "user:1"), "key broken before-gap"}, gap, field, {provenKey, "key"}}},
 	})
+}
+
+func TestSearchDoubtsFewKeysOnlyWhereWeakOnesAreReal(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		rule   string
+		change func(*Record) // a weak key before the gap
+		keys   int
+	}{
+		{"it is the file's own", func(*Record) {}, doubtfulRecords},
+		{"it was in doubt itself", func(r *Record) { r.AfterGap = true }, doubtfulParts},
+		{"its value spans batches", func(r *Record) { r.First = false }, doubtfulParts},
+		{"it is a hash that lacks fields", func(r *Record) { r.Type, r.Broken = TypeHashMetadata, true }, doubtfulParts},
+	} {
+		s, _ := framed(stringKey("a", "v"))
+		if c.change(s.last()); s.doubtAfterGap() != c.keys {
+			t.Errorf("%s: %d keys are doubted, want %d", c.rule, s.doubtAfterGap(), c.keys)
+		}
+	}
+}
+
+func TestSearchEndsNoDoubtWithARecordThatFails(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		rule, record string
+		left         int // of nine keys to doubt
+	}{
+		{"the scan was closed before a record", "", 9},
+		{"no name", junk, 9},
+		{"a good name", keyHead(TypeString, "user:1") + junk, 8},
+	} {
+		s := searchIn("", c.record)
+		if s.keysToDoubt = 9; c.record != "" {
+			s.grammar.record()
+		}
+		if s.markAfterGap(); s.keysToDoubt != c.left {
+			t.Errorf("%s: %d are left to doubt, want %d", c.rule, s.keysToDoubt, c.left)
+		}
+	}
+}
+
+// A scan may be closed at any batch of a search.
+func TestSearchStopsWhenClosed(t *testing.T) {
+	t.Parallel()
+	weakKeys := times(40, stringKey("a", "v"))
+	fields := times(20, textKey+Len(1000)+Str("field", "v"))
+	file := "REDIS0012" + textKey + junk + weakKeys + junk + times(6, textKey) + fields + provenKey + junk + times(20, soundNode) + unsummed
+	for batches, more := 1, true; more; batches++ {
+		s, b := NewScanner(strings.NewReader(file), Options{BatchSize: 32}), new(Batch)
+		for range batches {
+			more = s.Scan(b)
+		}
+		records := slices.Clone(b.Records)
+		if s.Close(); s.Scan(b) || !slices.Equal(b.Records, records) {
+			t.Errorf("batch %d changes once the scan is closed", batches)
+		}
+	}
 }
 
 func TestSearchPutsAGapIntoWords(t *testing.T) {

@@ -1,6 +1,7 @@
 package rdb
 
 import (
+	"math"
 	"testing"
 
 	. "github.com/zltool/zltool/internal/dev/testenv"
@@ -27,7 +28,7 @@ func TestSearchTellsHashFieldsFromKeys(t *testing.T) {
 		{rule: "nothing vouches for it", rest: expiring + junk},
 		{rule: "a short name needs three more", fields: weak, rest: times(3, lasting) + junk},
 		{rule: "two are too few", rest: weak + twoKeys},
-		{rule: "a later field does not hurry it", rest: weak + expiring + provenKey + junk},
+		{rule: "a later field does not hurry it", rest: weak + expiring + provenKey + provenKey},
 		{rule: "nor put it off", fields: weak, rest: weak + times(2, lasting) + junk},
 		{rule: "a binary name needs three too", rest: field(1000, times(3, junk)) + twoKeys},
 		{rule: "and so does an expiry that is a type", rest: field(2, "field") + twoKeys},
@@ -110,5 +111,17 @@ func TestSearchKnowsRecordsAfterFields(t *testing.T) {
 		if real := s.onTrial(0, s.recordsFollow); real != c.real {
 			t.Errorf("%s: taken as real is %t", c.rule, real)
 		}
+	}
+}
+
+func TestSearchCountsNoFieldAfterAFault(t *testing.T) {
+	t.Parallel()
+	s := searchIn("", Len(1000)+Str("field", "v")+keyHead(TypeString, "field")+junk)
+	anySize := int64(math.MaxInt64)
+	if n := s.countFields(&anySize); n != 0 {
+		t.Errorf("a field that does not frame vouches for %d", n)
+	}
+	if s.passHashFields(); s.ok() {
+		t.Error("a trial has cleared the fault")
 	}
 }

@@ -1,6 +1,7 @@
 package rdb
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -52,6 +53,40 @@ func TestSearchFindsSwallowedRecords(t *testing.T) {
 	}
 }
 
+func TestSearchForSwallowedRecordsLivesWithinItsCredit(t *testing.T) {
+	t.Parallel()
+	falseStarts := times(900, keyHead(TypeList, "\x01")+Len(63)) // each costs more than its bytes earn
+	for _, c := range []struct {
+		rule, filler string
+		credit       int64
+		overran      bool
+	}{
+		{"false starts, and credit for them", falseStarts, 0, true},
+		{"false starts in debt", falseStarts, math.MinInt32, false},
+		{"the record's own bytes earn some", longJunk, math.MinInt32, true},
+	} {
+		s := searchIn("", stringKey("host", c.filler+provenKey)+provenKey)
+		s.grammar.record()
+		s.credit = c.credit
+		if s.checkForOverrun(); s.ok() == c.overran {
+			t.Errorf("%s: the fault is %v", c.rule, s.fault)
+		}
+	}
+
+	s, _ := framed(stringKey("host", longJunk))
+	m := metered(s)
+	if s.checkForOverrun(); m.frames > 1 {
+		t.Errorf("%d probes are made in bytes that start nothing", m.frames)
+	}
+
+	// The list fails, so its blob is not worth checking.
+	input := times(5, textKey) + listHead(2) + "\x02" + Str(Listpack(times(4000, "x"))) + junk
+	s = searchIn("", input)
+	if s.onTrial(0, func() bool { return s.runsThrough(TypeString, int64(len(input))) }); s.credit != -(6 + 2) {
+		t.Errorf("six records and two nodes cost %d", -s.credit)
+	}
+}
+
 func TestSearchEntersAnEarlierScansOverrun(t *testing.T) {
 	t.Parallel()
 	end := int64(len(textKey))
@@ -77,9 +112,9 @@ func TestSearchEntersAnEarlierScansOverrun(t *testing.T) {
 
 	s := searchIn("", textKey)
 	s.seek(end)
-	s.overruns = []Stretch{{1, 2}, {3, 4}, {end, 99}}
-	if !s.enteredOverrun() {
-		t.Error("an overrun is missed at the start of a batch")
+	s.overruns, s.checkInAt = []Stretch{{1, 2}, {3, 4}, {end, 99}}, 0
+	if s.grammar.more() {
+		t.Error("a batch ends within an overrun")
 	}
 	s.seek(end)
 	if s.dropPassedOverruns(); !slices.Equal(s.overruns, []Stretch{{end, 99}}) {
@@ -100,6 +135,7 @@ func TestSearchHoldsBackTheAnchor(t *testing.T) {
 		{"before weak keys", times(7, binaryKey), func(*search) {}, true},
 		{"not before many", times(8, binaryKey), func(*search) {}, false},
 		{"not before a gap", "", func(s *search) { s.grammar.open(KindGap) }, false},
+		{"not in a file of weak keys", "", func(s *search) { s.records = []Record{{First: true, key: noKey}} }, false},
 		{"not with a huge string", "", func(s *search) { s.huge = true }, false},
 		{"for some batches", "", func(s *search) { s.held = hold{anchor, 7} }, true},
 		{"not for ever", "", func(s *search) { s.held = hold{anchor, 8} }, false},

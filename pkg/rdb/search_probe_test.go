@@ -7,12 +7,6 @@ import (
 	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
-// withRoomFor lets claims of any likely size pass as within the input.
-func withRoomFor(s *search) *search {
-	s.grammar.(*Scanner).size = 1 << 30
-	return s
-}
-
 func TestSearchJudgesAChainByWhyItStops(t *testing.T) {
 	t.Parallel()
 	var (
@@ -49,6 +43,7 @@ func TestSearchJudgesAChainByWhyItStops(t *testing.T) {
 		{"a huge member", keyHead(TypeSet, "abc") + Len(1) + huge, behind, false},
 		{"a huge string after a weak key", stringKey("a", "v") + keyHead(TypeString, "b") + huge, behind, false},
 		{"after two good ones", times(2, textKey) + keyHead(TypeString, "b") + huge, behind, true},
+		{"a long string is not read without a reason", stringKey("a", zeroBytes(nearFault+1)) + provenKey, behind, false},
 
 		{"many keys that more damage ends", times(32, textKey) + junk, ahead, true},
 		{"too few", times(31, textKey) + junk, ahead, false},
@@ -113,6 +108,7 @@ func TestSearchFinds(t *testing.T) {
 		{rule: "a ziplist node", passed: junk, found: Str(Ziplist("x")), nodes: TypeListQuicklist},
 		{rule: "no bad node", passed: badNode + junk},
 		{rule: "no node that the input cannot hold", passed: "\x02" + Len(5000) + U64(5000) + junk},
+		{rule: "no node beyond the reach of a probe", passed: "\x02" + Len(2*lookahead) + U64(2*lookahead) + junk},
 	} {
 		input := c.passed + c.found + provenKey
 		got, ok := searchIn("", input).find(0, int64(len(input)), fault{reason: unknownType})
@@ -152,6 +148,12 @@ func TestSearchOfAPayloadFindsOnlyNodes(t *testing.T) {
 		if _, ok := s.tryAt(0, fault{reason: endOfInput, offset: s.size}, true); ok != c.real {
 			t.Errorf("%s: taken as real is %t", c.rule, ok)
 		}
+	}
+
+	s := searchIn("", junk+provenKey)
+	s.kind.isPayload = true
+	if c, _ := s.tryAt(1, fault{}, true); c != (candidate{}) {
+		t.Errorf("a key is probed for: %+v", c)
 	}
 }
 
@@ -266,40 +268,58 @@ func TestSearchLivesWithinItsCredit(t *testing.T) {
 		}
 	}
 
-	s := searchIn("", times(3000, junk))
+	s := searchIn("", junk)
 	s.credit = math.MinInt32
 	if s.find(0, 0, fault{}); s.credit < probeWork-mostDebt {
 		t.Errorf("a new search starts with %d, too little for a probe", s.credit)
 	}
-	s.credit = 0
-	if s.find(0, 3000, fault{}); s.credit != freshCredit+8*3000 {
-		t.Errorf("the credit is %d, want 8 more for each byte searched", s.credit)
+}
+
+func TestSearchEarnsCreditByTheByte(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		rule, input string
+		bytes       int64 // that earn, of the first 3000
+	}{
+		{"bytes that are tried", times(4000, junk), 3000},
+		{"bytes that are skipped", times(2000, binaryName), 3000},
+		{"zeros", zeroBytes(4000), 3000},
+		{"not those far past what is found", provenKey + times(4000, junk), 1024},
+	} {
+		s := searchIn("", c.input)
+		if s.find(0, 3000, fault{}); (s.credit-freshCredit+7)/8 != c.bytes {
+			t.Errorf("%s: %d is earned, want 8 for each of %d bytes", c.rule, s.credit-freshCredit, c.bytes)
+		}
 	}
 }
 
 func TestSearchLeavesNoTraceOfAProbe(t *testing.T) {
 	t.Parallel()
 	template := "\xF2\x01\x01" + Str("field")
-	for _, c := range []struct{ rule, records string }{
-		{"an aux field", "\xFA" + Str("df-ver", "1")},
-		{"a template", template},
-		{"a long string", stringKey("user:1", times(nearFault+1, "x"))},
+	for _, c := range []struct {
+		rule, before, record string
+		noted                func(*Scanner) bool
+	}{
+		{"an aux field", "", "\xFA" + Str("df-ver", "1"), func(s *Scanner) bool { return s.dragonfly }},
+		{"database sizes", maybeDragonfly, resizeDB, func(s *Scanner) bool { return !s.dragonfly }},
+		{"a template", "", template, func(s *Scanner) bool { return len(s.templates) > 0 }},
+		{"a long string", "", stringKey("a", zeroBytes(nearFault+1)), func(s *Scanner) bool { return s.search.sawLongStrings }},
+		{"a long string that a probe reads", "", stringKey("abc", zeroBytes(nearFault+1)), func(s *Scanner) bool { return s.search.sawLongStrings }},
 	} {
-		s := searchIn("REDIS0015", c.records)
-		s.onTrial(0, func() bool { return s.grammar.record() })
-		if s.kind.dragonfly || s.sawLongStrings || frameTo(s, len(c.records)) != (fault{}) {
-			t.Errorf("%s has left a trace", c.rule)
+		s := searchIn("REDIS0015", c.before+c.record)
+		frameTo(s, len(c.before))
+		if s.onTrial(s.offset(), s.grammar.record); c.noted(scannerOf(s)) {
+			t.Errorf("%s is noted by a probe", c.rule)
+		}
+		if s.grammar.record(); !c.noted(scannerOf(s)) {
+			t.Errorf("%s is not noted by the scan", c.rule)
 		}
 	}
 
-	s := searchIn("REDIS0015", "\xFA"+Str("redis-ver", "6.2.11")+template+resizeDB)
+	s := searchIn("REDIS0015", template+template)
 	s.grammar.record()
-	at := s.offset()
-	s.grammar.record()
-	if !s.onTrial(at, func() bool { return frameTo(s, len(s.buf)) == fault{} }) {
-		t.Error("a probe cannot frame a template that the scan has taken")
-	}
-	if !s.kind.dragonfly {
-		t.Error("a probe's database sizes have ruled out Dragonfly")
+	frames := func() bool { return frameTo(s, len(s.buf)) == fault{} }
+	if !s.onTrial(s.offset(), frames) || frames() {
+		t.Error("want a second template of one id to pass in a probe, and only there")
 	}
 }

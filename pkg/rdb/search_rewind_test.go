@@ -178,6 +178,9 @@ func TestSearchTearsABrokenValue(t *testing.T) {
 		{rule: "a list that frames, with a bad last node", pieces: []piece{{listHead(2) + soundNode + badNode, "key broken torn before-gap"}, {junk, "gap listpack.end"}, resumed}},
 		{rule: "with a bad node before the last", pieces: []piece{{listHead(2) + badNode + soundNode, "key before-gap"}, {junk, "gap rdb.type"}, resumed}},
 		{rule: "where a real key starts", pieces: []piece{{keyHead(TypeString, "user:1") + Len(12) + "abc", "key broken torn before-gap"}, {"", "gap"}, resumed}},
+		{rule: "before a string that has no byte left", pieces: []piece{{keyHead(TypeString, "user:1"), "key broken before-gap"}, {Len(9), "gap"}, resumed}},
+		{rule: "at a flaw in its first field", pieces: []piece{
+			{keyHead(TypeHashMetadata, "user:1"), "key broken torn before-gap"}, {times(8, junk) + Len(2) + textKey + junk, "gap value.expiry"}, resumed}},
 		{rule: "a node that claims the rest of the file", pieces: []piece{{start + "\x02" + Len(999) + junk, "key broken torn before-gap"}, {"", "gap rdb.length"}, resumed}},
 		{rule: "at a cut", cut: true, pieces: []piece{{start + halfNode, "key broken cut-off"}, {"", "gap rdb.truncated"}}},
 		{rule: "a bad node before a cut", cut: true, pieces: []piece{{start + badNode, "key broken torn"}, {"", "gap rdb.truncated"}}},
@@ -189,4 +192,77 @@ func TestSearchTearsABrokenValue(t *testing.T) {
 		{rule: "many elements of a linked list may be", pieces: []piece{{linked + times(6, element), "key broken before-gap"}, {times(24, element) + junk, "gap"}, resumed}},
 		{rule: "or all of a short one", pieces: []piece{{keyHead(TypeList, "user:1"), "key broken before-gap"}, {Len(63) + times(6, element) + junk, "gap"}, resumed}},
 	})
+}
+
+func TestSearchFollowsZerosAcrossReads(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		rule        string
+		zeros, want zeroStretch
+		at          int64
+	}{
+		{"they reach the next bytes", zeroStretch{2, 5}, zeroStretch{2, 8}, 5},
+		{"they ended before", zeroStretch{2, 4}, zeroStretch{2, 4}, 5},
+		{"there were none", zeroStretch{}, zeroStretch{}, 0},
+	} {
+		if c.zeros.extend(c.at, []byte(zeroBytes(3)+junk)); c.zeros != c.want {
+			t.Errorf("%s: the zeros are %v, want %v", c.rule, c.zeros, c.want)
+		}
+	}
+}
+
+// The first part of such a record has been handed on, so it cannot be taken back.
+func TestSearchTearsTheLaterPartOfARecord(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		rule, head, kept, lost string
+		torn                   bool
+	}{
+		{rule: "an opcode", head: "\xF7\x01\x02\x02", lost: "\x01\x01" + junk},
+		{rule: "a list whose first node here is bad", head: keyHead(TypeListQuicklist, "user:1") + Len(3), kept: Str(badBlob), lost: Str(badBlob) + junk, torn: true},
+	} {
+		s, f := framed(c.head + c.kept + c.lost)
+		r := s.last()
+		r.Offset, r.First = int64(len(c.head)), false
+		site := s.locate(f)
+		s.rewind(site, s.buffered())
+		if len(s.records) != 1 || r.End != int64(len(c.head+c.kept)) || (site.torn != nil) != c.torn {
+			t.Errorf("%s: %+v is left, and the cause is %v", c.rule, s.records, site.torn)
+		}
+	}
+}
+
+func TestSearchCutsATornItemToWhatIsLeft(t *testing.T) {
+	t.Parallel()
+	const next = 20 // where records go on, in 30 bytes of junk
+	var (
+		blob  = func(size int) Item { return Item{Offset: 9, head: 1, Stored: size, Size: size, Role: RoleListpack} }
+		span  = func(size int) Item { return Item{Offset: 9, Stored: size, Role: RoleStreamState, form: formMark} }
+		inner = Item{Offset: 10, head: 1, Stored: 2, Size: 2}
+	)
+	for _, c := range []struct {
+		rule   string
+		items  []Item
+		fault  fault
+		end    int64
+		blamed bool
+	}{
+		{"a bad blob is the cause", []Item{blob(15)}, fault{unknownType, 25, 0}, next, true},
+		{"even of a later claim past the end", []Item{blob(15)}, fault{claimPastEnd, 25, 0}, next, true},
+		{"or of another fault at its start", []Item{blob(15)}, fault{overran, 9, 0}, next, true},
+		{"not of its own claim past the end", []Item{blob(15)}, fault{claimPastEnd, 9, 0}, next, false},
+		{"nor if it has not been read whole", []Item{blob(99)}, fault{unknownType, 25, 0}, next, false},
+		{"a sound span is no cause", []Item{span(15)}, fault{unknownType, 25, 0}, next, false},
+		{"a span ends after the items within it", []Item{span(8), inner}, fault{unknownType, 25, 0}, 17, false},
+	} {
+		s := searchIn("", times(30, junk))
+		site, r := &damageSite{fault: c.fault}, new(Record)
+		s.tear(site, r, c.items, next)
+		if r.End != c.end || (site.torn != nil) != c.blamed {
+			t.Errorf("%s: the record ends at %d, and the cause is %v", c.rule, r.End, site.torn)
+		}
+		if it := c.items[0]; it.End() != c.end || it.form == formRaw && it.Size != it.Stored {
+			t.Errorf("%s: the item is %+v", c.rule, it)
+		}
+	}
 }

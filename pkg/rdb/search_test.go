@@ -33,6 +33,8 @@ var (
 	provenKey  = List("queue:1", soundBlob) // enough by itself
 	binaryList = List(binaryName, soundBlob)
 
+	maybeDragonfly = "\xFA" + Str("redis-ver", "6.2.11")
+
 	longJunk = times(smallestOverrun, junk)
 )
 
@@ -79,6 +81,14 @@ func searchIn(magic, input string) *search {
 	return &s.search
 }
 
+func scannerOf(s *search) *Scanner { return s.grammar.(*Scanner) }
+
+// withRoomFor lets claims of any likely size pass as within the input.
+func withRoomFor(s *search) *search {
+	scannerOf(s).size = 1 << 30
+	return s
+}
+
 // frameTo frames records up to an offset, or up to a fault, which it clears and returns.
 func frameTo(s *search, end int) fault {
 	for s.ok() && s.offset() < int64(end) {
@@ -115,4 +125,13 @@ func (m *meter) record() bool {
 func (m *meter) node(t Type) {
 	m.frames++
 	m.grammar.node(t)
+}
+
+func summaryOf(file string) Summary {
+	s := NewScanner(strings.NewReader(file), Options{})
+	defer s.Close()
+	for b := new(Batch); s.Scan(b); {
+		continue
+	}
+	return s.Summary()
 }

@@ -1,6 +1,9 @@
 package rdb
 
 import (
+	"errors"
+	"io"
+	"strings"
 	"testing"
 
 	. "github.com/zltool/zltool/internal/dev/testenv"
@@ -38,5 +41,53 @@ func TestSearchSuspectsAVendor(t *testing.T) {
 	s := searchIn("", junk)
 	if s.noteForeign(fault{unknownType, 0, uint64(junk[0])}, 0); s.foreign != nil {
 		t.Error("a vendor is suspected of a byte within a real record")
+	}
+}
+
+func TestSearchSuspectsNoVendorOfPlainDamage(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		rule, before string // a byte that Redis Enterprise writes
+		vendor       bool
+	}{
+		{"after a sound key", textKey, true},
+		{"after a bad node", List("user:1", badBlob), false},
+		{"after a zeroed sector", stringKey("user:1", zeroBytes(512)), false},
+	} {
+		file := "REDIS0012" + c.before + "d" + provenKey + unsummed
+		if got := summaryOf(file).Unsupported; (got != nil) != c.vendor {
+			t.Errorf("%s: unsupported is %v", c.rule, got)
+		}
+		err := readToError(strings.NewReader(file))
+		if _, vendor := errors.AsType[*UnsupportedError](err); vendor != c.vendor {
+			t.Errorf("%s: a Reader says %v", c.rule, err)
+		}
+	}
+}
+
+func TestSearchSparesAReaderTheRestUnlessItSuspectsAVendor(t *testing.T) {
+	t.Parallel()
+	file := strings.NewReader("REDIS0012" + textKey + "x" + provenKey + times(100_000, textKey))
+	if err := readToError(file); file.Len() == 0 {
+		t.Errorf("all of the file is read for %v", err)
+	}
+}
+
+func readToError(file io.Reader) error {
+	r := NewReader(file, Options{})
+	defer r.Close()
+	for {
+		if _, err := r.Next(); err != nil {
+			return err
+		}
+	}
+}
+
+func TestSearchDoesNotGuessDragonflyAfterAGap(t *testing.T) {
+	t.Parallel()
+	s := searchIn("REDIS0009", maybeDragonfly)
+	s.gapsCrossed = 1
+	if s.grammar.record(); s.kind.dragonfly {
+		t.Error("an aux field that may be from a stale block decides the dialect")
 	}
 }
