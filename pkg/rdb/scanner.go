@@ -83,9 +83,6 @@ type coroutine struct {
 	stopped bool
 }
 
-// abandoned reports whether the caller wants no more batches.
-func (c *coroutine) abandoned() bool { return c.stopped }
-
 // NewScanner returns a Scanner of the snapshot in r. Close it when done.
 func NewScanner(r io.Reader, opts Options) *Scanner {
 	s := &Scanner{src: source{r: r}, limits: limits{size: max(opts.Size, 0), maxString: opts.MaxString}}

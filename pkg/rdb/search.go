@@ -36,8 +36,9 @@ package rdb
 //	search_end.go          an FF that is not the end
 //	search_vendor.go       a byte that a fork wrote on purpose
 //
-// The thresholds are judgements, not laws. Each rule has a test that fails
-// without it, in the search's own test files.
+// The thresholds are judgements, not laws. Each rule has a case in the test
+// file beside it that fails without it; run them with -run TestSearch. Skipping
+// zeros and hopeless bytes changes only speed, which BenchmarkSearch shows.
 
 // A search finds records after a fault. It shares the state in its first group
 // of fields with a Scanner, and reads only through grammar.
@@ -83,8 +84,6 @@ type grammar interface {
 	text(*Item) []byte
 	verify(*Item) (count int, ok bool)
 	sumTo(end int64) runningSum
-
-	abandoned() bool
 }
 
 func (s *search) attach(to *Scanner) {

@@ -27,7 +27,8 @@ const (
 	// enoughEvidence is far beyond chance, however many offsets are tried.
 	enoughEvidence = 64
 	// someEvidence is about two keys, for a chain that has a reason to stop.
-	someEvidence     = 20
+	someEvidence = 20
+	// One key, with a name that is strong, or at least short.
 	keyEvidence      = typeEvidence + strongName*textEvidencePerPair/2
 	shortKeyEvidence = typeEvidence + shortName*textEvidencePerPair/2
 )
@@ -114,7 +115,7 @@ func (s *search) weighFirst(c *candidate, evidence int, text bool) bool {
 	}
 	if !text || s.items[r.key].Size < strongName || longHead {
 		c.weakUntil = r.End
-		if r.End == 0 && s.workLeft < 0 && text && !longHead {
+		if r.End == 0 && s.workLeft < 0 && !longHead {
 			c.weakUntil = 0 // thousands of members prove a short name
 		} else if r.End == 0 {
 			c.weakUntil = math.MaxInt64
@@ -123,7 +124,7 @@ func (s *search) weighFirst(c *candidate, evidence int, text bool) bool {
 	}
 	// A good name does not prove a long value that is bad, or that any bytes would make.
 	c.wellNamed = true
-	if r.End != 0 && evidence < blobEvidence && r.End-r.Offset > smallestOverrun {
+	if evidence < blobEvidence && r.End-r.Offset > smallestOverrun {
 		if c.wellNamed = s.allSound(r); !c.wellNamed || r.Type == TypeString && !s.itemsOf(r)[0].Compressed() {
 			c.weakUntil = r.End
 		}

@@ -27,8 +27,8 @@ func (s *search) crossGap(f fault) bool {
 		until = f.offset + lookahead
 	}
 	c, found := s.find(site.from, until, f)
-	if found && f.ranOut() && s.cutWithinSnapshot(site.from, c.offset) {
-		found = false
+	if f.ranOut() {
+		found = found && !s.cutWithinSnapshot(site.from, c.offset)
 	}
 	next := c.offset
 	if !found {
@@ -49,14 +49,14 @@ func (s *search) crossGap(f fault) bool {
 	if s.seek(next); !found {
 		c, found = s.findFarOn(site)
 	}
-	if found && c.nodeType == 0 {
+	if c.nodeType == 0 {
 		s.passHashFields()
 	}
 	s.dropPassedOverruns()
 	site.cut = site.cut && !found
 	s.grammar.closeGap(site.cause(s.offset(), found))
 	switch {
-	case !found || s.grammar.abandoned():
+	case !found:
 		return false
 	case resumes:
 		s.records = append(s.records, rest)
@@ -124,7 +124,7 @@ func (s *search) restOfList(c candidate, found bool) (rest Record, ok bool) {
 	items := s.itemsOf(r)
 	seen := r.Index + int64(len(items))
 	lacking, gap := int64(min(r.Len, math.MaxInt32))-seen, c.offset-r.End // the cap keeps products in range
-	nodeSize := max(c.nodeBytes/c.nodes, 1)
+	nodeSize := c.nodeBytes / c.nodes
 	if len(items) > 0 {
 		nodeSize = max(nodeSize, (r.End-items[0].Offset)/int64(len(items)))
 	}
@@ -134,7 +134,7 @@ func (s *search) restOfList(c candidate, found bool) (rest Record, ok bool) {
 	switch {
 	case !r.Broken && gap == 0: // its count was too low
 		lost = 0
-	case !r.Broken || lost < 0 || lacking*nodeSize < gap+nodeSize/2: // it would end within the gap
+	case lost < 0 || lacking*nodeSize < gap+nodeSize/2: // it would end within the gap
 		return Record{}, false
 	case !c.counted:
 		lost = gap / nodeSize
@@ -172,7 +172,7 @@ func (s *search) provesItself(i int) bool {
 // markAfterGap marks the record just framed, and ends the doubt if it proves itself.
 func (s *search) markAfterGap() {
 	i := len(s.records) - 1
-	if s.grammar.abandoned() || i < 0 || s.records[i].ValueOffset == 0 {
+	if i < 0 || s.records[i].ValueOffset == 0 {
 		return
 	}
 	r := &s.records[i]

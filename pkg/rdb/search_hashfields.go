@@ -62,7 +62,7 @@ func (s *search) countFields(longest *int64) int {
 		switch {
 		case s.offset()-at > *longest:
 			return 0
-		case doubtful > 0 && n == believedAt:
+		case n == believedAt:
 			return doubtful
 		case expiry != 0 && !isType && text && name.Stored >= shortName && doubtful == 0:
 			if doubtful, believedAt = n, n+1; s.briefTrial(s.offset(), s.recordsFollow) {
@@ -118,11 +118,10 @@ func (s *search) recordsFollow() bool {
 		if end := s.grammar.record(); end {
 			return len(s.grammar.peek(checksumSize+1)) <= checksumSize
 		}
-		r := s.last()
-		if r.ValueOffset == 0 || !s.ok() && s.fault.reason != probedEnough {
+		if !s.ok() && s.fault.reason != probedEnough {
 			return false
 		}
-		if bits, text := s.evidence(len(s.records) - 1); !text && (r.Kind == KindKey || bits == 0) {
+		if bits, text := s.evidence(len(s.records) - 1); !text && (s.last().Kind == KindKey || bits == 0) {
 			return false
 		}
 		if !s.ok() {

@@ -59,9 +59,6 @@ func looksLikeBlob(p []byte) bool {
 	size, at, known := uint64(0), 0, sizeWidth
 	if p[0] == encLZF {
 		_, storedWidth := ParseLength(p[1:])
-		if storedWidth == 0 {
-			return false
-		}
 		var width int
 		size, width = ParseLength(p[1+storedWidth:])
 		token := 1 + storedWidth + width

@@ -79,7 +79,7 @@ func (s *search) find(from, until int64, f fault) (best candidate, found bool) {
 			}
 			c, ok := s.tryAt(p, f, !found)
 			if !ok {
-				p = max(p, min(c.deadEnd, until)-1) // each of those would fail alike
+				p = max(p, c.deadEnd-1) // each of those would fail alike
 				continue
 			}
 			if best.wellNamed && !c.wellNamed {
@@ -204,7 +204,7 @@ func (s *search) probeRecords(c *candidate, f fault) bool {
 			return ch.convinces(keyEvidence) || ch.keys == 1 && !ch.firstBinary
 		case s.fault.reason == probedEnough: // a huge string, which is only a claim
 			r := s.last()
-			named := r.Offset == c.offset && r.ValueOffset != 0 && r.Type == TypeString && ch.convinces(shortKeyEvidence)
+			named := r.Offset == c.offset && r.Type == TypeString && ch.convinces(shortKeyEvidence)
 			return named || ch.convinces(someEvidence)
 		case !s.ok() && ch.keys-ch.binaryKeys >= longestChain/2: // more damage ends them
 			return true
@@ -219,7 +219,7 @@ func (s *search) probeRecords(c *candidate, f fault) bool {
 			continue
 		}
 		// One blob may be a real record's that a false start ran into, so it takes two.
-		if !passed && !ch.mayHideRecords && ch.convinces(2*blobEvidence) {
+		if !ch.mayHideRecords && ch.convinces(2*blobEvidence) {
 			c.deadEnd = s.offset()
 		}
 		first := s.offset() == c.offset

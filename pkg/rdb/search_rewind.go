@@ -45,11 +45,8 @@ func (s *search) locate(f fault) *damageSite {
 	site := &damageSite{fault: f, anchor: -1, from: s.base}
 	last := len(s.records) - 1
 	for i := last; i >= 0 && s.records[i].Kind != KindGap; i-- {
-		site.anchor = i
-		if s.credible(i) {
-			break
-		}
-		if site.weakKeys = last-i >= doubtfulRecords; site.weakKeys {
+		site.anchor, site.weakKeys = i, !s.credible(i)
+		if !site.weakKeys || last-i >= doubtfulRecords {
 			break
 		}
 	}
@@ -57,13 +54,9 @@ func (s *search) locate(f fault) *damageSite {
 		return site
 	}
 	r := &s.records[site.anchor]
-	site.outOfReach = site.anchor == 0 && r.First && s.base > 0 && !s.credible(0)
-	site.weakKeys = site.weakKeys || !s.credible(site.anchor)
+	site.outOfReach = site.anchor == 0 && s.base > 0 && site.weakKeys
 	site.from = min(max(r.Offset+1, r.ValueOffset), s.buffered())
-	if r.ValueOffset == 0 {
-		return site
-	}
-	if r.First && r.ValueOffset-r.Offset > smallestOverrun && !s.credible(site.anchor) {
+	if site.weakKeys && r.ValueOffset-r.Offset > smallestOverrun {
 		site.from = r.Offset + 1 // a name of noise can swallow records too
 		return site
 	}
@@ -82,9 +75,6 @@ func (s *search) credible(i int) bool {
 	r := &s.records[i]
 	if !r.First || r.Kind == KindOrphan {
 		return true
-	}
-	if r.ValueOffset == 0 {
-		return false
 	}
 	bits, text := s.evidence(i)
 	if r.Kind == KindOpcode {
@@ -132,17 +122,17 @@ func (s *search) rewind(site *damageSite, next int64) {
 		return
 	}
 	keep := site.anchor
-	for keep+1 < len(s.records) && s.records[keep].End <= next && s.keeps(site, &s.records[keep+1], next) {
+	for keep+1 < len(s.records) && s.keeps(site, &s.records[keep+1], next) {
 		keep++
 	}
 	r := &s.records[keep]
 	items := s.itemsOf(r)
 	s.records, s.db = s.records[:keep+1], r.DB
 	whole := r.End != 0 && r.End <= next && (site.cut || s.soundAfter(items, site.from))
-	if r.ValueOffset == 0 || !whole && r.First && (r.Kind == KindOpcode || !s.credible(keep)) {
+	if !whole && r.First && (r.Kind == KindOpcode || !s.credible(keep)) {
 		s.seek(r.Offset)
 		s.records, s.items = s.records[:keep], s.items[:r.lo]
-		if r.Opcode == OpSelectDB && keep > 0 {
+		if keep > 0 { // it may have selected a database
 			s.db = s.records[keep-1].DB
 		}
 		return
@@ -154,21 +144,20 @@ func (s *search) rewind(site *damageSite, next int64) {
 	s.seek(r.End)
 	for i := site.anchor; i <= keep && !site.cut; i++ {
 		r := &s.records[i]
-		r.BeforeGap = site.zeros.size() == 0 || r.End > site.zeros.start
+		r.BeforeGap = r.End > site.zeros.start // which is 0 without zeros
 	}
 }
 
 // keeps reports whether a record after the anchor is kept.
 func (s *search) keeps(site *damageSite, r *Record, next int64) bool {
-	zeroed := site.zeros.size() > 0
 	switch {
 	case r.End == 0 || r.End > next:
 		return false
-	case site.cut || zeroed && r.End <= site.zeros.start:
+	case site.cut || r.End <= site.zeros.start:
 		return true
 	case r.Kind != KindKey || !s.allSound(r):
 		return false
-	case zeroed:
+	case site.zeros.size() > 0:
 		return r.ValueOffset <= site.zeros.start
 	}
 	return site.weakKeys
@@ -188,7 +177,7 @@ func (s *search) soundAfter(items []Item, from int64) bool {
 func (s *search) tear(site *damageSite, r *Record, items []Item, next int64) {
 	limit := next
 	if site.zeros.size() > 0 {
-		limit = min(limit, site.zeros.start)
+		limit = site.zeros.start
 	}
 	sure := 0
 	for sure < len(items) && items[sure].Offset < site.from && items[sure].End() <= site.from {
@@ -220,7 +209,7 @@ func (s *search) tear(site *damageSite, r *Record, items []Item, next int64) {
 		}
 		n = max(sure, n-doubtful)
 	}
-	r.End = min(max(r.Offset, r.ValueOffset), next)
+	r.End = max(r.Offset, r.ValueOffset)
 	for i := range items[:n] {
 		r.End = max(r.End, items[i].End())
 	}

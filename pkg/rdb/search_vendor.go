@@ -19,7 +19,7 @@ func (s *search) noteForeign(f fault, next int64) {
 		// A wrong length lands in some value's text, where no key follows.
 		after := s.span(f.offset+1, next)
 		n, width := ParseLength(after)
-		keyFollows := width > 0 && n < uint64(len(after)-width) && isText(after[width:width+int(n)])
+		keyFollows := n < uint64(len(after)-width) && isText(after[width:width+int(n)])
 		if name := foreignName(c, s.kind.dragonfly); name != "" || keyFollows || s.kind.isPayload || c < ' ' || c > '~' {
 			s.foreign = &foreign{f, name}
 		}
