@@ -59,6 +59,8 @@ func (s *Scanner) record() (end bool) {
 			return false
 		}
 		r.key = int32(len(s.items) - 1)
+	} else if !s.ok() {
+		return false
 	}
 	r.Type, r.ValueOffset, r.value = t, s.offset(), int32(len(s.items))
 	layouts[t%typeLimit].frame(s, r)

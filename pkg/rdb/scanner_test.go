@@ -199,6 +199,16 @@ func TestLongValuesWithBinaryKeysAreFoundAfterAGap(t *testing.T) {
 	}
 }
 
+func TestAPayloadTooShortForAValueIsCut(t *testing.T) {
+	t.Parallel()
+	for size := range rdb.DumpFooterSize + 1 {
+		payload := make([]byte, size)
+		if log := scanAll(t, rdb.NewDumpScanner(payload, rdb.Options{}), payload); len(log) != 1 || !strings.HasSuffix(log[0], "cut short") {
+			t.Errorf("%d bytes read as %q", size, log)
+		}
+	}
+}
+
 func FuzzScanner(f *testing.F) {
 	for _, path := range append(Glob(f, "cases/*.rdb"), Glob(f, "recent/*.rdb")...) {
 		if file := ReadFile(f, path); len(file) < 5000 {
