@@ -249,3 +249,17 @@ func BenchmarkSearch(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkSearchForSwallowedRecords scans sound values that cannot prove their ends.
+func BenchmarkSearchForSwallowedRecords(b *testing.B) {
+	rng := rand.New(rand.NewPCG(9, 10))
+	var records []string
+	for _, name := range Numbered("user:", 1000) {
+		records = append(records, "\x00"+Str(name, string(noise(rng, 4000))))
+	}
+	file := Snapshot("REDIS0011", records...)
+	b.SetBytes(int64(len(file)))
+	for b.Loop() {
+		scanDoubting(b, file)
+	}
+}

@@ -38,7 +38,7 @@ package rdb
 //
 // The thresholds are judgements, not laws. Each rule has a case in the test
 // file beside it that fails without it; run them with -run TestSearch. Skipping
-// zeros and hopeless bytes changes only speed, which BenchmarkSearch shows.
+// zeros and hopeless bytes changes only speed, which -bench Search shows.
 
 // A search finds records after a fault. It shares the state in its first group
 // of fields with a Scanner, and reads only through grammar.

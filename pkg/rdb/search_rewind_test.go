@@ -78,6 +78,7 @@ func TestSearchKnowsWhenTheAnchorHasLeftTheWindow(t *testing.T) {
 		{"the window is the start of the file", binaryKey + junk, 0, false},
 		{"a good key is in it", textKey + junk, 99, false},
 		{"a good key is in it, after noise", binaryKey + textKey + junk, 99, false},
+		{"weak keys of the file's own are in it", times(9, binaryKey) + junk, 99, false},
 	} {
 		s := searchIn("", c.records)
 		s.base = c.base
