@@ -71,7 +71,6 @@ type fileKind struct {
 	isPayload      bool // a DUMP payload's value: no header, key or end marker
 	dragonfly      bool
 	namedDragonfly bool // by an aux field, and not just guessed
-	foreign        *foreign
 }
 
 // The grammar is plain nested loops, run as a coroutine that pauses whenever a
@@ -83,9 +82,6 @@ type coroutine struct {
 	stop    func()
 	stopped bool
 }
-
-// abandoned reports whether the caller wants no more batches.
-func (c *coroutine) abandoned() bool { return c.stopped }
 
 // NewScanner returns a Scanner of the snapshot in r. Close it when done.
 func NewScanner(r io.Reader, opts Options) *Scanner {
