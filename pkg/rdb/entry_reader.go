@@ -113,7 +113,7 @@ func (d *EntryReader) readPart(b *Batch, r *Record) {
 	from := max(r.Offset, r.ValueOffset)
 	rest := d.finishCarried(b.Span(from, r.End))
 	if len(d.carried) == 0 {
-		d.cursor.open(rest, b, r)
+		d.open(rest, b, r)
 		for d.next != nil && d.err == nil && d.attempt() {
 			continue
 		}
@@ -130,7 +130,7 @@ func (d *EntryReader) finishCarried(part []byte) (rest []byte) {
 		n := min(d.wanted, len(part))
 		d.carried, d.wanted, part = append(d.carried, part[:n]...), d.wanted-n, part[n:]
 		if d.wanted == 0 {
-			d.cursor.open(d.carried, nil, nil)
+			d.open(d.carried, nil, nil)
 			if d.carried = d.carried[:0]; d.attempt() {
 				d.dropCarried()
 			}

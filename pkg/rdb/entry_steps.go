@@ -26,15 +26,15 @@ func (d *EntryReader) giveElement(value String) bool {
 }
 
 // giveParts yields what the layout's parts have put in field and member.
-func (d *EntryReader) giveParts(l *layout) bool {
+func (d *EntryReader) giveParts(l *layout) {
 	switch f := &d.field; {
 	case l.parts[0] == partElement:
-		return d.giveElement(f.Value)
+		d.giveElement(f.Value)
 	case l.kind == "hash":
-		return d.give(f)
+		d.give(f)
 	default:
 		d.member.Name, d.member.ExpireMs, d.member.HasExpiry = f.Name, f.ExpireMs, f.HasExpiry
-		return d.give(&d.member)
+		d.give(&d.member)
 	}
 }
 

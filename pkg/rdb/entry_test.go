@@ -321,9 +321,7 @@ func TestAValueIsNeverShortInSilence(t *testing.T) {
 	if _, err := readParts(d, b, parts[0], parts[2]); err == nil {
 		t.Error("a part was passed over, with no error")
 	}
-	for range d.Entries(b, &parts[0]) {
-		break
-	}
+	d.Entries(b, &parts[0])(func(Entry, error) bool { return false })
 	if _, err := readParts(d, b, parts[1:]...); err == nil {
 		t.Error("a loop ended early, and the next part has no error")
 	}
@@ -358,7 +356,10 @@ func TestStringsKeepTheirFormWithShortestLengths(t *testing.T) {
 	} {
 		b, r, d := keyOf(sample{typ: TypeString, magic: "REDIS0009", value: stored}.file())
 		got := []string{string(b.AppendItem(nil, &b.Items(&r)[0]))}
-		for e := range d.Entries(b, &r) {
+		for e, err := range d.Entries(b, &r) {
+			if err != nil {
+				t.Fatal(err)
+			}
 			got = append(got, string(slices.Concat(e.(*Element).Value.Stored(nil, false))))
 		}
 		if !slices.Equal(got, []string{want, want}) {

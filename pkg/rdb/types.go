@@ -111,10 +111,10 @@ func (t Type) IsList() bool {
 // String reads like "list (quicklist, type 18)".
 func (t Type) String() string {
 	info := t.layout()
-	switch {
-	case info.kind == "":
+	switch info.kind {
+	case "":
 		return fmt.Sprintf("type %d", byte(t))
-	case info.kind == info.encoding:
+	case info.encoding:
 		return fmt.Sprintf("%s (type %d)", info.kind, byte(t))
 	}
 	return fmt.Sprintf("%s (%s, type %d)", info.kind, info.encoding, byte(t))
