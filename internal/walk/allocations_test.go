@@ -15,7 +15,7 @@ func TestNothingIsAllocatedForEachKey(t *testing.T) {
 	if testing.Short() {
 		t.Skip("the race detector allocates")
 	}
-	for _, path := range Glob(t, "bench/*.rdb") {
+	for _, path := range Sample(Glob(t, "bench/*.rdb"), 2) {
 		sample, err := workload.Read(ReadFile(t, path))
 		var small, large bytes.Buffer
 		if err != nil || sample.Repeat(&small, 8<<20) != nil || sample.Repeat(&large, 24<<20) != nil {

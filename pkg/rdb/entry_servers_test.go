@@ -42,7 +42,7 @@ func fillWithEveryType(r *Redis) {
 			r.Send("HSET", size+" hash", name, value)
 			r.Send("ZADD", size+" zset", []string{"-inf", "7", "inf", fmt.Sprint(rng.NormFloat64())}[min(i%9, 3)], name)
 			if r.Send("HSET", size+" expiring", name, value); i%2 == 0 {
-				r.Send("HPEXPIREAT", size+" expiring", strconv.Itoa(5e12+i*1e6), "FIELDS", "1", name)
+				r.Send("HPEXPIREAT", size+" expiring", fmt.Sprint(5e12+int64(i)*1e6), "FIELDS", "1", name)
 			}
 			r.Send("XADD", size+" stream", fmt.Sprintf("%d-%d", 1+i/2, 9-i/2%9+i%2), []string{"usual", "usual", "other"}[i%3], value)
 		}

@@ -70,9 +70,10 @@ func TestReaderGivesTheServersLists(t *testing.T) {
 }
 
 func TestACutFileNeverEndsCleanly(t *testing.T) {
+	t.Parallel()
 	for _, name := range []string{"rdb/redis-2.8/edges.rdb", "rdb/redis-6.2/all-types.rdb", "rdb/redis-7.4/edges.rdb", "recent/redis8.8dev-types.rdb", "recent/valkey9.1.0-types.rdb"} {
 		file := Read(t, name)
-		for size := 1; size < len(file); size += 1 + len(file)/1500 {
+		for size := 1; size < len(file); size += 1 + len(file)/Rounds(1500) {
 			for _, opts := range []rdb.Options{{}, {Size: int64(size)}} {
 				_, err := readAll(bytes.NewReader(file[:size]), opts)
 				if fault, ok := errors.AsType[*rdb.CorruptError](err); !ok || fault.Code != rdb.CodeTruncated || fault.Offset != int64(size) {

@@ -122,7 +122,7 @@ func TestRecordsCoverTheFileWhateverTheDamage(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for _, path := range append(Glob(t, "bench/*.rdb"), Glob(t, "rdb/*/all-types.rdb")...) {
 		whole := ReadFile(t, path)
-		for range 12 {
+		for range Rounds(20) {
 			file := whole
 			for range 1 + rng.IntN(3) {
 				at, n := rng.IntN(len(file)), 1<<rng.IntN(14)

@@ -191,7 +191,7 @@ func TestSearchRejoinsAList(t *testing.T) {
 		{rule: "the gap may hold small nodes and two torn ones", before: listHead(11) + soundNode, gap: 3, index: 9},
 		{rule: "but no more", before: listHead(12) + soundNode, gap: 3, index: none},
 		{rule: "the nodes found go on out of reach", before: listHead(999) + soundNode, gap: 3, found: candidate{nodeBytes: 2 * size}, index: 4},
-		{rule: "an absurd count", before: listHead(1<<40) + soundNode, gap: 3, found: candidate{nodeBytes: 1 << 25}, index: 1},
+		{rule: "an absurd count", before: listHead(uint64(1)<<40) + soundNode, gap: 3, found: candidate{nodeBytes: 1 << 25}, index: 1},
 		{rule: "its nodes are of another kind", before: keyHead(TypeListQuicklist, "queue:1") + Len(5), gap: 3, index: none},
 		{rule: "nothing stands before the gap", index: none},
 	} {

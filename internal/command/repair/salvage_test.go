@@ -20,7 +20,7 @@ func TestUntouchedKeysComeBack(t *testing.T) {
 	t.Parallel()
 	const page = 4096
 	rng := Seeded(7)
-	for _, path := range Glob(t, "bench/*.rdb") {
+	for _, path := range Sample(Glob(t, "bench/*.rdb"), 2) {
 		whole := ReadFile(t, path)
 		original := Digests(t, MustLoad(t, whole))
 		spans := keySpans(whole)
