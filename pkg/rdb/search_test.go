@@ -46,7 +46,9 @@ func keyHead(t Type, name string) string { return string([]byte{byte(t)}) + Str(
 
 func stringKey(name, value string) string { return keyHead(TypeString, name) + Str(value) }
 
-func listHead[N int | uint64](nodes N) string { return keyHead(TypeListQuicklist2, "queue:1") + Len(nodes) }
+func listHead[N int | uint64](nodes N) string {
+	return keyHead(TypeListQuicklist2, "queue:1") + Len(nodes)
+}
 
 func expiresAt(ms uint64) string { return "\xFC" + U64(ms) }
 
