@@ -8,11 +8,7 @@ func (s *Scanner) valkeyPaths(r *Record) {
 	r.Len = s.count()
 	for paths := r.Len; paths > 0 && s.more(); paths-- {
 		s.member()
-		for fields := s.count(); fields > 0 && s.more(); fields-- {
-			s.refuseZeros()
-			s.str(RoleOther)
-			s.str(RoleOther)
-		}
+		s.pairs(s.count(), RoleOther)
 	}
 }
 

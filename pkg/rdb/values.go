@@ -71,8 +71,27 @@ func (s *Scanner) table(r *Record) {
 		}
 	}
 	r.Len = s.count()
-	parts := l.parts
-	for n := r.Len; n > 0 && s.more(); n-- {
+	// Going through the parts would cost the two commonest tables up to a tenth.
+	switch parts := l.parts; {
+	case slices.Equal(parts, []part{partName}):
+		s.members(r.Len)
+	case slices.Equal(parts, []part{partName, partValue}):
+		s.pairs(r.Len, RoleMember)
+	default:
+		s.entries(r.Len, parts, earliest)
+	}
+}
+
+func (s *Scanner) pairs(n uint64, first Role) {
+	for ; n > 0 && s.more(); n-- {
+		s.refuseZeros()
+		s.str(first)
+		s.str(RoleOther)
+	}
+}
+
+func (s *Scanner) entries(n uint64, parts []part, earliest uint64) {
+	for ; n > 0 && s.more(); n-- {
 		s.refuseZeros()
 		for _, p := range parts {
 			switch p {
