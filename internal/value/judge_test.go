@@ -54,6 +54,16 @@ func TestValuesThatOnlySomeServersHave(t *testing.T) {
 	Pipe(Snapshot("VALKEY080", "\xF3"+Str(strings.Repeat("0", 40))+"\x01\x05\x09"), "check", "-").Exits(t, 0, "warning rdb.cluster")
 }
 
+// By its source, Dragonfly takes any integer as a member's expiry, and nothing else.
+func TestDragonflysExpiryIsAnInteger(t *testing.T) {
+	t.Parallel()
+	for expiry, exit := range map[string]int{"4294967296": 0, "-7": 0, "soon": 1} {
+		file := Snapshot("REDIS0009", "\xFA"+Str("df-ver", "1.30"), "\x20"+Str("s")+"\x01"+Str("m", expiry))
+		Pipe(file, "check", "-").Exits(t, exit)
+		Pipe(file, "convert", "-", "--redis", "7.2", "--drop-metadata", "-o", "-").Exits(t, exit)
+	}
+}
+
 func TestAnEmptyNodeAmongGoodOnesIsAWarning(t *testing.T) {
 	t.Parallel()
 	file := Snapshot("REDIS0010", List("l", Listpack("a"), Listpack(), Listpack("b")))

@@ -124,7 +124,7 @@ func walkZipmap(blob []byte, yield func(packed.Value) bool) (count int, err erro
 		if blob[start] == zipmapEnd || at > last || size+spare > uint64(last-at) {
 			return count, blobFault("zipmap", "length", start, count, strconv.FormatUint(size, 10), "the entry must end before the end byte")
 		}
-		if !yield(packed.Value{Str: blob[at : at+int(size)]}) {
+		if !yield(packed.Value{Str: blob[at : at+int(size) : at+int(size)]}) {
 			break
 		}
 		at += int(size + spare)

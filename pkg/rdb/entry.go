@@ -17,7 +17,8 @@ import "strconv"
 //
 // Fields and members come in the order of the file, and those that have expired
 // come too. A stream's idempotent producers and an array's insert position are
-// not given. An entry and its bytes live until the next one.
+// not given. An entry and its bytes live until the next one, so to keep one,
+// copy it and clone its Bytes. Do not write to them.
 //
 // Later releases may add kinds of entry, so give a type switch a default.
 type Entry interface{ isEntry() }
@@ -27,6 +28,7 @@ type String struct {
 	// Bytes are as a server would reply them: uncompressed, and a number as text.
 	Bytes  []byte
 	stored []byte // with its lengths, unless it lay in a blob
+	lent   []byte // the Bytes that stored goes with
 }
 
 // String returns a copy of the bytes.
@@ -36,10 +38,10 @@ func (s String) String() string { return string(s.Bytes) }
 // one need not be copied: head, which is appended to dst, and then rest.
 //
 // One that was read as a string of its own keeps its form, as in
-// [Batch.AppendItem], which spares compressing it again; so make a new String for
-// other Bytes. Any other goes through [AppendString].
+// [Batch.AppendItem], which spares compressing it again. Any other goes through
+// [AppendString], as does one whose Bytes were replaced, by a copy too.
 func (s String) Stored(dst []byte, compress bool) (head, rest []byte) {
-	if s.stored == nil {
+	if len(s.lent) == 0 || len(s.lent) != len(s.Bytes) || &s.lent[0] != &s.Bytes[0] {
 		return AppendString(dst, s.Bytes, compress), nil
 	}
 	return shortestLengths(dst, s.stored)

@@ -116,7 +116,7 @@ func (c *cursor) decode(s storedString) String {
 		c.text = appendInt(c.text, data)
 		data = c.textFrom(at)
 	}
-	return String{data, s.all}
+	return String{data, s.all, data}
 }
 
 func (c *cursor) decompress(s storedString) []byte {

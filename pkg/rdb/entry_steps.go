@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
-	"strconv"
+	"slices"
 
 	"github.com/zltool/zltool/pkg/packed"
 )
@@ -30,7 +30,7 @@ func (d *EntryReader) giveParts(l *layout) {
 	switch f := &d.field; {
 	case l.parts[0] == partElement:
 		d.giveElement(f.Value)
-	case l.kind == "hash":
+	case slices.Contains(l.parts, partValue):
 		d.give(f)
 	default:
 		d.member.Name, d.member.ExpireMs, d.member.HasExpiry = f.Name, f.ExpireMs, f.HasExpiry
@@ -106,11 +106,9 @@ func (d *EntryReader) textScore() float64 {
 }
 
 func (d *EntryReader) textExpiry(text String) {
-	switch seconds, err := strconv.ParseInt(text.String(), 10, 64); {
-	case err != nil || seconds < neverExpires || seconds > math.MaxUint32:
-		d.damaged(CodeExpiry, reasons[expiryRange].text)
-	case seconds != neverExpires:
-		d.expireAt((dragonflyEpoch + seconds) * 1000)
+	const farthest = math.MaxInt64 / 2000                                // so that milliseconds do not overflow
+	if seconds, _ := parseSeconds(text.Bytes); seconds != neverExpires { // a bad one is a bad item
+		d.expireAt((dragonflyEpoch + min(max(seconds, -farthest), farthest)) * 1000)
 	}
 }
 
@@ -276,7 +274,7 @@ func (d *EntryReader) templateBlob() {
 		}
 		return true
 	})
-	if d.index != uint64(len(d.names)) {
+	if d.index != uint64(len(d.names)) || d.index == 0 {
 		d.damaged(CodePairs, fmt.Sprintf("the hash has %d values, but its template has %d names", d.index, len(d.names)))
 	}
 }

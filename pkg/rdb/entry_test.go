@@ -141,6 +141,7 @@ func samples() []sample {
 		{TypeHashListpackExPreGA, v12, "", Str(Listpack("f", "v", "\x14", "g", "w", "\x00")), expiring},
 		{TypeHashListpackEx, v12, "", U64(20) + Str(Listpack("f", "v", "\x14", "g", "w", "\x00")), expiring},
 		{TypeValkeyHash2, "VALKEY080", "", "\x02" + Str("f", "v") + U64(20) + Str("g", "w") + U64(math.MaxUint64), expiring},
+		{typeDflySet, v9, df, "\x01" + Str("m", "4294967296"), "m@0 until 5970176896000"},
 		{typeDflyHash, v9, df, "\x02" + Str("f", "v", "0", "g", "w") + "\xC0\xFF", "f=v until 1675209600000; g=w"},
 		{TypeHashTmplLP, v15, "", "\x00" + Str(Listpack("f", "n"), Listpack("\x00", "v", "\x07")), pair},
 		{TypeHashTmplLP, v15, "", "\x01\x02" + Str("f", "n", Listpack("\x00", "v", "\x07")), pair},
@@ -299,6 +300,8 @@ func TestBadEntriesAreErrors(t *testing.T) {
 		{TypeHashTmplLPRef, v, template, Str(Listpack("\x06", "v", "w")), string(CodeOperand)},
 		{TypeHashTmplLPRef, v, template, Str(Listpack("\x05", "v")), string(CodePairs)},
 		{TypeHashTmplLPRef, v, template, Str(Listpack("\x05", "v", "w", "x")), string(CodePairs)},
+		{TypeHashTmplLPRef, v, template, Str(Listpack()), string(CodePairs)},
+		{TypeHashTmplLP, v, "", "\x00" + Str(Listpack(), Listpack()), string(CodePairs)},
 		{TypeHashTmplArrayRef, v, "\xF2\x05\x01\xC3\x02\x09\xE0\x00", "\x05" + Str("v"), string(CodeOperand)},
 		{TypeListZiplist, v, "", Str(Ziplist("a") + "x"), "ziplist.zlbytes"},
 		{TypeStreamListpacks, v, "", streamOf("\x02", "\x00", "\x00", "\x00", "\x02", "\x00", "\x00", "\x03"), string(CodeStream)},
@@ -368,6 +371,40 @@ func TestStringsKeepTheirFormWithShortestLengths(t *testing.T) {
 	}
 	if got := slices.Concat(String{Bytes: []byte("12")}.Stored(nil, true)); string(got) != "\xC0\x0C" {
 		t.Errorf("a new String is written as %q", got)
+	}
+}
+
+func TestAStringWithOtherBytesIsEncodedAnew(t *testing.T) {
+	t.Parallel()
+	b, r, d := keyOf(sample{typ: TypeString, magic: "REDIS0009", value: Str("text")}.file())
+	var kept, cut String
+	d.Entries(b, &r)(func(e Entry, _ error) bool {
+		kept, cut = e.(*Element).Value, e.(*Element).Value
+		kept.Bytes, cut.Bytes = bytes.Clone(kept.Bytes), cut.Bytes[:2]
+		if got := slices.Concat(cut.Stored(nil, false)); string(got) != Str("te") {
+			t.Errorf("its start is written as %q", got)
+		}
+		return true
+	})
+	clear(b.Data)
+	if got := slices.Concat(kept.Stored(nil, false)); string(got) != Str("text") {
+		t.Errorf("once the batch is used again, a clone is written as %q", got)
+	}
+}
+
+func TestAppendingToANameChangesNothing(t *testing.T) {
+	t.Parallel()
+	for _, s := range samples() {
+		b, r, d := keyOf(s.file())
+		d.Entries(b, &r)(func(e Entry, _ error) bool {
+			if f, ok := e.(*Field); ok && cap(f.Name.Bytes) > len(f.Name.Bytes) {
+				before := describe(f)
+				if _ = append(f.Name.Bytes, "1234"...); describe(f) != before {
+					t.Errorf("%s: %s became %s", s.typ, before, describe(f))
+				}
+			}
+			return true
+		})
 	}
 }
 

@@ -36,7 +36,7 @@ func TestEveryTypeHasARow(t *testing.T) {
 	})
 	names = slices.DeleteFunc(names, func(name string) bool { return name == "typeUnknown" || strings.HasPrefix(name, "typeIsAn") })
 	if rows := len(allTypes()); rows != len(names) {
-		t.Errorf("types.go names %d types, but layout.go has rows for %d: %v", len(names), rows, names)
+		t.Errorf("types.go names %d types, but layout.go has rows for %d", len(names), rows)
 	}
 }
 

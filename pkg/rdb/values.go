@@ -1,6 +1,7 @@
 package rdb
 
 import (
+	"bytes"
 	"math"
 	"slices"
 	"strconv"
@@ -97,15 +98,19 @@ func (s *Scanner) entries(n uint64, parts []part, earliest uint64) {
 			switch p {
 			case partName:
 				s.str(RoleMember)
-			case partValue, partTextExpiry:
+			case partElement:
+				s.str(RoleValue)
+			case partValue:
 				s.str(RoleOther)
+			case partTextExpiry:
+				s.textExpiry()
 			case partScore:
 				if at := s.offset(); math.IsNaN(math.Float64frombits(s.uint64())) {
 					s.flaw(nanScore, at)
 				}
 			case partTextScore:
 				s.textScore()
-			default:
+			case partExpiry, partDistance:
 				s.expiry(p, earliest)
 			}
 		}
@@ -257,15 +262,40 @@ func (s *Scanner) array(r *Record) {
 	}
 }
 
+// glance frames a string that is judged at once, and so is listed only if its LZF may be bad.
+func (s *Scanner) glance(role Role) (it Item, ok bool) {
+	if s.str(RoleValue); !s.ok() {
+		return it, false
+	}
+	last := len(s.items) - 1
+	if s.items[last].Role, it = role, s.items[last]; it.form != formLZF {
+		s.items = s.items[:last]
+	}
+	return it, true
+}
+
+// textExpiry frames Dragonfly's, which refuses one that is no integer.
+func (s *Scanner) textExpiry() {
+	if it, ok := s.glance(RoleOther); ok {
+		if _, ok := parseSeconds(s.text(&it)); !ok {
+			s.flaw(expiryRange, it.End()-1)
+		}
+	}
+}
+
+func parseSeconds(text []byte) (seconds int64, ok bool) {
+	seconds, err := strconv.ParseInt(string(bytes.TrimSpace(text)), 10, 64)
+	return seconds, err == nil
+}
+
 // shortString frames an array's string that a server keeps within a pointer.
 func (s *Scanner) shortString() {
 	const longest = 7
-	if s.str(RoleValue); !s.ok() {
+	it, ok := s.glance(RoleValue)
+	if !ok {
 		return
 	}
-	it := s.items[len(s.items)-1]
 	if it.form != formLZF {
-		s.items = s.items[:len(s.items)-1]
 		it.Size = len(s.text(&it))
 	}
 	if it.Size > longest {
