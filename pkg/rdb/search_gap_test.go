@@ -164,9 +164,9 @@ func TestSearchLargeGaps(t *testing.T) {
 		{rule: "nodes nearby go back to their list", pieces: append(listBefore(nearFault-99), piece{soundNode, fmt.Sprint("key broken from=", 1+(nearFault-99)/size)})},
 		{rule: "nodes far on do not", pieces: append(listBefore(nearFault+99), piece{soundNode, "orphan"})},
 		{rule: "records beyond the lookahead show that there was no cut", pieces: []piece{
-			{keyHead(TypeString, "user:1") + Len(1<<30) + zeroBytes(lookahead-5), "key broken cut-off"}, {far, "gap rdb.length"}, resumed}},
+			{keyHead(TypeString, "user:1") + Len(1<<28) + zeroBytes(lookahead-5), "key broken cut-off"}, {far, "gap rdb.length"}, resumed}},
 		{rule: "a false length is told from a cut by records far on", pieces: []piece{
-			{keyHead(TypeString, "user:1") + Len(1<<30) + times(99, junk) + far, "key broken torn before-gap"}, {"", "gap rdb.length"}, resumed}},
+			{keyHead(TypeString, "user:1") + Len(1<<28) + times(99, junk) + far, "key broken torn before-gap"}, {"", "gap rdb.length"}, resumed}},
 	})
 }
 
