@@ -52,17 +52,16 @@ func closeStream(j *Judge, record int, v *tally) bool {
 // unknownLength keeps a sum over parts negative once one node is miscounted.
 const unknownLength = -1 << 40
 
-// A streamID is a time and a sequence number.
-type streamID [2]uint64
-
-func (id streamID) after(other streamID) bool { return slices.Compare(id[:], other[:]) > 0 }
+func after(id, other rdb.StreamID) bool {
+	return id.Ms > other.Ms || id.Ms == other.Ms && id.Seq > other.Seq
+}
 
 // streamIDs are the ids by which one part of a stream is ordered against the others.
 type streamIDs struct {
-	oldest, newest streamID // of the live entries, or zero
-	oldestIn       int      // item
-	last           streamID // as the stream states it
-	lastAt         int64    // or 0, if another part does
+	oldest, newest rdb.StreamID // of the live entries, or zero
+	oldestIn       int          // item
+	last           rdb.StreamID // as the stream states it
+	lastAt         int64        // or 0, if another part does
 	warned         bool
 }
 
@@ -86,7 +85,7 @@ func judgeStream(j *Judge, record int) (live int64) {
 		node := streamNode{newest: ids.newest}
 		if i > 0 && items[i-1].Size == 16 { // unless a gap is between them
 			id := b.Bytes(&items[i-1])
-			node.base = streamID{binary.BigEndian.Uint64(id), binary.BigEndian.Uint64(id[8:])}
+			node.base = rdb.StreamID{Ms: binary.BigEndian.Uint64(id), Seq: binary.BigEndian.Uint64(id[8:])}
 			node.placed = true
 		}
 		entry := 0
@@ -112,7 +111,7 @@ func judgeStream(j *Judge, record int) (live int64) {
 		if node.disordered {
 			j.warnOnce(&ids, record, i, disorder())
 		}
-		if ids.newest == (streamID{}) {
+		if ids.newest == (rdb.StreamID{}) {
 			ids.oldest, ids.oldestIn = node.oldest, i
 		}
 		live, ids.newest = live+node.seen, node.newest
@@ -131,13 +130,13 @@ func judgeStream(j *Judge, record int) (live int64) {
 // followStream judges a part's ids against those of the parts before it.
 func (j *Judge) followStream(before *streamIDs, record int, ids streamIDs) {
 	before.warned = before.warned || ids.warned
-	if ids.newest != (streamID{}) {
-		if !ids.oldest.after(before.newest) {
+	if ids.newest != (rdb.StreamID{}) {
+		if !after(ids.oldest, before.newest) {
 			j.warnOnce(before, record, ids.oldestIn, disorder())
 		}
 		before.newest = ids.newest
 	}
-	if ids.lastAt > 0 && before.newest.after(ids.last) {
+	if ids.lastAt > 0 && after(before.newest, ids.last) {
 		j.warnOnce(before, record, 0, finding.New(finding.Warning, finding.CodeStreamOrder,
 			"the stream's last id is below its newest entry, so a server may give an id twice").At(ids.lastAt))
 	}
@@ -155,12 +154,11 @@ func disorder() finding.Finding {
 }
 
 // lastID reads the item of which statesLength holds.
-func lastID(state []byte) (id streamID) {
+func lastID(state []byte) (id rdb.StreamID) {
 	_, width := rdb.ParseLength(state)
-	for i := range id {
-		state = state[width:]
-		id[i], width = rdb.ParseLength(state)
-	}
+	state = state[width:]
+	id.Ms, width = rdb.ParseLength(state)
+	id.Seq, _ = rdb.ParseLength(state[width:])
 	return id
 }
 

@@ -1,6 +1,9 @@
 package value
 
-import "github.com/zltool/zltool/pkg/packed"
+import (
+	"github.com/zltool/zltool/pkg/packed"
+	"github.com/zltool/zltool/pkg/rdb"
+)
 
 // A streamField is what the next entry of a stream's node must be.
 type streamField int
@@ -28,8 +31,8 @@ type streamNode struct {
 	sharesNames  bool
 	size         int64 // what the entry's last number must say
 
-	base, id       streamID
-	oldest, newest streamID
+	base, id       rdb.StreamID
+	oldest, newest rdb.StreamID
 	placed         bool // base is known
 	isLive         bool
 	disordered     bool
@@ -63,11 +66,11 @@ func (n *streamNode) take(v packed.Value) bool {
 		n.left--
 		return n.left >= 0
 	case streamMillis:
-		n.id[0] = n.base[0] + uint64(v.Int)
+		n.id.Ms = n.base.Ms + uint64(v.Int)
 	case streamSequence:
 		// XSETID can go back below entries that were deleted.
-		if n.id[1] = n.base[1] + uint64(v.Int); n.isLive && n.placed {
-			n.disordered = n.disordered || !n.id.after(n.newest)
+		if n.id.Seq = n.base.Seq + uint64(v.Int); n.isLive && n.placed {
+			n.disordered = n.disordered || !after(n.id, n.newest)
 			if n.newest = n.id; n.seen == 1 {
 				n.oldest = n.id
 			}

@@ -171,12 +171,11 @@ func (d *EntryReader) dropCarried() {
 	}
 }
 
-// give yields an entry, and reports whether to go on.
-func (d *EntryReader) give(e Entry) bool {
+// give yields an entry, unless the value has ended in an error.
+func (d *EntryReader) give(e Entry) {
 	if d.err == nil && !d.yield(e, nil) {
 		d.yield, d.err = nil, errOutOfOrder
 	}
-	return d.err == nil
 }
 
 func (d *EntryReader) fail(err error) {

@@ -19,10 +19,10 @@ func (d *EntryReader) plainString() {
 	}
 }
 
-func (d *EntryReader) giveElement(value String) bool {
+func (d *EntryReader) giveElement(value String) {
 	d.element = Element{d.index, value}
 	d.index++
-	return d.give(&d.element)
+	d.give(&d.element)
 }
 
 // giveParts yields what the layout's parts have put in field and member.
@@ -194,7 +194,10 @@ func (d *EntryReader) listNode() {
 	}
 	if node := d.str(); d.whole() {
 		d.countDown(&d.left, (*EntryReader).listNode, nil)
-		d.unpackBlob(role, node, func(v packed.Value) bool { return d.giveElement(d.unpack(v)) })
+		d.unpackBlob(role, node, func(v packed.Value) bool {
+			d.giveElement(d.unpack(v))
+			return true
+		})
 	}
 }
 

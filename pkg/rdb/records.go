@@ -63,7 +63,7 @@ func (s *Scanner) record() (end bool) {
 		return false
 	}
 	r.Type, r.ValueOffset, r.value = t, s.offset(), int32(len(s.items))
-	layouts[t%typeLimit].frame(s, r)
+	t.layout().frame(s, r)
 	s.close()
 	return false
 }
