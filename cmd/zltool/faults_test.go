@@ -16,7 +16,7 @@ import (
 
 func wantEmpty(t *testing.T, dir string) {
 	t.Helper()
-	if left := must(os.ReadDir(dir)); len(left) > 0 {
+	if left := Must(os.ReadDir(dir)); len(left) > 0 {
 		t.Errorf("left behind: %v", left)
 	}
 }
@@ -30,7 +30,7 @@ func TestAFullDisk(t *testing.T) {
 		finish(t, in(dir, "sh", "-c", `ulimit -f 1 && exec "$@"`, "sh", program, command, input, "-o", "out"), 2, "out")
 		wantEmpty(t, dir)
 	}
-	full := must(os.OpenFile("/dev/full", os.O_WRONLY, 0))
+	full := Must(os.OpenFile("/dev/full", os.O_WRONLY, 0))
 	defer func() { _ = full.Close() }()
 	for _, command := range []string{"dump", "check"} {
 		cmd := exec.Command(program, command, input)
@@ -52,12 +52,12 @@ func TestASignalLeavesNoOutput(t *testing.T) {
 	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGKILL} {
 		dir := t.TempDir()
 		cmd := in(dir, "env", "--default-signal", program, "convert", "-", "-o", "out.rdb")
-		stdin := must(cmd.StdinPipe())
+		stdin := Must(cmd.StdinPipe())
 		if err := cmd.Start(); err != nil {
 			t.Fatal(err)
 		}
 		// The pipe holds far less than this, so the output has begun once it is taken.
-		must(stdin.Write(Read(t, "bench/queues-listpack.rdb")[:1_000_000]))
+		Must(stdin.Write(Read(t, "bench/queues-listpack.rdb")[:1_000_000]))
 		timeout := time.AfterFunc(time.Minute, func() { _ = cmd.Process.Kill() })
 		_ = cmd.Process.Signal(signal)
 		_ = cmd.Wait()

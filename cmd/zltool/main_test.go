@@ -59,10 +59,3 @@ func in(dir, name string, args ...string) *exec.Cmd {
 	cmd.Dir = dir
 	return cmd
 }
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}

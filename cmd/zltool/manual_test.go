@@ -18,7 +18,7 @@ var consoleBlock = regexp.MustCompile("(?s)```console\n(.*?)```")
 
 func TestTheManualShowsRealOutput(t *testing.T) {
 	t.Parallel()
-	for _, page := range append(must(filepath.Glob(filepath.Join(Root(), "docs", "*.md"))), filepath.Join(Root(), "README.md")) {
+	for _, page := range append(Must(filepath.Glob(filepath.Join(Root(), "docs", "*.md"))), filepath.Join(Root(), "README.md")) {
 		dir := t.TempDir()
 		if err := os.Symlink(Path("."), filepath.Join(dir, "testdata")); err != nil {
 			t.Fatal(err)

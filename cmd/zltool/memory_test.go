@@ -34,7 +34,7 @@ func within(t *testing.T, limit int64, line, path string, exit int) {
 
 func large(t *testing.T, write func(io.Writer) error) string {
 	OnlyInSweep(t, "this writes hundreds of megabytes")
-	f := must(os.Create(filepath.Join(t.TempDir(), "large.rdb")))
+	f := Must(os.Create(filepath.Join(t.TempDir(), "large.rdb")))
 	if err := errors.Join(write(f), f.Close()); err != nil {
 		t.Fatal(err)
 	}
@@ -42,7 +42,7 @@ func large(t *testing.T, write func(io.Writer) error) string {
 }
 
 func sample(t *testing.T, name string) *workload.Sample {
-	return must(workload.Read(Read(t, "bench/"+name+".rdb")))
+	return Must(workload.Read(Read(t, "bench/"+name+".rdb")))
 }
 
 func TestOneListLargerThanMemory(t *testing.T) {

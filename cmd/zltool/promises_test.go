@@ -51,7 +51,7 @@ func TestPromisedNamesStay(t *testing.T) {
 
 func exportedNames(t *testing.T) (names []string) {
 	imports := importer.ForCompiler(token.NewFileSet(), "source", nil)
-	for _, dir := range must(os.ReadDir(filepath.Join(Root(), "pkg"))) {
+	for _, dir := range Must(os.ReadDir(filepath.Join(Root(), "pkg"))) {
 		if dir.Name() == "internal" {
 			continue
 		}

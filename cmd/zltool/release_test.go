@@ -33,7 +33,7 @@ func TestAnUnpackedArchiveRuns(t *testing.T) {
 	path := filepath.Join(dir, top, "zltool")
 	finish(t, exec.Command(path, "--version"), 0, "v9.9.9")
 	mainJob(t, path)
-	binary := must(elf.Open(path))
+	binary := Must(elf.Open(path))
 	defer func() { _ = binary.Close() }()
 	if binary.Section(".interp") != nil {
 		t.Error("the binary is not static")

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"path/filepath"
 	"testing"
+
+	"github.com/zltool/zltool/internal/dev/testenv"
 )
 
 // discovered describes the targets and then the skipped paths, a line for each.
@@ -33,7 +35,7 @@ func TestDiscoverChooses(t *testing.T) {
 		file{"bad/a.aof.manifest", ""},
 		file{"cut", string(wrapped(t, "plain.rdb.bz2")[:99])},
 		file{"dump.rdb", ""}, file{"dump.rdb.minisig", "untrusted comment: "}, file{"dump.rdb.xz", xz},
-		file{"log.gz", string(gzipped([]byte("started\n")))}, file{"log.xz", xz},
+		file{"log.gz", string(testenv.Gzipped([]byte("started\n")))}, file{"log.xz", xz},
 		file{"sub/deep/newer", "VCS\x02\x01\x00\x01...."}, file{"sub/valkey", "VALKEY080"},
 		file{"wrapped", string(wrapped(t, "plain.rdb.zst"))},
 	)

@@ -30,14 +30,6 @@ func must(t *testing.T, err error) {
 	}
 }
 
-func gzipped(data []byte) []byte {
-	var out bytes.Buffer
-	w := gzip.NewWriter(&out)
-	_, _ = w.Write(data)
-	_ = w.Close()
-	return out.Bytes()
-}
-
 func open(t *testing.T, path string, opts Options) *Stream {
 	t.Helper()
 	s, err := Open(t.Context(), path, opts)
@@ -86,7 +78,7 @@ func TestWrappers(t *testing.T) {
 		{wrapped(t, "long27.zst"), "zstd", ""},
 		{slices.Concat(skippable, wrapped(t, "plain.rdb.lz4"), skippable), "lz4", ""},
 		{slices.Concat(wrapped(t, "plain.rdb.zst"), skippable, []byte{0}), "zstd", ""},
-		{gzipped(wrapped(t, "plain.rdb.bz2")), "gzip bzip2", ""},
+		{testenv.Gzipped(wrapped(t, "plain.rdb.bz2")), "gzip bzip2", ""},
 		{prefixed("VCS\x01\x01\x00\x01", wrapped(t, "plain.rdb.lz4")), "vcs lz4", ""},
 		{slices.Concat([]byte("$EOF:"+mark+"\r\nVCS\x01\x02\x00\x01"), wrapped(t, "plain.rdb.zst"), []byte(mark)), "replication vcs zstd", mark},
 		{prefixed("\n+FULLRESYNC "+mark+" 0\r\n"+strings.Repeat("\n", 900)+"$1\r\n", plain), "replication", ""},
@@ -160,7 +152,7 @@ func TestDamagedWrappers(t *testing.T) {
 func TestBytesBeforeTheFaultArrive(t *testing.T) {
 	t.Parallel()
 	plain := bytes.Repeat(wrapped(t, "plain.rdb"), 4000)
-	raw := gzipped(plain)
+	raw := testenv.Gzipped(plain)
 	raw[len(raw)-5] ^= 1 // in the CRC-32
 	raw = append(raw, make([]byte, 3*peekSize)...)
 	var tee bytes.Buffer
@@ -275,7 +267,7 @@ func TestUnsupported(t *testing.T) {
 		want string
 	}{
 		{wrapped(t, "plain.rdb.xz"), "xz -dc"},
-		{gzipped(wrapped(t, "plain.zip")), "zip archive"},
+		{testenv.Gzipped(wrapped(t, "plain.zip")), "zip archive"},
 		{wrapped(t, "head.openssl"), "openssl"},
 		{wrapped(t, "head.gpg-passphrase"), "gpg"},
 		{wrapped(t, "head.gpg-rsa"), "gpg"},
@@ -295,10 +287,10 @@ func TestUnsupported(t *testing.T) {
 }
 
 func TestBombsAreRefusedCheaply(t *testing.T) {
-	zeros := bytes.Repeat(gzipped(make([]byte, 8<<20)), 128)
+	zeros := bytes.Repeat(testenv.Gzipped(make([]byte, 8<<20)), 128)
 	for name, raw := range map[string][]byte{
 		"bzip2": wrapped(t, "zeros.bz2"), "zstd with a wide window": wrapped(t, "zeros.zst.zst"),
-		"gzip": zeros, "gzip twice": gzipped(zeros),
+		"gzip": zeros, "gzip twice": testenv.Gzipped(zeros),
 	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
@@ -320,11 +312,11 @@ func TestNesting(t *testing.T) {
 	t.Parallel()
 	raw := wrapped(t, "plain.rdb")
 	for range DefaultLimits.MaxNesting {
-		raw = gzipped(raw)
+		raw = testenv.Gzipped(raw)
 	}
 	must(t, faultOf(raw))
-	wantError[*LimitError](t, "one more", faultOf(gzipped(raw)), "--max-nesting")
-	_, _, err := unwrapAll(bytes.NewReader(gzipped(raw)), Limits{MaxNesting: DefaultLimits.MaxNesting + 1})
+	wantError[*LimitError](t, "one more", faultOf(testenv.Gzipped(raw)), "--max-nesting")
+	_, _, err := unwrapAll(bytes.NewReader(testenv.Gzipped(raw)), Limits{MaxNesting: DefaultLimits.MaxNesting + 1})
 	must(t, err)
 }
 

@@ -110,7 +110,7 @@ func TestDamagedArchives(t *testing.T) {
 		wantError[*DamageError](t, fmt.Sprint("cut at ", at), err, "tar data is cut short")
 	}
 	const secondHeader = 3 * 512
-	zeroed, flipped, checksum := slices.Clone(raw), slices.Clone(raw), gzipped(raw)
+	zeroed, flipped, checksum := slices.Clone(raw), slices.Clone(raw), testenv.Gzipped(raw)
 	clear(zeroed[secondHeader:][:1100])
 	flipped[0] ^= 1
 	checksum[len(checksum)-5] ^= 1
@@ -139,7 +139,7 @@ func TestArchiveReadFailureIsNotDamage(t *testing.T) {
 func TestMembersShareTheExpansionLimit(t *testing.T) {
 	t.Parallel()
 	wantMembers(t, wrapped(t, "sparse.tar"), "sparse.rdb: *input.LimitError")
-	bomb := string(gzipped(gzipped(make([]byte, 20<<20))))
+	bomb := string(testenv.Gzipped(testenv.Gzipped(make([]byte, 20<<20))))
 	wantMembers(t, tarOf(file{"a.rdb", bomb}, file{"b.rdb", bomb}), "a.rdb: 20971520 bytes", "b.rdb: *input.LimitError")
 }
 
@@ -159,8 +159,8 @@ func TestMemberSizeIsNeverAMereClaim(t *testing.T) {
 
 func TestMembersMayBeLeftUnread(t *testing.T) {
 	t.Parallel()
-	big := file{"big.rdb", string(gzipped(make([]byte, 4<<20)))}
-	raw := gzipped(tarOf(big, file{"inner.tar", string(tarOf(big, big))}, big))
+	big := file{"big.rdb", string(testenv.Gzipped(make([]byte, 4<<20)))}
+	raw := testenv.Gzipped(tarOf(big, file{"inner.tar", string(tarOf(big, big))}, big))
 	var names []string
 	for m, err := range open(t, "-", Options{Stdin: bytes.NewReader(raw)}).Members() {
 		must(t, errors.Join(err, m.Err))

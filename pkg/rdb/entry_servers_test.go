@@ -14,13 +14,6 @@ import (
 	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // fillWithEveryType gives each type a small and a large value. A server that
 // lacks a command refuses it, and so has fewer.
 func fillWithEveryType(r *Redis) {
@@ -67,29 +60,29 @@ func replies(t *testing.T, c *redis.Client, key string) (lines []string, ordered
 	ctx := t.Context()
 	add := func(e Entry) { lines = append(lines, describe(e)) }
 	str := func(s string) String { return String{Bytes: []byte(s)} }
-	switch kind := must(c.Type(ctx, key).Result()); kind {
+	switch kind := Must(c.Type(ctx, key).Result()); kind {
 	case "string":
-		add(&Element{0, str(must(c.Get(ctx, key).Result()))})
+		add(&Element{0, str(Must(c.Get(ctx, key).Result()))})
 	case "list":
-		for i, v := range must(c.LRange(ctx, key, 0, -1).Result()) {
+		for i, v := range Must(c.LRange(ctx, key, 0, -1).Result()) {
 			add(&Element{uint64(i), str(v)})
 		}
 		return lines, true
 	case "set":
-		for _, m := range must(c.SMembers(ctx, key).Result()) {
+		for _, m := range Must(c.SMembers(ctx, key).Result()) {
 			add(&Member{Name: str(m)})
 		}
 	case "zset":
-		for _, m := range must(c.ZRangeWithScores(ctx, key, 0, -1).Result()) {
+		for _, m := range Must(c.ZRangeWithScores(ctx, key, 0, -1).Result()) {
 			add(&Member{Name: str(fmt.Sprint(m.Member)), Score: m.Score})
 		}
 	case "hash":
-		for name, v := range must(c.HGetAll(ctx, key).Result()) {
+		for name, v := range Must(c.HGetAll(ctx, key).Result()) {
 			at := append(c.HPExpireTime(ctx, key, name).Val(), -1)[0]
 			add(&Field{str(name), str(v), at, at > 0})
 		}
 	case "array":
-		for _, pair := range must(c.Do(ctx, "ARSCAN", key, 0, math.MaxInt32).Slice()) {
+		for _, pair := range Must(c.Do(ctx, "ARSCAN", key, 0, math.MaxInt32).Slice()) {
 			lines = append(lines, strings.Replace(strings.TrimSuffix(fmt.Sprint(pair)[1:], "]"), " ", ":", 1))
 		}
 		return lines, true
@@ -104,14 +97,14 @@ func replies(t *testing.T, c *redis.Client, key string) (lines []string, ordered
 func streamReplies(t *testing.T, c *redis.Client, key string) (lines []string) {
 	ctx := t.Context()
 	plain := strings.NewReplacer("[", "", "]", "")
-	for _, entry := range must(c.Do(ctx, "XRANGE", key, "-", "+").Slice()) {
+	for _, entry := range Must(c.Do(ctx, "XRANGE", key, "-", "+").Slice()) {
 		words := strings.Split(plain.Replace(fmt.Sprint(entry)), " ")
 		for i := 1; i+1 < len(words); i += 2 {
 			words[0] += " " + words[i] + "=" + words[i+1]
 		}
 		lines = append(lines, words[0])
 	}
-	info := must(c.XInfoStreamFull(ctx, key, math.MaxInt32).Result())
+	info := Must(c.XInfoStreamFull(ctx, key, math.MaxInt32).Result())
 	if info.RecordedFirstEntryID == "" { // before 7.0
 		info.RecordedFirstEntryID, info.MaxDeletedEntryID, info.EntriesAdded = strings.Fields(lines[0])[0], "0-0", info.Length
 	}
@@ -143,7 +136,7 @@ func TestEntriesAreTheServersReplies(t *testing.T) {
 		r := s.Start(t)
 		fillWithEveryType(r)
 		keys, client := entriesOf(t, saved(t, r), 0), r.DB(0)
-		names := must(client.Keys(t.Context(), "*").Result())
+		names := Must(client.Keys(t.Context(), "*").Result())
 		if len(names) != len(keys) || len(names) < 15 {
 			t.Errorf("the server has %d keys, and %d were read", len(names), len(keys))
 		}
@@ -165,6 +158,6 @@ func TestEntriesAreTheServersReplies(t *testing.T) {
 }
 
 func saved(t *testing.T, r *Redis) []byte {
-	must(r.Send("SAVE").Result())
-	return ReadFile(t, must(r.DB(0).ConfigGet(t.Context(), "dir").Result())["dir"]+"/dump.rdb")
+	Must(r.Send("SAVE").Result())
+	return ReadFile(t, Must(r.DB(0).ConfigGet(t.Context(), "dir").Result())["dir"]+"/dump.rdb")
 }

@@ -109,14 +109,6 @@ func TestAValueThatRunsOnIntoTheNextBatch(t *testing.T) {
 	}
 }
 
-func noise(rng *rand.Rand, n int) []byte {
-	p := make([]byte, n)
-	for i := range p {
-		p[i] = byte(rng.Uint32())
-	}
-	return p
-}
-
 func TestRecordsCoverTheFileWhateverTheDamage(t *testing.T) {
 	t.Parallel()
 	rng := rand.New(rand.NewPCG(1, 2))
@@ -130,11 +122,11 @@ func TestRecordsCoverTheFileWhateverTheDamage(t *testing.T) {
 				case 0:
 					file = Changed(file, at, make([]byte, n)...)
 				case 1:
-					file = Changed(file, at, noise(rng, n)...)
+					file = Changed(file, at, Noise(rng, n)...)
 				case 2:
 					file = slices.Concat(file[:at+1], file[min(at+1+n, len(file)):])
 				default:
-					file = slices.Concat(file[:at], noise(rng, n*32), file[at:])
+					file = slices.Concat(file[:at], Noise(rng, n*32), file[at:])
 				}
 			}
 			if asFile, asPipe := scanFile(t, file, len(file)), scanFile(t, file, 0); !slices.Equal(asFile, asPipe) {
@@ -167,11 +159,11 @@ func TestBinaryKeysAreFoundAfterAGap(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	var records []string
 	for range 2000 {
-		records = append(records, "\x00"+Str(string(noise(rng, 16)), string(noise(rng, 30))))
+		records = append(records, "\x00"+Str(string(Noise(rng, 16)), string(Noise(rng, 30))))
 	}
 	const recordSize, hole = 49, 4096
 	for range 20 {
-		file := Changed(Snapshot("REDIS0011", records...), 5000+rng.IntN(80_000), noise(rng, hole)...)
+		file := Changed(Snapshot("REDIS0011", records...), 5000+rng.IntN(80_000), Noise(rng, hole)...)
 		whole := 0
 		for _, line := range scanFile(t, file, len(file)) {
 			var kind, from, to int
@@ -191,7 +183,7 @@ func TestLongValuesWithBinaryKeysAreFoundAfterAGap(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 8))
 	var records []string
 	for range 24 {
-		records = append(records, "\x00"+Str(string(noise(rng, 16)), string(noise(rng, 300_000))))
+		records = append(records, "\x00"+Str(string(Noise(rng, 16)), string(Noise(rng, 300_000))))
 	}
 	file := Changed(Snapshot("REDIS0011", records...), 2*len(records[0])-1000, make([]byte, 4096)...)
 	if log := scanFile(t, file, len(file)); len(log) < len(records) {
@@ -238,7 +230,7 @@ func FuzzDump(f *testing.F) {
 func BenchmarkSearch(b *testing.B) {
 	for _, mebibytes := range []int{4, 64} {
 		n := mebibytes << 20
-		for name, filler := range map[string][]byte{"zeros": make([]byte, n), "noise": noise(rand.New(rand.NewPCG(5, 6)), n)} {
+		for name, filler := range map[string][]byte{"zeros": make([]byte, n), "noise": Noise(rand.New(rand.NewPCG(5, 6)), n)} {
 			file := Snapshot("REDIS0011", List("a", Listpack("x")), "\x63"+string(filler), List("z", Listpack("y")))
 			b.Run(fmt.Sprintf("%s/%dMiB", name, mebibytes), func(b *testing.B) {
 				b.SetBytes(int64(n))
@@ -255,7 +247,7 @@ func BenchmarkSearchForSwallowedRecords(b *testing.B) {
 	rng := rand.New(rand.NewPCG(9, 10))
 	var records []string
 	for _, name := range Numbered("user:", 1000) {
-		records = append(records, "\x00"+Str(name, string(noise(rng, 4000))))
+		records = append(records, "\x00"+Str(name, string(Noise(rng, 4000))))
 	}
 	file := Snapshot("REDIS0011", records...)
 	b.SetBytes(int64(len(file)))

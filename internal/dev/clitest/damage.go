@@ -11,15 +11,6 @@ import (
 // Seeded returns a source that gives the same numbers on every run.
 func Seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
 
-// Noise returns n random bytes.
-func Noise(rng *rand.Rand, n int) []byte {
-	p := make([]byte, n)
-	for i := range p {
-		p[i] = byte(rng.Uint32())
-	}
-	return p
-}
-
 // Flip changes one byte.
 func Flip(rng *rand.Rand, p []byte, at int) []byte {
 	if rng.IntN(2) == 0 {
@@ -36,9 +27,9 @@ func Mangle(rng *rand.Rand, file []byte) []byte {
 	case 0:
 		return testenv.Changed(file, at, make([]byte, end-at)...)
 	case 1:
-		return testenv.Changed(file, at, Noise(rng, end-at)...)
+		return testenv.Changed(file, at, testenv.Noise(rng, end-at)...)
 	case 2:
-		return testenv.Changed(file, at, bytes.Repeat(Noise(rng, 1), end-at)...)
+		return testenv.Changed(file, at, bytes.Repeat(testenv.Noise(rng, 1), end-at)...)
 	case 3:
 		return testenv.Changed(file, other, file[at:end]...)
 	case 4:

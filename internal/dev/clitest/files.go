@@ -3,10 +3,11 @@ package clitest
 import (
 	"archive/tar"
 	"bytes"
-	"compress/gzip"
 	"os"
 	"path/filepath"
 	"testing"
+
+	"github.com/zltool/zltool/internal/dev/testenv"
 )
 
 // TempPath names a file in a new, empty folder.
@@ -32,15 +33,6 @@ func Folder(t *testing.T, files map[string][]byte) string {
 	return dir
 }
 
-// Gzipped compresses p.
-func Gzipped(p []byte) []byte {
-	var buf bytes.Buffer
-	w := gzip.NewWriter(&buf)
-	_, _ = w.Write(p)
-	_ = w.Close()
-	return buf.Bytes()
-}
-
 // Archived returns a compressed tar archive of files.
 func Archived(files map[string][]byte) []byte {
 	var out bytes.Buffer
@@ -50,5 +42,5 @@ func Archived(files map[string][]byte) []byte {
 		_, _ = w.Write(files[name])
 	}
 	_ = w.Close()
-	return Gzipped(out.Bytes())
+	return testenv.Gzipped(out.Bytes())
 }

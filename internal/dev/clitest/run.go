@@ -57,13 +57,5 @@ func Decode[T any](t testing.TB, data string) T {
 	return values[0]
 }
 
-// Must is for steps that prepare a test, and cannot fail.
-func Must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 // KeysOf returns a map's keys in order.
 func KeysOf[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
