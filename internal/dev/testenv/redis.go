@@ -19,11 +19,12 @@ import (
 // checks and DEBUG on.
 type Redis struct {
 	*redis.Client
-	Server  Server
-	Socket  string
-	File    string // the path of its snapshot
-	stop    func()
-	clients map[int]*redis.Client
+	Server   Server
+	Socket   string
+	File     string // the path of its snapshot
+	stop     func()
+	clients  map[int]*redis.Client
+	commands []string // its names, once Churn has asked
 }
 
 // StartRedis is [Server.Start] for the default server.
@@ -63,6 +64,15 @@ func (s Server) MustLoad(tb testing.TB, snapshot []byte, args ...string) *Redis 
 // Load starts the server on a snapshot. If it refuses it, the error holds the log.
 func (s Server) Load(tb testing.TB, snapshot []byte, args ...string) (*Redis, error) {
 	tb.Helper()
+	if snapshot == nil {
+		return s.startOn(tb, nil, args)
+	}
+	return s.startOn(tb, map[string][]byte{"dump.rdb": snapshot}, args)
+}
+
+// startOn starts the server in a new folder that holds files.
+func (s Server) startOn(tb testing.TB, files map[string][]byte, args []string) (*Redis, error) {
+	tb.Helper()
 	if !s.Before7() {
 		args = append([]string{"--enable-debug-command", "yes"}, args...)
 	}
@@ -73,10 +83,8 @@ func (s Server) Load(tb testing.TB, snapshot []byte, args ...string) (*Redis, er
 	}
 	tb.Cleanup(func() { _ = os.RemoveAll(dir) })
 	r := &Redis{Server: s, Socket: filepath.Join(dir, "s"), File: filepath.Join(dir, "dump.rdb")}
-	if snapshot != nil {
-		if err := os.WriteFile(r.File, snapshot, 0o600); err != nil {
-			return nil, err
-		}
+	if err := writeFiles(dir, files); err != nil {
+		return nil, err
 	}
 	var log bytes.Buffer
 	cmd := exec.Command(s.Program, append([]string{
@@ -106,16 +114,30 @@ func (s Server) Load(tb testing.TB, snapshot []byte, args ...string) (*Redis, er
 	return r, nil
 }
 
+func writeFiles(dir string, files map[string][]byte) error {
+	for name, data := range files {
+		path := filepath.Join(dir, name)
+		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, data, 0o600)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // Stop ends the server before the test does.
 func (r *Redis) Stop() { r.stop() }
 
 // Send runs a command that the client has no method for.
 func (r *Redis) Send(words ...string) *redis.Cmd {
+	return r.Do(context.Background(), arguments(words)...)
+}
+
+func arguments(words []string) []any {
 	args := make([]any, len(words)) // the client's own type
 	for i, word := range words {
 		args[i] = word
 	}
-	return r.Do(context.Background(), args...)
+	return args
 }
 
 // DB returns a client of another database, which lasts as long as the server.
