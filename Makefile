@@ -6,7 +6,7 @@ NEWEST ?= redis-server=8.8.0 valkey-server=9.1.0
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 LDFLAGS = -X github.com/zltool/zltool/internal/cli.version=$(VERSION)
 
-.PHONY: build install test servers test-servers lint bench fuzz dist clean
+.PHONY: build install test servers test-servers commands lint bench fuzz dist clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/zltool ./cmd/zltool
@@ -31,6 +31,12 @@ test-servers: servers
 	  echo "$$server"; \
 	  PATH='$(CURDIR)'"/bin/servers/$$(echo "$$server" | tr = -)/bin:$$PATH" go test -short $(TESTFLAGS) ./internal/... ./pkg/...; \
 	done
+
+# Writes the table of commands anew. Debian's redis-server, on PATH, stands for 7.0.
+commands: servers
+	test -d bin/valkey-9.0 || micromamba create -q -y -p '$(CURDIR)/bin/valkey-9.0' -c conda-forge valkey-server=9.0.3 >/dev/null
+	go run ./internal/dev/commandtable -o internal/server/command_table.go \
+	  redis-server bin/valkey-9.0/bin/redis-server bin/servers/*/bin/redis-server
 
 lint: bin/golangci-lint-$(LINT_VERSION)
 	@unformatted=$$(gofmt -l cmd internal pkg) && test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }

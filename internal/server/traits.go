@@ -9,7 +9,7 @@ import (
 // A Trait is something that only some servers do. Traits combine with |.
 type Trait uint32
 
-// The traits: of loading and saving, of scripts, and of memory.
+// The traits: of loading and saving, of AOFs, of scripts, and of memory.
 const (
 	// Dump is the DUMP and RESTORE commands.
 	Dump Trait = 1 << iota
@@ -33,6 +33,13 @@ const (
 	RefusesMiscountedStreams
 	// AcceptsZeroDumpChecksum restores a payload whose checksum is zero.
 	AcceptsZeroDumpChecksum
+
+	// AOFPreamble is a snapshot at the start of an AOF.
+	AOFPreamble
+	// AOFAnnotations are lines in an AOF that start with #.
+	AOFAnnotations
+	// MultiPartAOF is a folder of files, with a manifest.
+	MultiPartAOF
 
 	// CompilesCachedScripts compiles the scripts in a snapshot's lua aux fields.
 	CompilesCachedScripts
