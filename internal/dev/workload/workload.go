@@ -1,5 +1,5 @@
-// Package workload grows the samples in testdata/bench into snapshots of any
-// size, for the benchmark and for the tests of memory.
+// Package workload makes snapshots and AOFs of any size, for the benchmark and
+// for the tests of memory. Snapshots grow from the samples in testdata/bench.
 package workload
 
 import (
