@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"sort"
 	"strings"
 )
 
@@ -19,6 +20,7 @@ type Command struct {
 
 	// The rest is worked out from the table.
 
+	grammar      *grammar
 	subcommands  uint8 // how many, in the rows that follow
 	index        uint16
 	fewest, most int32 // words, on any server
@@ -66,6 +68,20 @@ func init() {
 			enter(c)
 		}
 	}
+	for i := range grammars {
+		for _, name := range grammars[i].commands {
+			CommandNamed(name).grammar = &grammars[i]
+		}
+	}
+}
+
+// CommandNamed returns the command with just that Name, and panics if there is none.
+func CommandNamed(name string) *Command {
+	i, found := sort.Find(len(commands), func(i int) int { return strings.Compare(name, commands[i].Name) })
+	if !found {
+		panic("no server has the command " + name)
+	}
+	return &commands[i]
 }
 
 // CommandCount returns the number of commands and subcommands.

@@ -31,14 +31,18 @@ func (k counted) end(args [][]byte) int {
 	if first > len(args) {
 		return len(args)
 	}
-	var n int64
-	for _, digit := range args[k.at] {
+	return min(first+int(numberUpTo(args[k.at], int64(len(args))))*int(k.step), len(args))
+}
+
+// numberUpTo returns the lesser of a word's number and most, or 0 if it is not all digits.
+func numberUpTo(word []byte, most int64) (n int64) {
+	for _, digit := range word {
 		if digit < '0' || digit > '9' {
-			return first
+			return 0
 		}
-		n = min(n*10+int64(digit-'0'), int64(len(args)))
+		n = min(n*10+int64(digit-'0'), most)
 	}
-	return int(min(int64(first)+n*int64(k.step), int64(len(args))))
+	return n
 }
 
 func appendRange(dst []int, first, end, step int) []int {
