@@ -3,6 +3,7 @@ package rdb
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"regexp"
 
 	"github.com/zltool/zltool/internal/aofstart"
@@ -20,7 +21,9 @@ type Summary struct {
 	Flip *Flip
 	// Tail says what follows End. A server ignores it.
 	Tail     Tail
-	TailSize int64
+	TailSize int64 // 0 if Options.LeaveCommands left it unread
+	// StartsAOF says that the snapshot calls itself the start of an append-only file.
+	StartsAOF bool
 	// Unsupported is set if the file is in a format that cannot be judged.
 	// Gaps from its offset on are then no sign of damage.
 	Unsupported *UnsupportedError
@@ -103,11 +106,36 @@ func (m *Summary) setSums(sum runningSum) {
 	m.Checksum, m.Stored, m.Computed, m.Flip = sum.verdict(), sum.stored(), sum.crc, sum.flip()
 }
 
+// spotAOF is given an aux field as it is stored, where 1 is text or an 8-bit integer.
+func (s *Scanner) spotAOF(name, value []byte) {
+	if (string(name) == "aof-preamble" || string(name) == "aof-base") && (string(value) == "1" || string(value) == "\x01") {
+		s.summary.StartsAOF = true
+	}
+}
+
+// commandsFollow takes any tail of an append-only file for its commands, which may
+// be damaged, unless a wrong checksum puts the end itself in doubt.
+func (m *Summary) commandsFollow() bool {
+	return m.Tail == TailCommands || m.Tail != TailNone && m.StartsAOF && (m.Checksum != ChecksumMismatch || m.Flip != nil)
+}
+
 // finish reads what is left of the input and settles the summary.
 func (s *Scanner) finish() {
-	if s.err != nil {
+	m := &s.summary
+	switch {
+	case s.err != nil:
 		return
+	case s.leaveCommands && m.commandsFollow():
+		s.commands = io.MultiReader(bytes.NewReader(bytes.Clone(s.buf[s.pos:])), &s.src)
+	default:
+		s.readTail()
 	}
+	if m.Flip == nil {
+		m.Unsupported = s.unsupported()
+	}
+}
+
+func (s *Scanner) readTail() {
 	m := &s.summary
 	settled := m.Checksum == ChecksumOK
 	whole, offset := s.sum, s.offset()
@@ -138,9 +166,6 @@ func (s *Scanner) finish() {
 	// A vendor's file still ends in a checksum, or in zeros.
 	if m.End == 0 && m.Header.hasChecksum() && whole.verdict() == ChecksumMismatch && !s.dragonfly {
 		s.search.foreign = nil
-	}
-	if m.Flip == nil {
-		m.Unsupported = s.unsupported()
 	}
 }
 

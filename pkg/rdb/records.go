@@ -163,7 +163,9 @@ func (s *Scanner) aux(r *Record) {
 	}
 	r.key, r.value, r.ValueOffset = int32(len(s.items)-1), int32(len(s.items)), s.offset()
 	if s.str(RoleValue); s.ok() && !s.probing {
-		s.spotDragonfly(s.stored(&s.items[r.key]), s.stored(&s.items[r.value]))
+		name, value := s.stored(&s.items[r.key]), s.stored(&s.items[r.value])
+		s.spotDragonfly(name, value)
+		s.spotAOF(name, value)
 	}
 }
 

@@ -30,6 +30,9 @@ type Options struct {
 	// as part of one value, which then proved to be damaged. They may be far longer
 	// than a search looks back, so this scan searches each for records from its start.
 	Overruns []Stretch
+	// LeaveCommands makes a Scanner stop at the end of a snapshot that starts an
+	// append-only file, and leave the rest for [Scanner.Commands].
+	LeaveCommands bool
 }
 
 // A Stretch is the bytes from one offset up to another.
@@ -56,6 +59,9 @@ type Scanner struct {
 	summary   Summary
 	err       error
 	search    search
+
+	leaveCommands bool
+	commands      io.Reader
 }
 
 // limits are the sizes of Options, with their defaults.
@@ -86,7 +92,7 @@ type coroutine struct {
 // NewScanner returns a Scanner of the snapshot in r. Close it when done.
 func NewScanner(r io.Reader, opts Options) *Scanner {
 	s := &Scanner{src: source{r: r}, limits: limits{size: max(opts.Size, 0), maxString: opts.MaxString}}
-	s.search.knownDamaged, s.search.overruns = opts.Damaged, opts.Overruns
+	s.search.knownDamaged, s.search.overruns, s.leaveCommands = opts.Damaged, opts.Overruns, opts.LeaveCommands
 	if s.maxString <= 0 {
 		s.maxString = DefaultMaxString
 	}
@@ -126,7 +132,7 @@ func (s *Scanner) Close() {
 // the whole input: its reader's error or a [*LimitError]. The records then end
 // as they would in a file that was cut there.
 func (s *Scanner) Err() error {
-	if s.err != nil {
+	if s.err != nil || s.commands != nil { // whoever reads those will meet the reader's error
 		return s.err
 	}
 	return s.src.err
@@ -134,6 +140,10 @@ func (s *Scanner) Err() error {
 
 // Summary returns what is known of the whole file once Scan has returned false.
 func (s *Scanner) Summary() Summary { return s.summary }
+
+// Commands returns the input from Summary.End on, once Scan has returned false,
+// if Options.LeaveCommands left it unread. Otherwise it returns nil.
+func (s *Scanner) Commands() io.Reader { return s.commands }
 
 func (s *Scanner) run(yield func(struct{}) bool) {
 	s.yield = yield

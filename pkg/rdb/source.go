@@ -1,6 +1,9 @@
 package rdb
 
-import "io"
+import (
+	"cmp"
+	"io"
+)
 
 const largestPrefetch = 1 << 20
 
@@ -27,6 +30,14 @@ func (s *source) read(p []byte) int {
 		}
 	}
 	return n + s.readInput(p[n:])
+}
+
+// Read implements [io.Reader], for what the Scanner leaves.
+func (s *source) Read(p []byte) (int, error) {
+	if n := s.read(p); n > 0 || len(p) == 0 {
+		return n, nil
+	}
+	return 0, cmp.Or(s.err, io.EOF)
 }
 
 func (s *source) readInput(p []byte) int {

@@ -78,6 +78,25 @@ func (s *Spool) Reader() io.Reader {
 	return io.MultiReader(io.NewSectionReader(s.file, 0, s.onDisk), bytes.NewReader(s.buf))
 }
 
+// ReadAt implements [io.ReaderAt].
+func (s *Spool) ReadAt(p []byte, offset int64) (n int, err error) {
+	if s.err != nil {
+		return 0, s.err
+	}
+	if offset < s.onDisk {
+		if n, err = s.file.ReadAt(p[:min(int64(len(p)), s.onDisk-offset)], offset); err != nil {
+			return n, err
+		}
+	}
+	if at := offset + int64(n) - s.onDisk; at >= 0 && at < int64(len(s.buf)) {
+		n += copy(p[n:], s.buf[at:])
+	}
+	if n < len(p) {
+		return n, io.EOF
+	}
+	return n, nil
+}
+
 type failing struct{ err error }
 
 func (f failing) Read([]byte) (int, error) { return 0, f.err }
