@@ -19,6 +19,7 @@ var layers = [][]string{
 	{"cmd", "internal/dev"},
 	{"internal/cli"},
 	{"internal/command"},
+	{"internal/aof"},
 	{"internal/command/shared"},
 	{"internal/walk"},
 	{"internal/value"},

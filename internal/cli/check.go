@@ -23,10 +23,10 @@ func checkCommand(e *env) *cli.Command {
 		Usage:     "judge backups: files, folders, archives",
 		ArgsUsage: "PATH...",
 		Description: `It verifies the checksum, every LZF block, every entry and that no key is there twice,
-and goes on past damage. Finding nothing to check is never a pass.
+judges every command of an AOF, and goes on past damage. Finding nothing to check is never a pass.
 
 Examples:
-   zltool check dump.rdb
+   zltool check dump.rdb appendonlydir
    zltool check /backups --max-age 26h --min-keys 1000 --redis 7.2 -f junit -o report.xml
    zltool check /backups --public-key backup.pub --shard 2/4`,
 		Flags: slices.Concat(

@@ -19,7 +19,8 @@ type destination struct {
 	w    io.Writer
 	file *output.File
 	// held keeps the bytes until commit where they could not be taken back.
-	held *spool.Spool
+	held    *spool.Spool
+	written int64
 }
 
 func (e *env) toStdout() bool { return e.output == "" || e.output == "-" }
@@ -98,7 +99,7 @@ func (e *env) dataReport(written bool) (io.Writer, *text.Bytes) {
 }
 
 func (d *destination) Write(p []byte) (int, error) {
-	if d.held != nil {
+	if d.written += int64(len(p)); d.held != nil {
 		return d.held.Write(p)
 	}
 	return d.w.Write(p)

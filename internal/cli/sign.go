@@ -38,7 +38,8 @@ func signCommand(e *env) *cli.Command {
 		Name:      "sign",
 		Usage:     "check backups, and sign those that pass",
 		ArgsUsage: "PATH...",
-		Description: `It writes PATH.minisig, in place of any older one. zltool check and minisign -V verify it.
+		Description: `It writes PATH.minisig, in place of any older one, and one for each file of an AOF.
+zltool check and minisign -V verify it.
 The password comes from the terminal, from a line of standard input, or from ` + passwordVariable + `.
 
 Example:
@@ -94,17 +95,22 @@ func (e *env) signAll(key *sign.SecretKey, checked *check.Report) error {
 	r := signReport{checked, []text.Bytes{}}
 	var errs []error
 	for _, t := range checked.Targets {
-		comment := sign.Comment{Name: filepath.Base(t.Signed), Keys: t.Keys, Time: t.Created}
+		comment := sign.Comment{Keys: t.Keys, Time: t.Created, AOF: t.Whole}
 		if comment.Time.IsZero() {
 			comment.Time = time.Now()
 		}
 		if t.Digest == nil || t.Exit != finding.ExitOK && !e.force {
 			e.settle(t.Exit)
 			e.say(text.Quote(t.Signed) + " does not pass, so it is not signed")
-		} else if err := e.writeSignature(t.Signed+check.SignatureSuffix, key.Sign(t.Digest, comment)); err != nil {
-			errs = append(errs, err)
-		} else {
-			r.Signatures = append(r.Signatures, text.Bytes(t.Signed+check.SignatureSuffix))
+			continue
+		}
+		for _, file := range append([]check.Digested{{Path: t.Signed, Digest: t.Digest}}, t.Others...) {
+			comment.Name = filepath.Base(file.Path)
+			if err := e.writeSignature(file.Path+check.SignatureSuffix, key.Sign(file.Digest, comment)); err != nil {
+				errs = append(errs, err)
+			} else {
+				r.Signatures = append(r.Signatures, text.Bytes(file.Path+check.SignatureSuffix))
+			}
 		}
 	}
 	if checked.Checked() == 0 {

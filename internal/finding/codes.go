@@ -25,9 +25,19 @@ const (
 	CodeText        Code = "input.text"
 	CodePasted      Code = "input.pasted"
 
-	CodeManifest     Code = "aof.manifest"
-	CodeMissingFile  Code = "aof.missing-file"
-	CodeSnapshotOnly Code = "aof.snapshot-only"
+	CodeManifest      Code = "aof.manifest"
+	CodeMissingFile   Code = "aof.missing-file"
+	CodeSnapshotOnly  Code = "aof.snapshot-only"
+	CodeFormat        Code = "aof.format"
+	CodeWrongLength   Code = "aof.length"
+	CodeCut           Code = "aof.truncated"
+	CodeCommand       Code = "aof.command"
+	CodeArity         Code = "aof.arity"
+	CodeModuleCommand Code = "aof.module"
+	CodeTransaction   Code = "aof.transaction"
+	CodeZeroedValue   Code = "aof.zeroed"
+	CodePayload       Code = "aof.payload"
+	CodeUnknownList   Code = "aof.unknown-list"
 
 	CodeNoChecksum     Code = "rdb.no-checksum"
 	CodeDuplicateKey   Code = "rdb.duplicate-key"
@@ -68,6 +78,7 @@ const (
 	CodeSignatureMissing Code = "signature.missing"
 	CodeSignatureInvalid Code = "signature.invalid"
 	CodeSignatureName    Code = "signature.name"
+	CodeSignaturePartial Code = "signature.partial"
 )
 
 // IsLZF reports whether a code is of a string that does not decompress.

@@ -26,6 +26,8 @@ type Finding struct {
 	Severity   Severity    `json:"severity"`
 	Code       Code        `json:"code"`
 	Message    string      `json:"message"`
+	File       *text.Bytes `json:"file,omitempty"` // of an AOF
+	Command    *int64      `json:"command,omitempty"`
 	Offset     *int64      `json:"offset,omitempty"`
 	DB         *int        `json:"db,omitempty"`
 	Key        *text.Bytes `json:"key,omitempty"`
@@ -65,6 +67,12 @@ func (f Finding) In(db int, key []byte) Finding {
 func (f Finding) Place() string {
 	const keyWidth = 60
 	var parts []string
+	if f.File != nil {
+		parts = append(parts, f.File.String())
+	}
+	if f.Command != nil {
+		parts = append(parts, fmt.Sprintf("command %d", *f.Command))
+	}
 	if f.Key != nil {
 		parts = append(parts, fmt.Sprintf("db %d, key %s", *f.DB, text.Short(*f.Key, keyWidth)))
 	}

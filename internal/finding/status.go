@@ -61,7 +61,7 @@ func StatusOf(findings []Finding) Status {
 
 func statusFor(code Code) Status {
 	switch code {
-	case CodeUnsupported, CodeLimit:
+	case CodeUnsupported, CodeLimit, CodeUnknownList:
 		return Unsupported
 	case CodeUnreadable:
 		return Unreadable

@@ -12,14 +12,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/zltool/zltool/internal/aofstart"
 	"github.com/zltool/zltool/internal/input/identify"
 )
 
-const (
-	manifestSuffix = ".manifest"
-	commandsAdvice = "check it with redis-check-aof"
-)
+const manifestSuffix = ".manifest"
 
 // partName matches the names that a server gives the files of an AOF.
 var partName = regexp.MustCompile(`^(.+)\.(\d+)\.(base|incr)\.(?:rdb|aof)$`)
@@ -103,55 +99,67 @@ func manifestsIn(ctx context.Context, dir string, names []string) (found []strin
 	return found
 }
 
-func readManifest(ctx context.Context, path string) (*manifest, error) {
+func readManifest(ctx context.Context, path string, tee io.Writer) (*manifest, error) {
 	file, err := openPath(ctx, path)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
+	file.tee = tee
 	return parseManifest(path, file)
 }
 
-// statParts returns the manifest's file and all the listed ones that exist.
-func statParts(m *manifest) ([]os.FileInfo, error) {
+// statParts returns the manifest's file and all the listed ones that exist, with
+// the sizes of those that are regular files.
+func statParts(m *manifest) (files []os.FileInfo, sizes map[string]int64, err error) {
 	own, err := os.Stat(m.path)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	files := []os.FileInfo{own}
-	present := map[string]bool{}
+	files, sizes = []os.FileInfo{own}, map[string]int64{}
 	for _, p := range m.parts {
 		info, err := os.Stat(sibling(m.path, p.name))
 		switch {
 		case err == nil:
-			files = append(files, info)
-			present[p.name] = info.Mode().IsRegular()
+			if files = append(files, info); info.Mode().IsRegular() {
+				sizes[p.name] = info.Size()
+			}
 		case p.kind != historyPart && !errors.Is(err, fs.ErrNotExist):
-			return nil, err
+			return nil, nil, err
 		}
 	}
-	return files, m.verify(func(name string) bool { return present[name] })
+	return files, sizes, m.verify(func(name string) bool { _, ok := sizes[name]; return ok })
+}
+
+// A Part is an incremental file of a multi-part AOF.
+type Part struct {
+	Name string
+	Path string // "" inside an archive
+	Size int64  // as it is stored
+	// Open is as the function [Open]. The stream's Misfit is to be looked at.
+	Open func() (*Stream, error)
+}
+
+func (o Options) forFile(path string) Options {
+	if o.TeeFor != nil {
+		o.Tee = o.TeeFor(path)
+	}
+	return o
 }
 
 func openAOF(ctx context.Context, path string, opts Options) (*Stream, error) {
-	m, err := readManifest(ctx, path)
+	m, err := readManifest(ctx, path, Options{TeeFor: opts.TeeFor}.forFile(path).Tee)
 	if err != nil {
 		return nil, err
 	}
-	files, err := statParts(m)
+	files, sizes, err := statParts(m)
 	if err != nil {
 		return nil, err
 	}
-	base := sibling(path, m.base)
-	s, err := unwrapPath(ctx, base, opts)
+	names := m.loaded()
+	s, err := unwrapPath(ctx, sibling(path, names[0]), opts)
 	if err != nil {
 		return nil, err
-	}
-	// A base that was once a snapshot is damaged, which is for the caller to say.
-	head := s.Peek(identify.SignatureSize)
-	if s.Kind == Archive || aofstart.Likely(head) || !identify.HasSnapshotMagic(head) && !identify.NamedLikeBackup(m.base) {
-		_ = s.Close()
-		return nil, baseNotSnapshot(m.base)
 	}
 	if err := m.wrappedBase(s.Wrappers); err != nil {
 		_ = s.Close()
@@ -162,11 +170,26 @@ func openAOF(ctx context.Context, path string, opts Options) (*Stream, error) {
 		info, err := os.Stat(sibling(path, name))
 		return err == nil && info.Size() == 0
 	})
-	s.Kind, s.Base, s.Files = AOFBase, Base{Name: m.base, Path: base, Warning: warning}, files
+	s.Kind, s.Base, s.Files = AOFBase, m.describe(warning), files
+	s.Base.Path = sibling(path, names[0])
+	for _, name := range names[1:] {
+		at := sibling(path, name)
+		s.Parts = append(s.Parts, Part{name, at, sizes[name], func() (*Stream, error) {
+			return asIncrement(unwrapPath(ctx, at, opts.forFile(at)))
+		}})
+	}
 	s.overlap()
 	return s, nil
 }
 
-func baseNotSnapshot(name string) error {
-	return unsupported("the base file of this multi-part AOF, "+name+", is not a snapshot", commandsAdvice)
+func asIncrement(s *Stream, err error) (*Stream, error) {
+	if err != nil {
+		return nil, err
+	}
+	if len(s.Wrappers) > 0 {
+		s.Misfit = wrappedPart(s.Wrappers[0])
+	}
+	s.Kind = AOFIncrement
+	s.overlap()
+	return s, nil
 }

@@ -1,7 +1,6 @@
 package input
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"maps"
@@ -37,16 +36,13 @@ func (a *archivedAOFs) verdicts() (members []Member) {
 	for _, f := range a.manifests {
 		verdict := Member{Name: f.member, Skipped: notSnapshot}
 		if dir, name := splitMember(f.member); f.manifest.recognised || namedLikeManifest(name, a.folders[dir]) {
-			verdict.Skipped = ""
-			if verdict.Err = a.verify(dir, f.manifest); verdict.Err == nil {
-				verdict.Skipped = "an AOF manifest; every file that it needs is there"
-			}
+			verdict = a.list(f.member, dir, f.manifest)
 		}
 		members = append(members, verdict)
 	}
 	for _, link := range a.links {
-		if err := a.verifyLink(link); err != nil {
-			members = append(members, Member{Name: link, Err: err})
+		if verdict := a.verifyLink(link); verdict.Err != nil || verdict.Listing != nil {
+			members = append(members, verdict)
 		}
 	}
 	for _, dir := range slices.Sorted(maps.Keys(a.folders)) {
@@ -59,49 +55,70 @@ func (a *archivedAOFs) verdicts() (members []Member) {
 }
 
 // verifyLink judges by the link's name what was passed over under its own.
-func (a *archivedAOFs) verifyLink(member string) error {
+func (a *archivedAOFs) verifyLink(member string) Member {
+	verdict := Member{Name: member}
 	dir, name := splitMember(member)
 	f := a.resolve(dir, name)
 	switch {
 	case !mayBeManifest(name):
 		if f != nil && f.passedOver && identify.NamedLikeBackup(name) {
-			return f.notSnapshot(name)
+			verdict.Err = f.notBackup(name)
 		}
 	case f != nil && f.manifest != nil && f.manifest.recognised:
-		return a.verify(dir, f.manifest)
+		return a.list(member, dir, f.manifest)
 	case !namedLikeManifest(name, a.folders[dir]):
 	case f == nil:
-		return fmt.Errorf("the AOF manifest %s is a link to nothing in the archive", name)
+		verdict.Err = fmt.Errorf("the AOF manifest %s is a link to nothing in the archive", name)
 	default:
-		return &ManifestError{Path: member, Reason: "it is a link to " + f.member + ", which lists no file"}
+		verdict.Err = &ManifestError{Path: member, Reason: "it is a link to " + f.member + ", which lists no file"}
 	}
-	return nil
+	return verdict
 }
 
-func (a *archivedAOFs) verify(dir string, m *archivedManifest) error {
-	if m.err != nil {
-		return m.err
+// A Listing is a multi-part AOF in an archive, whose files have all been yielded.
+type Listing struct {
+	Base  Base
+	Files []Listed // in the order in which a server loads them
+}
+
+// A Listed is one file of a [Listing].
+type Listed struct {
+	Name   string // in the manifest
+	Serial int    // of its Member; 0 if it gave no Stream, or is not there
+	// Err says why a server could not read the file, if that is known here.
+	Err error
+}
+
+// list returns the Member for a manifest, which is in dir or has a link there.
+func (a *archivedAOFs) list(member, dir string, archived *archivedManifest) Member {
+	m := archived.parsed
+	if archived.err != nil {
+		return Member{Name: member, Err: archived.err}
 	}
-	if err := m.parsed.verify(func(name string) bool { return a.resolve(dir, name) != nil }); err != nil {
-		return err
+	if err := m.verify(func(name string) bool { return a.resolve(dir, name) != nil }); err != nil {
+		return Member{Name: member, Err: err}
 	}
-	base := a.resolve(dir, m.parsed.base)
-	if base.passedOver {
-		return base.notSnapshot(m.parsed.base)
-	}
-	return cmp.Or(m.parsed.wrappedBase(base.wrappers), m.parsed.unlisted(a.folders[dir], func(name string) bool {
+	listing := &Listing{Base: m.describe(m.unlisted(a.folders[dir], func(name string) bool {
 		f := a.resolve(dir, name)
 		return f != nil && f.empty
-	}))
+	}))}
+	for i, name := range m.loaded() {
+		f := a.resolve(dir, name)
+		listed := Listed{Name: name, Serial: f.serial}
+		switch {
+		case f.serial == 0 && (!f.empty || identify.NamedLikeBackup(name)):
+			listed.Err = f.notBackup(name)
+		case i == 0:
+			listed.Err = m.wrappedBase(f.wrappers)
+		case len(f.wrappers) > 0:
+			listed.Err = wrappedPart(f.wrappers[0])
+		}
+		listing.Files = append(listing.Files, listed)
+	}
+	return Member{Name: member, Listing: listing}
 }
 
-// notSnapshot explains a file that was passed over, and is needed under name.
-func (f *archivedFile) notSnapshot(name string) error {
-	switch {
-	case !identify.NamedLikeBackup(name):
-		return baseNotSnapshot(name)
-	case f.commands:
-		return unsupported(name+" is a link to "+f.member+", which has AOF commands and no snapshot part", commandsAdvice)
-	}
-	return &DamageError{Wrapper: linked, Err: fmt.Errorf("%s leads to %s, which is not a snapshot", name, f.member)}
+// notBackup explains a file that gave no Stream, and is needed under name.
+func (f *archivedFile) notBackup(name string) error {
+	return &DamageError{Wrapper: linked, Err: fmt.Errorf("%s leads to %s, which is neither a snapshot nor commands", name, f.member)}
 }

@@ -40,7 +40,7 @@ func manifestIsLost(path string) error {
 // unlisted returns a warning if the manifest's folder has commands that are
 // newer than it knows of. A server that stopped may leave an empty such file.
 func (m *manifest) unlisted(names []string, isEmpty func(name string) bool) error {
-	own, _, _ := partOf(m.base)
+	own, _, _ := partOf(m.loaded()[0])
 	for _, name := range names {
 		if stem, seq, kind := partOf(name); stem == own && kind == incrementalPart && seq > m.lastSeq && !isEmpty(name) {
 			return &ManifestError{Path: m.path, Loads: true, Reason: fmt.Sprintf("it does not list %s, so a server would miss the commands there", name)}
@@ -49,10 +49,22 @@ func (m *manifest) unlisted(names []string, isEmpty func(name string) bool) erro
 	return nil
 }
 
-// wrappedBase refuses a base file that only this tool would unwrap.
+// wrappedBase refuses a first file that only this tool would unwrap.
 func (m *manifest) wrappedBase(wrappers identify.Wrappers) error {
 	if len(wrappers) == 0 || wrappers[0] == identify.VCS {
 		return nil
 	}
-	return &ManifestError{Path: m.path, Reason: fmt.Sprintf("its base file, %s, is wrapped in %s, which a server does not undo", m.base, wrappers[0])}
+	return &ManifestError{Path: m.path, Reason: fmt.Sprintf("its first file, %s, is wrapped in %s, which a server does not undo", m.loaded()[0], wrappers[0])}
+}
+
+func wrappedPart(wrapper identify.Wrapper) error {
+	return &ManifestError{Reason: fmt.Sprintf("a file that it lists is wrapped in %s, which a server does not undo", wrapper)}
+}
+
+// Unlisted is why an incremental file is passed over.
+const Unlisted = "a part of an AOF that no manifest lists, so a server does not load it"
+
+func kindOfPart(name string) partType {
+	_, _, kind := partOf(name)
+	return kind
 }

@@ -13,7 +13,7 @@ const notSnapshot = "not a snapshot, by its content or its name"
 // passOver says why a file in a folder or an archive is not worth checking, or
 // returns "". s and err are the result of unwrapping it.
 func passOver(name string, s *Stream, err error) string {
-	named := identify.NamedLikeBackup(name)
+	named := identify.NamedLikeBackup(name) || identify.NamedLikeAOF(name)
 	if err != nil {
 		// What cannot be read may be a backup. But most zip and xz files are
 		// not, so those go by their names.
@@ -28,10 +28,10 @@ func passOver(name string, s *Stream, err error) string {
 		return ""
 	case identify.IsMacAttributes(name, head):
 		return "macOS file attributes"
-	case named, len(head) < identify.SignatureSize && s.data.failure() != nil:
+	case len(head) == 0 && s.data.failure() == nil && identify.NamedLikeAOF(name) && kindOfPart(name) == 0:
+		return "an empty AOF"
+	case named, aofstart.Likely(head), len(head) < identify.SignatureSize && s.data.failure() != nil:
 		return ""
-	case aofstart.Likely(head):
-		return "AOF commands, with no snapshot part"
 	case strings.HasSuffix(name, ".minisig"):
 		return "a signature"
 	}

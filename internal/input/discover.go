@@ -13,7 +13,7 @@ const notRegular = "not a regular file"
 // A Target is a path to Open, or one that could not be looked at.
 type Target struct {
 	Path string
-	Size int64 // of the file that Open will read, or -1
+	Size int64 // of the files that are to be read, or -1
 	Err  error
 }
 
@@ -22,7 +22,7 @@ type Skipped struct{ Path, Reason string }
 
 // Discover turns paths into the files to check. A named file always counts.
 // Folders are walked in sorted order, through symbolic links, and a file in
-// one counts if its content or its name is a snapshot's or an archive's. No
+// one counts if its content or its name is a snapshot's, an AOF's or an archive's. No
 // file counts twice. Of opts, only Limits is used.
 func Discover(ctx context.Context, paths []string, opts Options) (targets []Target, skipped []Skipped) {
 	d := &discovery{
@@ -128,15 +128,17 @@ func (d *discovery) addAOF(path string) []part {
 	}
 	t := d.addFile(path, info, realPath(sibling(path, ".")))
 	t.Size = -1
-	m, err := readManifest(d.ctx, path)
+	m, err := readManifest(d.ctx, path, nil)
 	if err != nil {
 		if !isVerdict(err) {
 			t.Err = err
 		}
 		return nil
 	}
-	if base, err := os.Stat(sibling(path, m.base)); err == nil && base.Mode().IsRegular() {
-		t.Size = base.Size()
+	for _, name := range m.loaded() {
+		if part, err := os.Stat(sibling(path, name)); err == nil && part.Mode().IsRegular() {
+			t.Size = max(t.Size, 0) + part.Size()
+		}
 	}
 	return m.parts
 }
@@ -179,6 +181,8 @@ func (d *discovery) walk(dir string) {
 		case taken[name]:
 		case history[name]:
 			d.skip(path, "an old part of an AOF, which a server does not load")
+		case kindOfPart(name) == incrementalPart:
+			d.skip(path, Unlisted)
 		default:
 			d.consider(path, name)
 		}

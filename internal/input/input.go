@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 
 	"github.com/zltool/zltool/internal/input/identify"
 )
@@ -19,6 +20,9 @@ type Options struct {
 	// Tee sees every raw byte of the file once, in order. It may be called
 	// from another goroutine, but not after Drain or Close has returned.
 	Tee io.Writer
+	// TeeFor, if set, gives the Tee for each of a multi-part AOF's other files,
+	// the manifest included.
+	TeeFor func(path string) io.Writer
 
 	glance bool // only the first bytes will be read
 }
@@ -32,8 +36,10 @@ const (
 	Standalone Kind = iota
 	// Archive holds other inputs, which [Stream.Members] gives.
 	Archive
-	// AOFBase is the base file of a multi-part AOF, whose commands are in other files.
+	// AOFBase is the first file of a multi-part AOF: its base, if it has one.
 	AOFBase
+	// AOFIncrement is one of the files of commands that follow.
+	AOFIncrement
 )
 
 // A Stream is the bytes inside all the wrappers of a file or an archive member.
@@ -41,6 +47,12 @@ type Stream struct {
 	Kind Kind
 	// Base says more of an AOFBase, and is zero for the other kinds.
 	Base Base
+	// Parts are the files that a server loads after an AOFBase. An archive's member has none.
+	Parts []Part
+	// Misfit says why a server could not read an AOFIncrement as it is stored.
+	Misfit error
+	// Name is the last element of the file's or member's path, and "" for a pipe.
+	Name string
 	// Wrappers are outermost first. VCS is followed by its codec, and a
 	// member's list starts with its archive's.
 	Wrappers identify.Wrappers
@@ -50,23 +62,26 @@ type Stream struct {
 	// Rereadable says that opening the input again gives its bytes again.
 	Rereadable bool
 
-	data    *layer
-	raw     *rawReader // nil for a member
-	ahead   *readAhead
-	budget  *budget
-	decoded bool // data comes out of a decoder, perhaps the archive's
-	costly  bool // one of the decoders is this stream's own
-	closed  bool
+	data     *layer
+	raw      *rawReader // nil for a member
+	ahead    *readAhead
+	budget   *budget
+	decoded  bool // data comes out of a decoder, perhaps the archive's
+	costly   bool // one of the decoders is this stream's own
+	filtered bool
+	closed   bool
 }
 
-// A Base is the base file of a multi-part AOF.
+// A Base is the first file of a multi-part AOF.
 type Base struct {
-	Name    string // within the AOF's folder
-	Path    string // "" inside an archive
-	Warning error  // about an AOF that still loads
+	Name     string // within the AOF's folder
+	Path     string // "" inside an archive
+	Manifest string // its path, or that within the archive
+	Sequence int64  // the highest of its files'
+	Warning  error  // about an AOF that still loads
 }
 
-// Open opens a file, standard input ("-"), or the base file of a multi-part
+// Open opens a file, standard input ("-"), or the first file of a multi-part
 // AOF that is named by its folder or manifest. Content that is no known
 // wrapper is handed over as it is, snapshot or not. Reads fail once ctx is done.
 func Open(ctx context.Context, path string, opts Options) (*Stream, error) {
@@ -130,6 +145,9 @@ func newStream(raw *rawReader, opts Options) (*Stream, error) {
 		known = raw.count
 	}
 	s.budget = newBudget(opts.Limits, known)
+	if raw.stored {
+		s.Name = filepath.Base(raw.name)
+	}
 	if raw.info != nil {
 		s.Files = []os.FileInfo{raw.info}
 	}
@@ -167,6 +185,26 @@ func (s *Stream) Peek(n int) []byte {
 		s.data = newLayer(s.data, n)
 	}
 	return s.data.head(n)
+}
+
+// ReaderAt returns the same bytes as Read gives, for reading at any offset, if
+// they are stored as they are. Otherwise it returns nil.
+func (s *Stream) ReaderAt() io.ReaderAt {
+	if s.raw == nil || len(s.Wrappers) > 0 || s.Size != s.RawSize || s.filtered {
+		return nil
+	}
+	at, _ := s.raw.from.(io.ReaderAt)
+	return at
+}
+
+// Filter makes s give what wrap makes of its bytes.
+func (s *Stream) Filter(wrap func(io.Reader) io.Reader) {
+	s.data, s.Size, s.filtered = newLayer(wrap(s.data), peekSize), -1, true
+}
+
+// Take returns the next n bytes as a stream of their own, which needs no closing.
+func (s *Stream) Take(n int64) *Stream {
+	return &Stream{Kind: s.Kind, Name: s.Name, Wrappers: s.Wrappers, Size: n, RawSize: -1, data: newLayer(io.LimitReader(s, n), peekSize)}
 }
 
 // Drain reads to the end of every layer, which verifies each codec's checksum.

@@ -178,8 +178,7 @@ func looksLikeManifest(head []byte) bool {
 	return false
 }
 
-// verify checks that the files a server would load are there, and that one of
-// them is a base.
+// verify checks that the files a server would load are there.
 func (m *manifest) verify(present func(name string) bool) error {
 	var missing []string
 	var line int
@@ -197,8 +196,30 @@ func (m *manifest) verify(present func(name string) bool) error {
 		}
 		return &ManifestError{Path: m.path, Line: line, Missing: true, Reason: reason}
 	}
-	if m.base == "" {
-		return unsupported("this multi-part AOF has no base file, so it holds no snapshot", commandsAdvice)
+	if len(m.loaded()) == 0 {
+		return &ManifestError{Path: m.path, Reason: "it lists no file to load, so a server would start empty"}
 	}
 	return nil
+}
+
+// loaded returns the names of the files that a server loads, in that order.
+func (m *manifest) loaded() (names []string) {
+	if m.base != "" {
+		names = append(names, m.base)
+	}
+	for _, p := range m.parts {
+		if p.kind == incrementalPart {
+			names = append(names, p.name)
+		}
+	}
+	return names
+}
+
+// describe is for a manifest that verify has passed.
+func (m *manifest) describe(warning error) Base {
+	b := Base{Name: m.loaded()[0], Manifest: m.path, Warning: warning}
+	for _, p := range m.parts {
+		b.Sequence = max(b.Sequence, p.seq)
+	}
+	return b
 }

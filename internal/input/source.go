@@ -32,6 +32,10 @@ func (c *cursor) Read(p []byte) (int, error) {
 	return n, err
 }
 
+func (c *cursor) ReadAt(p []byte, offset int64) (int, error) {
+	return c.source.ReadAt(c.ctx, p, offset)
+}
+
 // A pipe is bytes that come only once. A read that has begun cannot be given up.
 type pipe struct {
 	ctx context.Context

@@ -8,18 +8,20 @@ import (
 	"iter"
 	"strings"
 
-	"github.com/zltool/zltool/internal/aofstart"
 	"github.com/zltool/zltool/internal/input/identify"
 )
 
-// A Member is a file in an archive. Exactly one of Stream, Skipped, Warning
-// and Err is set.
+// A Member is a file in an archive. Exactly one of Stream, Skipped, Warning,
+// Err and Listing is set.
 type Member struct {
 	Name    string  // "inner.tar/dump.rdb" for a file in a nested archive
 	Stream  *Stream // never an archive; closed when the loop moves on
 	Skipped string  // why it was passed over
 	Warning string  // about the archive, and no file in it
 	Err     error
+	// Serial numbers the members that have a Stream, from 1. Names can repeat.
+	Serial  int
+	Listing *Listing
 }
 
 // Members yields the files of an archive, and those of the archives in it or
@@ -30,7 +32,7 @@ func (s *Stream) Members() iter.Seq2[Member, error] {
 	return func(yield func(Member, error) bool) {
 		err := errors.New("the input is not a tar archive")
 		if s.Kind == Archive {
-			err = s.eachMember(func(m Member) bool { return yield(m, nil) })
+			err = s.eachMember(new(int), func(m Member) bool { return yield(m, nil) })
 		}
 		if err != nil && !errors.Is(err, errStopped) {
 			yield(Member{}, err)
@@ -45,10 +47,11 @@ type archive struct {
 	reader *tar.Reader
 	yield  func(Member) bool
 	aofs   archivedAOFs
+	serial *int // shared with the archives around and within
 }
 
-func (s *Stream) eachMember(yield func(Member) bool) error {
-	a := &archive{outer: s, yield: yield}
+func (s *Stream) eachMember(serial *int, yield func(Member) bool) error {
+	a := &archive{outer: s, yield: yield, serial: serial}
 	var wiped error
 	for origin := s.data.offset(); ; {
 		start := s.data.offset() - origin
@@ -132,8 +135,7 @@ func (a *archive) visitFile(h *tar.Header) bool {
 	a.aofs.put(h.Name, f)
 	if f.passedOver && err == nil {
 		// A link may give a manifest's name to a file of any other.
-		head := s.Peek(4 * maxManifestLine)
-		if f.commands = aofstart.Likely(head); mayBeManifest(name) || looksLikeManifest(head) {
+		if head := s.Peek(4 * maxManifestLine); mayBeManifest(name) || looksLikeManifest(head) {
 			f.manifest = readArchivedManifest(h.Name, head, s)
 		}
 	}
@@ -148,12 +150,17 @@ func (a *archive) visitFile(h *tar.Header) bool {
 	}
 	s.overlap()
 	if s.Kind != Archive {
-		if _, _, kind := partOf(name); kind == basePart {
+		switch s.Name = name; kindOfPart(name) {
+		case basePart:
 			s.Kind, s.Base = AOFBase, Base{Name: name}
+		case incrementalPart:
+			s.Kind = AOFIncrement
 		}
-		return a.yield(Member{Name: h.Name, Stream: s})
+		*a.serial++
+		f.serial = *a.serial
+		return a.yield(Member{Name: h.Name, Stream: s, Serial: f.serial})
 	}
-	err = s.eachMember(func(m Member) bool {
+	err = s.eachMember(a.serial, func(m Member) bool {
 		if m.Name = h.Name + "/" + m.Name; m.Warning != "" {
 			m.Warning = "in " + h.Name + ", " + m.Warning
 		}

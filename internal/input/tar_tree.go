@@ -20,7 +20,7 @@ type archivedFile struct {
 	link   string // the target, if it is a symbolic link
 
 	passedOver, empty bool
-	commands          bool              // it starts as an AOF without a preamble does
+	serial            int               // of its Member, if that had a Stream
 	wrappers          identify.Wrappers // its own
 	manifest          *archivedManifest
 }

@@ -89,7 +89,5 @@ func (r *Result) learn(name string, value []byte) {
 		if seconds, err := strconv.ParseInt(string(value), 10, 64); err == nil && seconds > 0 && seconds < 1<<36 {
 			r.Created = time.Unix(seconds, 0).UTC()
 		}
-	case "aof-preamble", "aof-base":
-		r.aof = r.aof || string(value) == "1"
 	}
 }

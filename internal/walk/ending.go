@@ -59,7 +59,9 @@ func (r *Result) describeEnding(l *ledger) {
 	case rdb.ChecksumAbsent:
 		r.add(finding.Warning, finding.CodeNoChecksum, "this version has no checksum, so a changed byte in a value cannot be seen")
 	}
-	r.describeTail()
+	if r.Commands == nil {
+		r.describeTail(l.opts.aof)
+	}
 	// A server allocates what a hint asks for, before it has seen a key.
 	const harmlessHint = 1 << 20
 	if l.hinted > uint64(2*r.Keys+harmlessHint) && r.Status() == finding.OK {
@@ -96,13 +98,24 @@ func (r *Result) GoesOnAfterMark() bool {
 	return r.Tail == rdb.TailEndMark && r.TailSize > markAndLineEnd
 }
 
-func (r *Result) describeTail() {
+func commandsUnread(size int64) finding.Finding {
+	return finding.New(finding.Warning, finding.CodeSnapshotOnly,
+		"commands follow the snapshot part ("+text.Count(size, "byte")+"), so these are not the lists that a server would have; --replay runs the commands")
+}
+
+// NoCommands is the finding for a tail of so many bytes in an append-only file.
+func NoCommands(size int64) finding.Finding {
+	return finding.New(finding.Error, finding.CodeTrailingBytes,
+		"bytes that are no commands follow the snapshot ("+text.Count(size, "byte")+"), so a server refuses it as an append-only file")
+}
+
+func (r *Result) describeTail(amongParts bool) {
 	size := text.Count(r.TailSize, "byte")
 	var f finding.Finding
 	switch r.Tail {
 	case rdb.TailNone:
-		if r.aof {
-			r.add(finding.Note, finding.CodeSnapshotOnly, "this is the base of an append-only file; only this snapshot part was judged")
+		if r.StartsAOF && !amongParts {
+			r.add(finding.Note, finding.CodeSnapshotOnly, "this is the snapshot part of an append-only file; if it has a manifest, name that to read the commands too")
 		}
 		return
 	case rdb.TailZeros:
@@ -113,15 +126,14 @@ func (r *Result) describeTail() {
 			f.Message = "the end mark of a diskless transfer follows the snapshot"
 		}
 	case rdb.TailCommands:
-		f = finding.New(finding.Note, finding.CodeSnapshotOnly, "commands follow, as in an append-only file ("+size+"); only the snapshot part was judged")
+		f = commandsUnread(r.TailSize)
 	case rdb.TailSnapshot:
 		f = finding.New(finding.Warning, finding.CodeSecondSnapshot, "a second snapshot follows ("+size+"), which a server ignores and which was not judged")
 	default:
 		f = finding.New(finding.Warning, finding.CodeTrailingBytes, "unexplained bytes follow the snapshot ("+size+"), which a server ignores")
 	}
 	if r.aof && r.Tail != rdb.TailCommands {
-		f = finding.New(finding.Error, finding.CodeTrailingBytes,
-			"bytes that are no commands follow the snapshot ("+size+"), so a server refuses it as an append-only file")
+		f = NoCommands(r.TailSize)
 	}
 	r.Findings = append(r.Findings, f.At(r.End))
 }

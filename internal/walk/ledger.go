@@ -11,7 +11,13 @@ import (
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-const defaultDatabases = 16
+// DefaultDatabases is how many a server has unless it is told otherwise.
+const DefaultDatabases = 16
+
+// HighDatabase is the finding for a database past the default ones.
+func HighDatabase(db int) finding.Finding {
+	return finding.New(finding.Warning, finding.CodeDatabase, fmt.Sprintf("database %d needs a server with more than the default %d databases", db, DefaultDatabases))
+}
 
 // A ledger holds what can only be judged in file order.
 type ledger struct {
@@ -179,9 +185,8 @@ func (l *ledger) enterOpcode(b *Batch, record int) {
 		}
 		l.result.declare(int(r.DB), int64(r.Len))
 	case rdb.OpSelectDB:
-		if r.Len >= defaultDatabases && int(r.DB) > l.result.MaxDB {
-			b.Report(record, finding.New(finding.Warning, finding.CodeDatabase,
-				fmt.Sprintf("database %d needs a server with more than the default %d databases", r.Len, defaultDatabases)).At(r.Offset))
+		if r.Len >= DefaultDatabases && int(r.DB) > l.result.MaxDB {
+			b.Report(record, HighDatabase(int(r.DB)).At(r.Offset))
 		}
 		l.result.MaxDB = max(l.result.MaxDB, int(r.DB))
 	case rdb.OpFunction2, rdb.OpFunctionPreGA:

@@ -39,6 +39,8 @@ type Result struct {
 	Refusals []string
 	// Unwalked says that the first bytes showed the input to be no usable snapshot.
 	Unwalked bool
+	// Commands is the input from End on, if Options.LeaveCommands left it unread.
+	Commands io.Reader
 
 	claimedWriter    server.Claim
 	dragonflyVersion string
@@ -106,24 +108,31 @@ func Snapshot(in *input.Stream, opts Options, newVisitor func() Visitor) (*Resul
 		r.Findings = slices.DeleteFunc(r.Findings, func(f finding.Finding) bool { return f.Code == finding.CodeNoChecksum })
 		r.add(finding.Note, finding.CodeNoChecksum, "Valkey writes no CRC-64 inside its VCS wrapper, so integrity rests on the codec's own checksum")
 	}
-	if in.Kind == input.AOFBase {
-		r.describeBase(in.Base)
+	if !opts.LeaveCommands {
+		r.describeParts(in)
 	}
 	return r, nil
 }
 
-func (r *Result) describeBase(base input.Base) {
-	r.Findings = slices.DeleteFunc(r.Findings, func(f finding.Finding) bool { return f.Code == finding.CodeSnapshotOnly })
-	r.add(finding.Note, finding.CodeSnapshotOnly,
-		"multi-part AOF: only the snapshot part, "+base.Name+", is read, and not the commands in its incremental files")
-	if base.Warning != nil {
-		r.Findings = append(r.Findings, InputFinding(base.Warning))
+// describeParts tells a caller that reads only a base file what it misses.
+func (r *Result) describeParts(in *input.Stream) {
+	var size int64
+	for _, p := range in.Parts {
+		size += p.Size
+	}
+	if size > 0 && !r.Has(finding.CodeSnapshotOnly) {
+		r.Findings = append(r.Findings, commandsUnread(size))
+	}
+	if in.Base.Warning != nil {
+		r.Findings = append(r.Findings, InputFinding(in.Base.Warning))
 	}
 }
 
 // Reader is [Snapshot] for bytes that are already unwrapped. size may be unknown.
 func Reader(in io.Reader, size int64, opts Options, newVisitor func() Visitor) (*Result, error) {
-	scanner := rdb.NewScanner(in, rdb.Options{Size: size, MaxString: opts.MaxString, Damaged: opts.Damaged, BatchSize: opts.BatchSize, Overruns: opts.Overruns})
+	scanner := rdb.NewScanner(in, rdb.Options{
+		Size: size, MaxString: opts.MaxString, Damaged: opts.Damaged, BatchSize: opts.BatchSize, Overruns: opts.Overruns, LeaveCommands: opts.LeaveCommands,
+	})
 	r, l, err := scan(scanner, opts, newVisitor)
 	if err != nil {
 		return nil, err
@@ -150,7 +159,8 @@ func scan(scanner *rdb.Scanner, opts Options, newVisitor func() Visitor) (*Resul
 		return nil, nil, err
 	}
 	r := l.result
-	r.Summary, r.Findings = scanner.Summary(), l.findings.All()
+	r.Summary, r.Commands, r.Findings = scanner.Summary(), scanner.Commands(), l.findings.All()
+	r.aof = r.aof || r.StartsAOF
 	if err := scanner.Err(); err != nil {
 		// The walk saw a cut, but the cause is what stopped the reading.
 		r.Findings = slices.DeleteFunc(r.Findings, func(f finding.Finding) bool { return f.Code == rdb.CodeTruncated || f.Code == rdb.CodeEmpty })

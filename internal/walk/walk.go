@@ -23,6 +23,8 @@ type Options struct {
 	Server server.Version
 	// NowMs is the Unix time by which keys count as expired.
 	NowMs int64
+	// LeaveCommands is for a caller that goes on to read an AOF's commands.
+	LeaveCommands bool
 
 	aof bool // the input is a base file, whatever it says itself
 }

@@ -1,10 +1,9 @@
-// Package check judges backups: files, folders and archives, against the
+// Package check judges snapshots and AOFs, in files, folders and archives, against the
 // format, a team's policies and their signatures.
 package check
 
 import (
 	"context"
-	"errors"
 	"io"
 	"os"
 	"runtime"
@@ -17,10 +16,8 @@ import (
 	"github.com/zltool/zltool/internal/command/shared/sign"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
-	"github.com/zltool/zltool/internal/input/identify"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/walk"
-	"github.com/zltool/zltool/pkg/rdb"
 )
 
 // Options say what a backup must be to pass.
@@ -41,22 +38,6 @@ type Options struct {
 // A Shard is one of Count equal shares of the files, from 1. The zero Shard is all.
 type Shard struct{ Index, Count int }
 
-// A File is the verdict on one snapshot.
-type File struct {
-	Path       text.Bytes        `json:"path"`
-	Status     finding.Status    `json:"status"`
-	Magic      string            `json:"magic"`
-	Checksum   rdb.Checksum      `json:"checksum"`
-	Keys       int64             `json:"keys"`
-	KeysByType map[string]int64  `json:"keys_by_type"`
-	Size       *int64            `json:"size,omitempty"`
-	Created    time.Time         `json:"created,omitzero"`
-	Wrappers   identify.Wrappers `json:"wrappers,omitempty"`
-	Signature  string            `json:"signature,omitempty"` // ok, missing or invalid
-	Comment    string            `json:"trusted_comment,omitempty"`
-	Findings   []finding.Finding `json:"findings"`
-}
-
 // A Skipped is a file that was passed over.
 type Skipped struct {
 	Path   text.Bytes `json:"path"`
@@ -65,9 +46,12 @@ type Skipped struct {
 
 // A Target is one file on disk, which as an archive may hold many snapshots.
 type Target struct {
-	// Signed is the file that a signature covers: for a multi-part AOF, its base.
+	// Signed is the file that a signature covers: for a multi-part AOF, its first.
 	Signed string
 	Digest []byte
+	// Others are the rest of a multi-part AOF, and Whole is a digest of all its files.
+	Others []Digested
+	Whole  string
 	Inputs []os.FileInfo
 	// Exit, Keys and Created are the worst, the sum and the latest of its files'.
 	Exit    finding.Exit
@@ -78,7 +62,8 @@ type Target struct {
 	files    int
 	lastOK   bool
 	skipped  []Skipped
-	claim    *sign.Claim
+	claims   []claim
+	otherSet bool // the first signature is of other files than Whole
 
 	// What is known only after its files' verdicts are stored.
 	forLast, forAll    []finding.Finding
@@ -100,6 +85,7 @@ func Run(ctx context.Context, paths []string, opts Options) (*Report, error) {
 	r.collect(started, opts.PublicKey)
 	for t, f := range r.Files() {
 		r.Summary[f.Status]++
+		r.hasAOF = r.hasAOF || f.Commands != nil
 		if t.Exit, t.Keys = t.Exit.Worse(f.Status.Exit()), t.Keys+f.Keys; f.Created.After(t.Created) {
 			t.Created = f.Created
 		}
@@ -120,7 +106,7 @@ func (r *Report) collect(started <-chan *Target, key *sign.PublicKey) {
 			r.store.add(f)
 		}
 		r.Targets, r.Skipped = append(r.Targets, t), append(r.Skipped, t.skipped...)
-		if t.verdicts, t.skipped = nil, nil; t.claim != nil {
+		if t.verdicts, t.skipped = nil, nil; len(t.claims) > 0 {
 			claimants = append(claimants, t)
 		}
 		if len(claimants) == batchSize {
@@ -193,10 +179,9 @@ func (t *Target) add(f File) {
 }
 
 func (t *Target) check(ctx context.Context, found input.Target, opts Options) {
-	var digester *digester
+	var digests *digests
 	if opts.PublicKey != nil || opts.Digests {
-		digester = newDigester(opts.Input.Tee)
-		opts.Input.Tee = digester
+		digests = newDigests(&opts.Input)
 	}
 	err := found.Err
 	var in *input.Stream
@@ -204,7 +189,7 @@ func (t *Target) check(ctx context.Context, found input.Target, opts Options) {
 		in, err = input.Open(ctx, found.Path, opts.Input)
 	}
 	if err != nil {
-		t.add(newFile(found.Path, walk.Failed(err)))
+		t.add(failedFile(found.Path, err))
 		return
 	}
 	defer func() { _ = in.Close() }()
@@ -214,59 +199,9 @@ func (t *Target) check(ctx context.Context, found input.Target, opts Options) {
 	if in.Kind == input.Archive {
 		t.checkArchive(found.Path, in, opts)
 	} else {
-		t.add(checkSnapshot(found.Path, in, opts, reopener(ctx, found.Path, in, opts.Input)))
+		t.add(judge(found.Path, in, opts, reopener(ctx, found.Path, in, opts.Input)).verdict(opts.Policy))
 	}
-	if digester != nil {
-		t.digest(in, digester, opts)
+	if digests != nil {
+		t.digest(in, digests, opts)
 	}
-}
-
-func (t *Target) checkArchive(path string, in *input.Stream, opts Options) {
-	for member, err := range in.Members() {
-		name := path + ":" + member.Name
-		switch {
-		case err != nil:
-			t.add(newFile(path, walk.Failed(err)))
-		case member.Err != nil:
-			t.add(newFile(name, walk.Failed(member.Err)))
-		case member.Warning != "":
-			t.forLast = append(t.forLast, finding.New(finding.Warning, finding.CodeWrapper, member.Warning))
-		case member.Stream == nil:
-			t.skipped = append(t.skipped, Skipped{text.Bytes(name), text.Clean(member.Skipped)})
-		default:
-			t.add(checkSnapshot(name, member.Stream, opts, nil))
-		}
-	}
-	if t.files == 0 {
-		t.add(newFile(path, walk.Failed(errors.New("the archive holds no snapshot"))))
-	}
-}
-
-func checkSnapshot(path string, in *input.Stream, opts Options, reopen func() (*input.Stream, error)) File {
-	result, _ := walk.Snapshot(in, opts.Walk, nil) // only a visitor can fail
-	if result.Flip != nil && reopen != nil {
-		placeFlip(result, reopen, opts.Walk)
-	}
-	if result.Status() == finding.OK {
-		result.Findings = append(result.Findings, opts.Policy.apply(result, in.Wrappers)...)
-	}
-	f := newFile(path, result)
-	if f.Wrappers = in.Wrappers; in.RawSize >= 0 {
-		f.Size = new(in.RawSize)
-	}
-	return f
-}
-
-func newFile(path string, r *walk.Result) File {
-	return File{
-		Path: text.Bytes(path), Magic: r.Header.String(), Checksum: r.Checksum,
-		Keys: r.Keys, KeysByType: r.KeysByKind(), Created: r.Created, Findings: r.Findings,
-	}
-}
-
-func (f *File) settle(strict bool) {
-	if strict && finding.StatusOf(f.Findings) == finding.OK && finding.Any(f.Findings, finding.Warning) {
-		f.Findings = append(f.Findings, finding.New(finding.Error, finding.CodeStrict, "there are warnings, and --strict allows none"))
-	}
-	f.Status = finding.StatusOf(f.Findings)
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/zltool/zltool/internal/aof"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/render/text"
@@ -15,18 +16,18 @@ import (
 )
 
 // reopener returns a way to read a file again, or nil if it can be read only once.
-func reopener(ctx context.Context, path string, in *input.Stream, opts input.Options) func() (*input.Stream, error) {
+func reopener(ctx context.Context, path string, in *input.Stream, opts input.Options) aof.Source {
 	if !in.Rereadable {
 		return nil
 	}
-	opts.Tee = nil
+	opts.Tee, opts.TeeFor = nil, nil
 	return func() (*input.Stream, error) { return input.Open(ctx, path, opts) }
 }
 
 // placeFlip adds the key and the bytes to a changed byte that only the checksum
 // showed. Its place is known only at the end, so that takes a second reading.
-func placeFlip(result *walk.Result, reopen func() (*input.Stream, error), opts walk.Options) {
-	i := slices.IndexFunc(result.Findings, func(f finding.Finding) bool { return f.Code == rdb.CodeChecksum })
+func placeFlip(findings []finding.Finding, flip *rdb.Flip, reopen aof.Source, opts walk.Options) {
+	i := slices.IndexFunc(findings, func(f finding.Finding) bool { return f.Code == rdb.CodeChecksum })
 	if i < 0 {
 		return
 	}
@@ -35,7 +36,7 @@ func placeFlip(result *walk.Result, reopen func() (*input.Stream, error), opts w
 		return
 	}
 	defer func() { _ = in.Close() }()
-	f, flip := &result.Findings[i], result.Flip
+	f := &findings[i]
 	_, _ = walk.Snapshot(in, opts, walk.InOrder(func(b *walk.Batch) error {
 		for j := range b.Records {
 			if r := &b.Records[j]; r.Offset <= flip.Offset && flip.Offset < r.End {

@@ -15,6 +15,7 @@ type Report struct {
 	Targets []*Target              `json:"-"`
 
 	store       store
+	hasAOF      bool
 	strict      bool
 	otherShares int // files
 }

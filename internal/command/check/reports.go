@@ -52,14 +52,22 @@ func (r *Report) Table(p *report.Page) {
 }
 
 func (r *Report) fileTable(p *report.Page) {
-	headings := []string{"FILE", "STATUS", "MAGIC", "CHECKSUM", ">KEYS", ">LISTS", "SIGNATURE"}
-	if !slices.ContainsFunc(r.Targets, func(t *Target) bool { return t.signature != "" }) {
-		headings = headings[:len(headings)-1]
+	headings := []string{"FILE", "STATUS", "MAGIC", "CHECKSUM", ">KEYS", ">LISTS"}
+	if r.hasAOF {
+		headings = append(headings, ">COMMANDS")
+	}
+	if slices.ContainsFunc(r.Targets, func(t *Target) bool { return t.signature != "" }) {
+		headings = append(headings, "SIGNATURE")
 	}
 	var rows [][]string
 	for _, f := range r.Files() {
-		row := []string{f.Path.String(), p.Status(f.Status), f.Magic, string(f.Checksum), text.Int(f.Keys), text.Int(f.KeysByType["list"]), f.Signature}
-		if rows = append(rows, row[:len(headings)]); len(rows) == report.RowsPerTable {
+		row := []string{f.Path.String(), p.Status(f.Status), f.Magic, string(f.Checksum), text.Int(f.Keys), text.Int(f.KeysByType["list"])}
+		if f.Commands != nil {
+			row = append(row, text.Int(*f.Commands))
+		} else if r.hasAOF {
+			row = append(row, "")
+		}
+		if rows = append(rows, append(row, f.Signature)[:len(headings)]); len(rows) == report.RowsPerTable {
 			p.Table(headings, rows)
 			rows = rows[:0]
 		}

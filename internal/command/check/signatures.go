@@ -3,8 +3,6 @@ package check
 import (
 	"errors"
 	"fmt"
-	"hash"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -12,9 +10,7 @@ import (
 
 	"github.com/zltool/zltool/internal/command/shared/sign"
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/render/text"
-	"github.com/zltool/zltool/internal/walk"
 )
 
 // SignatureSuffix is what a signature's name adds to its file's.
@@ -26,56 +22,71 @@ const (
 	largestLegacy = 1 << 30
 )
 
-// A digester hashes a file's raw bytes as the walk reads them.
-type digester struct {
-	hash.Hash
-	next io.Writer
+// A claim is a signature that awaits its batch, and the file that it is of.
+type claim struct {
+	sign.Claim
+	path string
 }
 
-func newDigester(next io.Writer) *digester { return &digester{sign.NewHash(), next} }
+func (t *Target) addAll(f finding.Finding) { t.forAll = append(t.forAll, f) }
 
-func (d *digester) Write(p []byte) (int, error) {
-	if d.next != nil {
-		_, _ = d.next.Write(p) // only progress
+// fail notes a missing or invalid signature of the file at path.
+func (t *Target) fail(path string, code finding.Code, signature, message string) {
+	f := finding.New(finding.Error, code, message)
+	if path != t.Signed {
+		f.File = new(text.Bytes(filepath.Base(path)))
 	}
-	return d.Hash.Write(p)
+	t.addAll(f)
+	t.signature, t.comment = signature, ""
 }
 
-func (t *Target) addAll(f finding.Finding, signature string) {
-	t.forAll, t.signature = append(t.forAll, f), signature
-}
-
-func (t *Target) digest(in *input.Stream, d *digester, opts Options) {
-	if err := in.Drain(); err != nil {
-		// A damaged wrapper is already reported, and all its bytes were seen.
-		if f := walk.InputFinding(err); f.Code != finding.CodeWrapper {
-			if t.lastOK {
-				t.addAll(f, "")
-			}
-			return
-		}
-	}
-	if t.Digest = d.Sum(nil); opts.PublicKey == nil {
+// gatherClaims reads the signatures beside the target's files. That of the first
+// says whether the others must have theirs.
+func (t *Target) gatherClaims(key *sign.PublicKey) {
+	first, found := t.gatherClaim(Digested{t.Signed, t.Digest}, key, true)
+	if !found {
 		return
 	}
-	if info, err := os.Stat(t.Signed + SignatureSuffix); err == nil {
+	whole, signedWhole := sign.Field(first.TrustedComment, sign.AOFField)
+	var unsigned []string
+	for _, other := range t.Others {
+		if _, found := t.gatherClaim(other, key, signedWhole); !found {
+			unsigned = append(unsigned, text.Quote(filepath.Base(other.Path)))
+		}
+	}
+	switch {
+	case !signedWhole && len(unsigned) > 0:
+		t.addAll(finding.New(finding.Note, finding.CodeSignaturePartial,
+			"the signature covers "+text.Quote(filepath.Base(t.Signed))+", but not "+strings.Join(unsigned, ", ")+"; zltool sign covers them all"))
+	case signedWhole && t.Whole == "":
+		t.addAll(finding.New(finding.Warning, finding.CodeSignaturePartial, "the file was signed as a part of an AOF, whose other files were not checked with it"))
+	case signedWhole:
+		t.otherSet = whole != t.Whole
+	}
+}
+
+func (t *Target) gatherClaim(file Digested, key *sign.PublicKey, needed bool) (_ *sign.Signature, found bool) {
+	if info, err := os.Stat(file.Path + SignatureSuffix); err == nil {
 		t.Inputs = append(t.Inputs, info)
 	}
-	signature, err := readSignature(t.Signed)
+	signature, err := readSignature(file.Path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		message := "there is no signature " + t.Signed + SignatureSuffix
-		if t.Signed == "-" {
+		message := "there is no signature " + file.Path + SignatureSuffix
+		if file.Path == "-" {
 			message = "standard input has no signature beside it"
 		}
-		t.addAll(finding.New(finding.Error, finding.CodeSignatureMissing, message), "missing")
+		if needed {
+			t.fail(file.Path, finding.CodeSignatureMissing, "missing", message)
+		}
 	case err != nil:
-		t.invalid(err)
+		t.judge(file.Path, nil, err)
 	case signature.Legacy:
-		t.judge(signature, verifyLegacy(t, signature, opts.PublicKey))
+		t.judge(file.Path, signature, verifyLegacy(file, signature, key))
 	default:
-		t.claim = &sign.Claim{Signature: signature, Message: t.Digest}
+		t.claims = append(t.claims, claim{sign.Claim{Signature: signature, Message: file.Digest}, file.Path})
 	}
+	return signature, err == nil
 }
 
 func readSignature(path string) (*sign.Signature, error) {
@@ -100,14 +111,14 @@ func readAtMost(path string, limit int64) ([]byte, error) {
 	return os.ReadFile(path)
 }
 
-func verifyLegacy(t *Target, signature *sign.Signature, key *sign.PublicKey) error {
-	data, err := readAtMost(t.Signed, largestLegacy)
+func verifyLegacy(file Digested, signature *sign.Signature, key *sign.PublicKey) error {
+	data, err := readAtMost(file.Path, largestLegacy)
 	if err != nil {
 		return fmt.Errorf("a legacy signature needs the whole file in memory: %w", err)
 	}
 	// These must be the bytes that were judged.
 	h := sign.NewHash()
-	if h.Write(data); string(h.Sum(nil)) != string(t.Digest) {
+	if h.Write(data); string(h.Sum(nil)) != string(file.Digest) {
 		return errors.New("the file changed while it was being read")
 	}
 	return key.Verify([]sign.Claim{{Signature: signature, Message: data}})[0]
@@ -115,29 +126,35 @@ func verifyLegacy(t *Target, signature *sign.Signature, key *sign.PublicKey) err
 
 // verify checks the targets' claims as one batch.
 func verify(claimants []*Target, key *sign.PublicKey) {
-	claims := make([]sign.Claim, len(claimants))
-	for i, t := range claimants {
-		claims[i], t.claim = *t.claim, nil
+	var claims []sign.Claim
+	for _, t := range claimants {
+		for _, c := range t.claims {
+			claims = append(claims, c.Claim)
+		}
 	}
-	for i, err := range key.Verify(claims) {
-		claimants[i].judge(claims[i].Signature, err)
+	errs := key.Verify(claims)
+	for _, t := range claimants {
+		for _, c := range t.claims {
+			t.judge(c.path, c.Signature, errs[0])
+			errs = errs[1:]
+		}
+		// A part of another AOF, or of an earlier day's, verifies by its own signature.
+		if t.claims = nil; t.otherSet && t.signature == "ok" {
+			t.fail(t.Signed, finding.CodeSignatureInvalid, "invalid", "each file of the AOF is signed, but they were not signed together")
+		}
 	}
 }
 
-func (t *Target) invalid(err error) {
-	t.addAll(finding.New(finding.Error, finding.CodeSignatureInvalid, err.Error()), "invalid")
-}
-
-func (t *Target) judge(signature *sign.Signature, err error) {
+func (t *Target) judge(path string, signature *sign.Signature, err error) {
 	if err != nil {
-		t.invalid(err)
+		t.fail(path, finding.CodeSignatureInvalid, "invalid", err.Error())
 		return
 	}
-	t.signature, t.comment = "ok", strings.Clone(signature.TrustedComment) // not the whole signature file
+	if t.signature == "" {
+		t.signature, t.comment = "ok", strings.Clone(signature.TrustedComment) // not the whole signature file
+	}
 	// An older backup with its own signature, put in this one's place, verifies.
-	for field := range strings.SplitSeq(signature.TrustedComment, "\t") {
-		if name, ok := strings.CutPrefix(field, "file:"); ok && !strings.HasPrefix(name, `"`) && name != filepath.Base(t.Signed) {
-			t.addAll(finding.New(finding.Warning, finding.CodeSignatureName, "the file was signed under another name, "+text.Quote(name)), "ok")
-		}
+	if name, ok := sign.Field(signature.TrustedComment, sign.NameField); ok && !strings.HasPrefix(name, `"`) && name != filepath.Base(path) {
+		t.addAll(finding.New(finding.Warning, finding.CodeSignatureName, "the file was signed under another name, "+text.Quote(name)))
 	}
 }

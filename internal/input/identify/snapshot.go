@@ -30,13 +30,20 @@ func hasHeader(head []byte) bool {
 	return ok
 }
 
-var backupName = regexp.MustCompile(`(?i)\.(rdb|tar|tgz|tbz2?|tzst|txz)` +
-	`([._-](gz|gzip|zst|zstd|bz2|lz4|xz|zip|7z|gpg|pgp|age|enc|bak|backup|bkp|old|orig|prev|save|copy|\d[\d:tz+]*))*~?$`)
+const copySuffixes = `([._-](gz|gzip|zst|zstd|bz2|lz4|xz|zip|7z|gpg|pgp|age|enc|bak|backup|bkp|old|orig|prev|save|copy|\d[\d:tz+]*))*~?$`
+
+var (
+	backupName = regexp.MustCompile(`(?i)\.(rdb|tar|tgz|tbz2?|tzst|txz)` + copySuffixes)
+	aofName    = regexp.MustCompile(`(?i)\.aof` + copySuffixes)
+)
 
 // NamedLikeBackup matches the names of snapshots and archives, with suffixes for
 // compression, encryption, copies and dates, but not those of the checksums
 // and signatures that lie beside them.
 func NamedLikeBackup(name string) bool { return backupName.MatchString(name) }
+
+// NamedLikeAOF is [NamedLikeBackup] for append-only files.
+func NamedLikeAOF(name string) bool { return aofName.MatchString(name) }
 
 // EndsAsSnapshot reports whether keys run up to a snapshot's end marker and checksum
 // at the end of data. It is then one that lost its start, whatever that now looks like.

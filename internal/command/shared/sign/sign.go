@@ -30,6 +30,24 @@ type Comment struct {
 	Name string
 	Time time.Time
 	Keys int64
+	// AOF is a digest of all the files of a multi-part AOF, if the file is one of them.
+	AOF string
+}
+
+// The fields of a trusted comment that are read back.
+const (
+	NameField = "file:"
+	AOFField = "aof:"
+)
+
+// Field returns the value of one field of a trusted comment.
+func Field(comment, name string) (value string, ok bool) {
+	for field := range strings.SplitSeq(comment, "\t") {
+		if value, ok := strings.CutPrefix(field, name); ok {
+			return value, true
+		}
+	}
+	return "", false
 }
 
 // String returns the trusted comment. A name that could break the line or
@@ -43,7 +61,11 @@ func (c Comment) String() string {
 	if !utf8.ValidString(name) || strings.HasPrefix(name, `"`) || strings.ContainsFunc(name, func(r rune) bool { return !strconv.IsPrint(r) }) {
 		name = strconv.QuoteToASCII(name)
 	}
-	return fmt.Sprintf("timestamp:%d\tfile:%s\tkeys:%d\thashed", c.Time.Unix(), name, c.Keys)
+	fields := fmt.Sprintf("timestamp:%d\t%s%s\tkeys:%d", c.Time.Unix(), NameField, name, c.Keys)
+	if c.AOF != "" {
+		fields += "\t" + AOFField + c.AOF
+	}
+	return fields + "\thashed"
 }
 
 // Sign returns a signature file for a digest from NewHash.
