@@ -12,12 +12,12 @@ type AOFFixture struct {
 	// Path is that of the file or the folder.
 	Path string `json:"-"`
 	// Server is as --redis takes it.
-	Server string        `json:"server"`
-	Ended  []FixtureList `json:"lists"`
+	Server string      `json:"server"`
+	Ended  []EndedList `json:"lists"`
 }
 
-// A FixtureList is a list as a fixture's description has it.
-type FixtureList struct {
+// An EndedList is a list as a fixture's description has it.
+type EndedList struct {
 	DB       int      `json:"db"`
 	Key      []byte   `json:"key_base64"`
 	ExpireMS int64    `json:"expire_ms,omitempty"`

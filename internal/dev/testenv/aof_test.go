@@ -95,7 +95,7 @@ func recordAOF(t *testing.T, r *Redis, path string) {
 	f, lists := AOFFixture{Server: r.Version()}, r.Lists(t)
 	for _, name := range slices.Sorted(maps.Keys(lists)) {
 		db, key, _ := strings.Cut(name, "/")
-		l := FixtureList{DB: Must(strconv.Atoi(db)), Key: []byte(key), ExpireMS: lists[name].ExpireMS}
+		l := EndedList{DB: Must(strconv.Atoi(db)), Key: []byte(key), ExpireMS: lists[name].ExpireMS}
 		for _, element := range lists[name].Elements {
 			l.Elements = append(l.Elements, []byte(element))
 		}
