@@ -24,6 +24,8 @@ const (
 	Large
 	// Flushes is FLUSHDB and FLUSHALL.
 	Flushes
+	// Fleeting is an expiry of a millisecond, which a later command may yet lift.
+	Fleeting
 )
 
 type churner struct {

@@ -56,7 +56,7 @@ var steps = []step{
 	{2, Newer, "EXPIRE $key 2000000000 NX|XX|GT|LT"},
 	{6, 0, "PERSIST $key"},
 	{2, 0, "EXPIRE|PEXPIRE|EXPIREAT|PEXPIREAT $key -1|0"},
-	{2, 0, "PEXPIRE $key 1"},
+	{2, Fleeting, "PEXPIRE $key 1"},
 
 	// SORT, of lists alone and then of whatever a key holds.
 	{3, 0, "SORT $queue ALPHA ASC|DESC STORE $list"},
@@ -84,7 +84,8 @@ var steps = []step{
 	{2, 0, "PFADD visits $values; PFCOUNT visits; PFMERGE $shared visits"},
 	{3, 0, "SADD set $values; SUNIONSTORE|SINTERSTORE|SDIFFSTORE $shared set $set"},
 	{3, 0, "ZADD zset $count $value; ZUNIONSTORE|ZINTERSTORE|ZDIFFSTORE $shared 2 zset $zset"},
-	{1, 0, "ZRANGESTORE $shared $zset 0 $index"},
+	// Redis 6.2.6 crashes if the first member that ZRANGESTORE stores is long.
+	{1, 0, "ZADD ranks $count $common; ZRANGESTORE $shared ranks 0 $index"},
 	{1, 0, "GEOADD places 13.4 38.1 $common; GEOSEARCHSTORE $shared places FROMLONLAT 13 38 BYRADIUS 1|500 km"},
 	{1, 0, "GEOADD places 13.5 38.2 $common; GEORADIUS places 13 38 1|500 km STORE|STOREDIST $shared"},
 	{1, 0, "GEOADD places 13.6 38.3 here; GEORADIUSBYMEMBER places here 50 km STORE $shared"},
