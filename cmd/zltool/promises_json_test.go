@@ -31,6 +31,7 @@ var jsonSamples = []string{
 	"convert t/rdb/redis-7.4/all-types.rdb --redis 6.2 --drop-unsupported -o out",
 	"convert t/rdb/redis-7.4/all-types.rdb --redis 6.2 --drop-unsupported --drop-metadata -o out",
 	"convert idle.rdb --redis 4.0 -o out",
+	"convert t/aof/redis-8.8 --redis 6.2 --drop-unsupported --drop-metadata -o out",
 	"inspect t/wrapped/plain.rdb.gz",
 	"inspect many-aux.rdb",
 	"inspect t/cases/ziplist-bad-prevlen.rdb --match *",

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"path/filepath"
 	"slices"
@@ -9,11 +10,13 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/zltool/zltool/internal/aof"
 	"github.com/zltool/zltool/internal/command/convert"
 	"github.com/zltool/zltool/internal/command/shared/blob"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -33,10 +36,12 @@ func convertCommand(e *env) *cli.Command {
 		ArgsUsage: "INPUT",
 		Description: `It reports the layout before and after, and writes only with -o.
 With an older --redis, a snapshot becomes one that the older server loads.
+An AOF keeps its commands. It becomes one file, or a multi-part folder if -o ends in a slash.
 
 Examples:
    zltool convert big.ziplist --fill -2 --depth 1 --name jobs -o jobs.rdb
-   zltool convert dump.rdb --redis 6.2 -o rollback.rdb`,
+   zltool convert dump.rdb --redis 6.2 -o rollback.rdb
+   zltool convert appendonlydir --redis 7.0 -o rollback/`,
 		Flags: slices.Concat(
 			[]cli.Flag{
 				formatFlag(&e.format, formatTable, formatJSON),
@@ -45,15 +50,15 @@ Examples:
 			layoutFlags(&o.Fill, &o.Depth),
 			[]cli.Flag{
 				toggle("no-rdbcompression", "store strings as a server with rdbcompression off does", &o.noCompress),
-				toggle("drop-unsupported", "leave out what the server cannot hold", &o.DropUnsupported),
-				toggle("drop-modules", "leave out modules' values and data", &o.DropModules),
+				toggle("drop-unsupported", "leave out what the server cannot hold or run", &o.DropUnsupported),
+				toggle("drop-modules", "leave out modules' values, data and commands", &o.DropModules),
 				toggle("drop-metadata", "keep a hash or stream without the field expiry or producers that the server cannot hold", &o.DropMetadata),
 				withDefault(choice("as", "write a blob's list as `FORM`: rdb, dump, resp", &o.As, convert.RDB, convert.Dump, convert.RESP), "by the output's extension"),
 				withDefault(option("name", "name a blob's list `KEY`", &o.Name, text.Unquote), "list"),
 				kindFlag(&o.kind),
 			},
 			e.outputFlags("write the result to `FILE`"), o.keys.flags(), e.limitFlags()),
-		Before: e.checkOutput,
+		Before: e.checkAOFOutput,
 		Action: func(c *cli.Context) error {
 			if o.As == "" {
 				o.As = formFor(e.output)
@@ -73,7 +78,10 @@ func formFor(path string) convert.Form {
 }
 
 func (e *env) convert(path string, in *input.Stream, o convertOptions) error {
-	d, err := e.createData()
+	if v := o.Server; e.toFolder() && !v.IsZero() && !v.Has(server.MultiPartAOF) {
+		return fmt.Errorf("%s does not read a multi-part AOF; without the slash, -o writes one file", v)
+	}
+	d, err := e.createAOF(in)
 	if err != nil {
 		return err
 	}
@@ -85,12 +93,17 @@ func (e *env) convert(path string, in *input.Stream, o convertOptions) error {
 	e.settle(report.Exit())
 	done := report.Exit() == finding.ExitOK
 	if done {
-		if err := o.Selector.Missing(false); err != nil {
+		if err := o.Selector.Missing(false); err != nil && report.As == convert.AOF {
+			return errors.Join(err, errors.New("in an AOF, --key picks among the lists of the snapshot part alone"))
+		} else if err != nil {
 			return err
 		}
 		if err := d.commit(); err != nil {
 			return err
 		}
+	}
+	if e.toFolder() {
+		report.As = convert.AOF
 	}
 	var w io.Writer
 	w, report.Output = e.dataReport(done)
@@ -100,24 +113,36 @@ func (e *env) convert(path string, in *input.Stream, o convertOptions) error {
 		e.say("nothing was written: " + report.Refusal())
 	case e.output == "":
 		e.say("nothing was written; -o FILE writes the result")
+	case report.As == convert.AOF && strings.EqualFold(filepath.Ext(e.output), ".rdb"):
+		e.say(text.Quote(e.output) + " is an AOF; a server that loads it as a snapshot ignores its commands")
 	}
 	return err
 }
 
-func (e *env) convertTo(w io.Writer, path string, in *input.Stream, o convertOptions) (*convert.Report, error) {
-	b, isBlob, err := e.asBlob(path, in, o.kind)
+func (e *env) convertTo(d *aofOutput, path string, in *input.Stream, o convertOptions) (*convert.Report, error) {
+	var b blob.Blob
+	var isBlob bool
+	var err error
+	onlyCommands := o.kind == "" && aof.StartsWithCommands(in)
+	if !onlyCommands {
+		b, isBlob, err = e.asBlob(path, in, o.kind)
+	}
 	switch {
 	case err != nil:
 		return nil, err
+	case isBlob && e.toFolder():
+		return nil, errors.New("a blob converts to one file, and -o names a folder")
 	case isBlob && len(o.keys.Keys) > 0:
 		return nil, errors.New("a blob has no key to select; --name names its list")
 	case isBlob:
-		return convert.Blob(w, b, o.Options)
+		return convert.Blob(d.snapshot, b, o.Options)
 	case o.named:
 		return nil, errors.New("--name names a blob's list; a snapshot's keys keep their names")
+	case onlyCommands && o.As != convert.RDB:
+		return nil, errors.New("an AOF converts only to an AOF; zltool history -f resp prints its commands")
 	}
 	if _, ok := rdb.ParseHeader(in.Peek(rdb.HeaderSize)); ok && o.As != convert.RDB {
 		return nil, errors.New("a snapshot converts only to a snapshot; zltool dump -f resp and zltool extract --as dump give the other forms")
 	}
-	return convert.Snapshot(w, in, o.Options)
+	return convert.File(d.snapshot, d.commands, in, o.Options)
 }

@@ -48,12 +48,15 @@ var (
 	valkey90, valkey91        = []Version{valkey(9, 0)}, []Version{valkey(9, 1)}
 )
 
+// OptionsAfterFields is the name of a [Lack] that another order of the words mends.
+const OptionsAfterFields = "options after the fields"
+
 // The ways to write a command that servers may lack.
 var (
 	upperCaseUnit = option{name: "a unit in upper case", since: since70}
 	openID        = option{name: "an id that ends in -*", since: since70}
 	nxWithGet     = option{name: "both NX and GET", since: since70}
-	afterFields   = option{name: "options after the fields", since: since84}
+	afterFields   = option{name: OptionsAfterFields, since: since84}
 	lateField     = option{name: "a time after the year 4199", since: valkey90}
 )
 

@@ -79,6 +79,20 @@ func (v Version) FirstLack(c *Command, args [][]byte) (Lack, bool) {
 	return Lack{}, false
 }
 
+// SplitFields parts a command on a hash's fields into the words before FIELDS,
+// those from FIELDS to the last field, and the rest. Any other is all before.
+func (c *Command) SplitFields(args [][]byte) (before, list, after [][]byte) {
+	if g := c.grammar; g != nil {
+		for i := g.from; i < len(args); i++ {
+			if o := g.find(args[i]); o != nil && (o.shape == fields || o.shape == pairs) {
+				end := min(o.end(args, i), len(args))
+				return args[:i], args[i:end], args[end:]
+			}
+		}
+	}
+	return args, nil, nil
+}
+
 func (v Version) lacks(o *option) bool {
 	return o != nil && o.since != nil && !slices.ContainsFunc(o.since, v.follows)
 }

@@ -1,5 +1,5 @@
 // Package convert rebuilds lists as a given server would, and rewrites whole
-// snapshots for another server.
+// snapshots and AOFs for another server.
 package convert
 
 import (
@@ -28,6 +28,7 @@ const (
 	RDB  Form = "rdb"
 	Dump Form = "dump"
 	RESP Form = "resp"
+	AOF  Form = "aof" // what an AOF becomes, and nothing else does
 )
 
 // Options say what to build.
@@ -41,7 +42,7 @@ type Options struct {
 	As   Form
 	Name []byte
 
-	// For a snapshot.
+	// For a snapshot or an AOF.
 	Selector        *selector.Selector
 	DropUnsupported bool
 	DropModules     bool

@@ -44,12 +44,8 @@ func (c *rewriter) holdsBack(name []byte) bool {
 	return mayChange && walk.IsReplicationField(name)
 }
 
-func (c *rewriter) settleReplication() {
-	switch {
-	case len(c.heldBack) == 0:
-	case !c.changed:
-		_, _ = c.out.Write(c.heldBack) // Close reports an error
-	case c.report.Exit() == finding.ExitOK:
+func (c *rewriter) noteReplication() {
+	if len(c.heldBack) > 0 && c.changed && c.report.Exit() == finding.ExitOK {
 		c.report.Findings = append(c.report.Findings, finding.New(finding.Note, finding.CodeAux, walk.ReplicationDropped))
 	}
 }

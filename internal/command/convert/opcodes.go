@@ -34,7 +34,7 @@ func (c *rewriter) beginOpcode(b *rdb.Batch, r *rdb.Record) {
 func (c *rewriter) beginAux(b *rdb.Batch, r *rdb.Record) {
 	rec, moves := &c.record, c.values.Moves
 	switch string(rec.key) {
-	case "aof-preamble", "aof-base": // the output is a plain snapshot
+	case "aof-preamble", "aof-base": // a server goes by the magic, and the output may be a plain snapshot
 		rec.copy = false
 	case "redis-ver", "valkey-ver", "df-ver", walk.KeyDBExpiry: // and names its new server itself
 		rec.copy = !moves

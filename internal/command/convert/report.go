@@ -58,7 +58,7 @@ type Unsupported struct {
 // A Report says what a conversion did.
 type Report struct {
 	Status finding.Status `json:"status"` // of the input
-	Input  string         `json:"from"`   // a blob's kind, or a snapshot's magic
+	Input  string         `json:"from"`   // a blob's kind, a snapshot's magic, or "commands"
 	Redis  string         `json:"redis"`
 	Magic  string         `json:"magic"`
 	Fill   int            `json:"fill"`
@@ -85,6 +85,13 @@ type Report struct {
 	LeftOut      []Unsupported `json:"left_out,omitempty"`
 	LeftOutCount int64         `json:"left_out_count,omitempty"`
 
+	// Commands counts those written from an AOF, and Rewritten those among them that differ from the input's.
+	Commands  *int64 `json:"commands,omitempty"`
+	Rewritten int64  `json:"rewritten,omitempty"`
+	// UnsupportedCommands and LeftOutCommands are to commands what Unsupported and LeftOut are to keys.
+	UnsupportedCommands CommandLosses `json:"unsupported_commands,omitempty"`
+	LeftOutCommands     CommandLosses `json:"left_out_commands,omitempty"`
+
 	Findings []finding.Finding `json:"findings"`
 
 	target      server.Version
@@ -101,10 +108,14 @@ func newReport(input string, target server.Version, opts Options) *Report {
 // Exit returns the exit code. Only with 0 is the output of use.
 func (r *Report) Exit() finding.Exit {
 	exit := r.Status.Exit()
-	if exit == finding.ExitOK && r.UnsupportedCount > 0 && !r.Dropped {
+	if exit == finding.ExitOK && r.hasUnsupported() && !r.Dropped {
 		return finding.ExitCannotRun
 	}
 	return exit
+}
+
+func (r *Report) hasUnsupported() bool {
+	return r.UnsupportedCount > 0 || len(r.UnsupportedCommands) > 0
 }
 
 const rowsShown = 20
@@ -116,6 +127,31 @@ func (r *Report) Table(p *report.Page) {
 		p.Findings(r.Findings)
 		return
 	}
+	if r.Input != onlyCommands {
+		r.layoutTable(p)
+	} else if !r.target.IsZero() {
+		p.Line("From an AOF with no snapshot part to ", r.target.String())
+	}
+	r.commandsLine(p)
+	for _, what := range report.SortedKeys(r.Omitted) {
+		p.Line(fmt.Sprintf("Omitted, as %s has no place for it: %s (%d).", r.target, what, r.Omitted[what]))
+	}
+	if r.LeftOutCount > 0 {
+		p.Line("Left out, as the flags ask:")
+		recordTable(p, r.LeftOut, r.LeftOutCount)
+	}
+	r.unsupportedTable(p)
+	r.commandLossTables(p)
+	if r.hasMetadata && !r.Dropped {
+		p.Line("--drop-metadata keeps a key without its members' expiry or its producers.")
+	}
+	p.Findings(r.Findings)
+	if r.Output != nil {
+		p.Line("Wrote ", r.Output.String(), " as ", string(r.As), ".")
+	}
+}
+
+func (r *Report) layoutTable(p *report.Page) {
 	p.Line(fmt.Sprintf("From %s to %s (%s), with fill %d and depth %d", r.Input, r.target, r.Magic, r.Fill, r.Depth))
 	var rows [][]string
 	for i, l := range []Layout{r.Before, r.After} {
@@ -131,18 +167,6 @@ func (r *Report) Table(p *report.Page) {
 	}
 	if r.Keys > 0 {
 		p.Line(fmt.Sprintf("%s: %d repacked, %d retyped, %d copied.", text.Count(r.Keys, "key"), r.After.Lists, r.Retyped, r.Keys-r.After.Lists-r.Retyped))
-	}
-	for _, what := range report.SortedKeys(r.Omitted) {
-		p.Line(fmt.Sprintf("Omitted, as %s has no place for it: %s (%d).", r.target, what, r.Omitted[what]))
-	}
-	if r.LeftOutCount > 0 {
-		p.Line("Left out, as the flags ask:")
-		recordTable(p, r.LeftOut, r.LeftOutCount)
-	}
-	r.unsupportedTable(p)
-	p.Findings(r.Findings)
-	if r.Output != nil {
-		p.Line("Wrote ", r.Output.String(), " as ", string(r.As), ".")
 	}
 }
 
@@ -179,9 +203,6 @@ func (r *Report) unsupportedTable(p *report.Page) {
 		p.Line(r.target.String(), " cannot hold these; --drop-unsupported leaves them out:")
 	}
 	recordTable(p, r.Unsupported, r.UnsupportedCount)
-	if r.hasMetadata && !r.Dropped {
-		p.Line("--drop-metadata keeps a key without its members' expiry or its producers.")
-	}
 }
 
 func recordTable(p *report.Page, listed []Unsupported, count int64) {
@@ -209,6 +230,9 @@ func (r *Report) Refusal() string {
 			return f.Detail() + "; zltool repair comes first"
 		}
 		return f.Detail()
+	}
+	if r.UnsupportedCount == 0 {
+		return r.commandsRefusal()
 	}
 	first := r.Unsupported[0].Reason
 	if key := r.Unsupported[0].Key; key != nil {

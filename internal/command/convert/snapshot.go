@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
@@ -21,6 +20,8 @@ type rewriter struct {
 	packer  *packer
 	values  value.Rewriter
 	damaged bool
+	// payload says that the records are a DUMP payload's, whose list is repacked only if it must be.
+	payload bool
 
 	record  record
 	lastKey []byte
@@ -43,30 +44,26 @@ type record struct {
 	oldLibrary   bool // a function library that is written in today's form
 }
 
-// Snapshot repacks the selected lists and copies the rest. With a server in
-// opts, it writes only what that server loads. If the report's exit code is
-// not 0, what was written is of no use.
-func Snapshot(w io.Writer, in *input.Stream, opts Options) (*Report, error) {
-	c := &rewriter{opts: opts, dst: w}
-	defer c.values.Close()
+func newRewriter(w io.Writer, opts Options) *rewriter {
 	opts.Walk.Server = opts.Server
-	result, err := walk.Snapshot(in, opts.Walk, walk.InOrder(c.commit).New)
-	if c.packer != nil {
-		defer c.packer.nodes.Close()
+	return &rewriter{opts: opts, dst: w}
+}
+
+func (c *rewriter) close() {
+	if c.values.Close(); c.packer != nil {
+		c.packer.nodes.Close()
 	}
-	if err != nil {
-		return nil, err
-	}
+}
+
+// end completes the snapshot.
+func (c *rewriter) end(result *walk.Result) error {
 	if c.report == nil {
 		c.start(result)
 	}
-	c.report.Findings = slices.DeleteFunc(result.Findings, c.mends)
-	c.report.Status, c.report.Dropped = finding.StatusOf(c.report.Findings), opts.DropUnsupported && c.report.UnsupportedCount > 0
-	c.settleReplication()
-	if result.Tail == rdb.TailCommands || result.Tail == rdb.TailSnapshot {
-		c.report.Findings = append(c.report.Findings, finding.New(finding.Warning, finding.CodeTrailingBytes, "what follows the snapshot is not in the output"))
+	if !c.changed {
+		_, _ = c.out.Write(c.heldBack) // Close reports an error
 	}
-	return c.report, c.out.Close()
+	return c.out.Close()
 }
 
 // mends reports whether the output is rid of what a finding of the input says.
@@ -86,7 +83,11 @@ func (c *rewriter) start(result *walk.Result) {
 	}
 	c.report = newReport(source.String(), target, c.opts)
 	c.report.Magic = header.String()
-	c.out, c.packer = rdb.NewWriter(c.dst, header), newPacker(c.opts, target)
+	newWriter := rdb.NewWriter
+	if c.payload {
+		newWriter = rdb.NewDumpWriter
+	}
+	c.out, c.packer = newWriter(c.dst, header), newPacker(c.opts, target)
 	if moves {
 		c.out.Aux(target.AuxField())
 	}
@@ -144,7 +145,7 @@ func (c *rewriter) begin(b *rdb.Batch, r *rdb.Record) {
 	rec.name = c.appendName(rec.name, b.Span(r.TypeOffset+1, r.ValueOffset))
 	c.keepAttributes(b, r)
 	c.lastKey = append(c.lastKey[:0], rec.key...)
-	picked := c.opts.Selector.Picks(b, r)
+	picked := !c.payload && c.opts.Selector.Picks(b, r)
 	switch {
 	case r.Type.IsList():
 		rec.copy = c.values.HasType(r.Type)
