@@ -49,6 +49,8 @@ var jsonSamples = []string{
 	"stats t/cases/ziplist-wide-prevlen.rdb",
 	"stats many-prefixes.rdb",
 	"tune t/rdb/redis-7.4/queues.rdb --fill -2 --depth 0",
+	"history t/aof/redis-8.8",
+	"history faulty.aof",
 	"repair t/cases/zero-page.rdb -o out",
 	"repair t/cases/listpack-zeroed-inside.rdb -o out",
 	"repair t/faults/repair/no-checksum-block-missing.rdb -o out",
@@ -72,6 +74,7 @@ func sampleInputs(t *testing.T) map[string][]byte {
 	return map[string][]byte{
 		"signed.rdb":        Read(t, "cases/base.rdb"),
 		"cut-list.rdb":      Read(t, "large-values/list.rdb")[:60_000],
+		"faulty.aof":        []byte(Command("LSET", "l")),
 		"small.rdb":         Snapshot("REDIS0011", List("l", Listpack("a", "b"))),
 		"idle.rdb":          Snapshot("REDIS0011", "\xF8\x05", List("l", Listpack("a", "b"))),
 		"plain-node.rdb":    Snapshot("REDIS0011", "\x12"+Str("l")+"\x01\x01"+Str("alone")),
