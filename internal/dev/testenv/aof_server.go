@@ -104,11 +104,14 @@ func (r *Redis) Lists(tb testing.TB) map[string]ListState {
 			continue
 		}
 		client := r.DB(db)
-		for keys := client.ScanType(ctx, 0, "*", 1000, "list").Iterator(); keys.Next(ctx); {
-			key := keys.Val()
+		keys := client.ScanType(ctx, 0, "*", 1000, "list").Iterator()
+		for key := range keys.Vals(ctx) {
 			if elements := Must(client.LRange(ctx, key, 0, -1).Result()); len(elements) > 0 {
 				all[fmt.Sprint(db, "/", key)] = ListState{elements, r.expiry(tb, client, key)}
 			}
+		}
+		if err := keys.Err(); err != nil {
+			tb.Fatal(err)
 		}
 	}
 	return all
