@@ -82,13 +82,18 @@ func (v Version) FirstLack(c *Command, args [][]byte) (Lack, bool) {
 // SplitFields parts a command on a hash's fields into the words before FIELDS,
 // those from FIELDS to the last field, and the rest. Any other is all before.
 func (c *Command) SplitFields(args [][]byte) (before, list, after [][]byte) {
-	if g := c.grammar; g != nil {
-		for i := g.from; i < len(args); i++ {
-			if o := g.find(args[i]); o != nil && (o.shape == fields || o.shape == pairs) {
-				end := min(o.end(args, i), len(args))
+	g := c.grammar
+	if g == nil {
+		return args, nil, nil
+	}
+	for i := g.from; i < len(args); {
+		end := i + 1
+		if o := g.find(args[i]); o != nil {
+			if end = min(o.end(args, i), len(args)); o.shape == fields || o.shape == pairs {
 				return args[:i], args[i:end], args[end:]
 			}
 		}
+		i = end
 	}
 	return args, nil, nil
 }

@@ -17,8 +17,7 @@ import (
 func load(t *testing.T, s Server, a AOF) (r *Redis, errors []string) {
 	t.Helper()
 	log := TempPath(t, "log")
-	// Redis 6.2.6 crashes if a ZRANGESTORE starts with a member over this limit.
-	r, err := s.LoadAOF(t, a, "--logfile", log, "--zset-max-ziplist-value", "1000000")
+	r, err := s.LoadAOF(t, a, "--logfile", log)
 	if err != nil {
 		t.Fatalf("%s: %v\n%s", s.Version, err, ReadFile(t, log))
 	}

@@ -61,6 +61,7 @@ func TestCommandsAreMendedOrRefused(t *testing.T) {
 		{"HPEXPIREAT h 9 FIELDS 1 f NX", "7.4", "HPEXPIREAT h 9 NX FIELDS 1 f", "1 rewritten"},
 		{"HSETEX h FXX FIELDS 1 FIELDS v PXAT 9", "valkey-9.0", "HSETEX h FXX PXAT 9 FIELDS 1 FIELDS v", "1 rewritten"},
 		{"HSETEX h FIELDS 1 f v FIELDS 1 g v", "8.0", "", "options after the fields"},
+		{"HSETEX h PXAT FIELDS 4 FIELDS 1 f v FXX", "8.0", "HSETEX h PXAT FIELDS 4 FXX FIELDS 1 f v", "1 rewritten"},
 		{"HSETEX h KEEPTTL FIELDS 1 f v", "7.2", "HMSET h f v", "1 rewritten"},
 		{"HSETEX h KEEPTTL FIELDS 1 f v", "7.4" + metadata, "", "it has no HSETEX"},
 		{"HSETEX h PXAT 9 FIELDS 2 f v g w", "7.2", "", "--drop-metadata keeps"},
@@ -89,6 +90,25 @@ func TestCommandsAreMendedOrRefused(t *testing.T) {
 	}
 }
 
+func TestWhateverIsWrittenPassesForTheTarget(t *testing.T) {
+	t.Parallel()
+	rng := Seeded(1)
+	names := strings.Fields("HSETEX HPEXPIREAT HGETEX XADD XTRIM XSETID SET ZADD")
+	pool := strings.Fields("FIELDS FIELDS 0 1 1 2 f PXAT KEEPTTL NX IDMP IDMPAUTO KEEPREF MAXLEN ~ ENTRIESADDED 99999999999999999999")
+	var input strings.Builder
+	for range Rounds(50_000) {
+		words := []string{names[rng.IntN(len(names))], "k"}
+		for range 4 + rng.IntN(7) {
+			words = append(words, pool[rng.IntN(len(pool))])
+		}
+		input.WriteString(Command(words...))
+	}
+	for _, target := range []string{"3.2", "6.2", "7.4", "8.0", "valkey-9.0"} {
+		out := carry(input.String(), "--drop-unsupported --drop-metadata --redis "+target).Exits(t, 0).Out
+		Pipe([]byte(out), "check", "-", "--redis", target).Exits(t, 0)
+	}
+}
+
 func TestRefusalsAreCountedAndPlaced(t *testing.T) {
 	t.Parallel()
 	start, pop := script("SELECT 0; RPUSH l a"), script("LPOP l 2")
@@ -113,11 +133,11 @@ func TestRefusalsAreCountedAndPlaced(t *testing.T) {
 	}
 }
 
-func TestAnOptionAfterAHugeValueIsSeen(t *testing.T) {
+func TestACommandTooLongToHoldIsSeenToItsEnd(t *testing.T) {
 	t.Parallel()
-	huge := strings.Repeat("v", 20<<20)
-	carry(Command("SET", "k", huge, "PXAT", "1"), "--redis 6.0").Exits(t, 2, "SET with PXAT")
-	whole := script("MULTI") + Command("RPUSH", "l", huge, "last") + script("EXEC; DEL k")
+	many := strings.Repeat("k ", 300_000)
+	carry(script("ZUNIONSTORE d 300000 "+many+"AGGREGATE COUNT"), "--redis 8.6").Exits(t, 2, "ZUNIONSTORE with COUNT")
+	whole := script("MULTI; RPUSH l " + many + "last; EXEC; DEL k")
 	wantOutput(t, carry(whole, "--redis 6.0"), whole)
 }
 

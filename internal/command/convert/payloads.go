@@ -36,7 +36,7 @@ func (d *draft) fitValue() error {
 	var out bytes.Buffer
 	c := newRewriter(&out, *d.opts)
 	defer c.close()
-	c.payload = true
+	c.payload, c.opts.Walk.AllowDuplicates = true, true // one key needs no table of them
 	result, err := walk.Payload(d.args[payloadAt], c.opts.Walk, walk.InOrder(c.commit).New)
 	if err != nil {
 		return err
@@ -111,7 +111,7 @@ func (d *draft) fitLibraries() error {
 	var records []byte
 	end := string([]byte{byte(rdb.OpEOF)}) + strings.Repeat("\x00", 8)
 	file := io.MultiReader(strings.NewReader(footer.Header.String()), bytes.NewReader(withoutFooter(payload)), strings.NewReader(end))
-	result, err := walk.Reader(file, -1, walk.Options{Jobs: 1, MaxString: d.opts.Walk.MaxString}, walk.InOrder(func(b *walk.Batch) error {
+	result, err := walk.Reader(file, -1, walk.Options{Jobs: 1, AllowDuplicates: true, MaxString: d.opts.Walk.MaxString}, walk.InOrder(func(b *walk.Batch) error {
 		for i := range b.Records {
 			r := &b.Records[i]
 			if items := b.Items(r); len(items) > 0 && items[0].Sound() && (r.Opcode == rdb.OpFunction2 || r.Opcode == rdb.OpFunctionPreGA) {

@@ -36,7 +36,7 @@ func (l *CommandLosses) add(c *aof.Command, reason string) {
 	if len(rows) == maxLossRows {
 		name, reason = "-", "other commands and reasons"
 	}
-	*l = append(rows, CommandLoss{name, reason, 1, c.N, text.Bytes(c.File), c.Offset})
+	*l = append(*l, CommandLoss{name, reason, 1, c.N, text.Bytes(c.File), c.Offset})
 }
 
 func nameOf(c *aof.Command) string {
