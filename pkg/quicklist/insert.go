@@ -8,14 +8,31 @@ import (
 
 // PushHead adds an element before the first.
 func (l *List) PushHead(element []byte) {
-	l.grow(len(element))
+	l.grow(1, len(element))
 	l.push(l.nodes.Head(), before, element)
 }
 
 // PushTail adds an element after the last.
 func (l *List) PushTail(element []byte) {
-	l.grow(len(element))
+	l.grow(1, len(element))
 	l.push(l.nodes.Tail(), after, element)
+}
+
+// PushHeadAll pushes each element to the head in turn, as one LPUSH does. That
+// differs from a command for each only under [Options.Bare].
+func (l *List) PushHeadAll(elements [][]byte) {
+	l.growBy(elements)
+	for _, element := range elements {
+		l.push(l.nodes.Head(), before, element)
+	}
+}
+
+// PushTailAll is PushHeadAll for the tail and RPUSH.
+func (l *List) PushTailAll(elements [][]byte) {
+	l.growBy(elements)
+	for _, element := range elements {
+		l.push(l.nodes.Tail(), after, element)
+	}
 }
 
 // InsertBefore adds an element before the one at index.
@@ -31,7 +48,7 @@ func (l *List) Replace(index int, element []byte) error {
 	if at == nil {
 		return packed.ErrIndex
 	}
-	l.grow(len(element))
+	l.grow(1, len(element))
 	n, plain := l.open(at), l.opts.plain(len(element))
 	switch {
 	case n.container == Plain && plain:
@@ -68,7 +85,7 @@ func (l *List) insert(index int, s side, element []byte) error {
 	if at == nil {
 		return packed.ErrIndex
 	}
-	l.grow(len(element))
+	l.grow(1, len(element))
 	l.place(at, offset, s, element)
 	l.count++
 	l.finish()

@@ -2,7 +2,6 @@ package quicklist
 
 import (
 	"iter"
-	"slices"
 
 	"github.com/zltool/zltool/pkg/adlist"
 	"github.com/zltool/zltool/pkg/internal/seek"
@@ -57,19 +56,27 @@ func (l *List) Nodes() iter.Seq[Node] {
 
 // Get returns a copy of an element, if there is one at index.
 func (l *List) Get(index int) ([]byte, bool) {
+	if element, ok := l.AppendElement([]byte{}, index); ok {
+		return element, true
+	}
+	return nil, false
+}
+
+// AppendElement is Get into a buffer of the caller's.
+func (l *List) AppendElement(dst []byte, index int) ([]byte, bool) {
 	at, offset := l.locate(index)
 	if at == nil {
-		return nil, false
+		return dst, false
 	}
 	n := at.Value
 	if n.lzf != nil {
 		n.hold(&l.opts, n.data(new([]byte)))
 	}
 	if n.container == Plain {
-		return slices.Clone(n.plain), true
+		return append(dst, n.plain...), true
 	}
 	v, _ := n.pack.Get(offset)
-	return v.AppendText([]byte{}), true
+	return v.AppendText(dst), true
 }
 
 // Clone returns a list with the same options and nodes, and no bookmarks.

@@ -122,7 +122,7 @@ func (m *model) step() error {
 	text, length := string(element), len(m.want)
 	op, i := 0, 0
 	if length > 0 {
-		op, i = m.rng.IntN(20), m.rng.IntN(length)
+		op, i = m.rng.IntN(23), m.rng.IntN(length)
 	}
 	index := i - m.rng.IntN(2)*length
 	switch op {
@@ -159,6 +159,12 @@ func (m *model) step() error {
 	case 17:
 		m.want = append(m.want, text, "7")
 		return errors.Join(m.SetBookmark(text, index), m.AppendNode(quicklist.Listpack, listpack.Encode(nil, packtest.Strings(text, "7"), listpack.Wide)))
+	case 20:
+		m.PushHeadAll([][]byte{element, []byte("7")})
+		m.PushTailAll([][]byte{element, []byte("7")})
+		m.want = slices.Concat([]string{"7", text}, m.want, []string{text, "7"})
+	case 21, 22:
+		return m.remove([]string{m.want[i], text}[m.rng.IntN(4)/3], m.rng.IntN(5)-2)
 	case 18:
 		return m.sweep(m.Forward(index), i, 1)
 	default:
@@ -172,6 +178,24 @@ func (m *model) pop(i int, pop func() ([]byte, bool)) error {
 		return fmt.Errorf("popped %q, want %q", got, m.want[i])
 	}
 	m.want = slices.Delete(m.want, i, i+1)
+	return nil
+}
+
+func (m *model) remove(text string, count int) error {
+	if got, want := m.Find([]byte(text)), slices.Index(m.want, text); got != want {
+		return fmt.Errorf("found %q at %d, want %d", text, got, want)
+	}
+	if count < 0 {
+		slices.Reverse(m.want)
+		defer func() { slices.Reverse(m.want) }()
+	}
+	removed := 0
+	for i := slices.Index(m.want, text); i >= 0 && (count == 0 || removed < max(count, -count)); i = slices.Index(m.want, text) {
+		m.want, removed = slices.Delete(m.want, i, i+1), removed+1
+	}
+	if got := m.Remove([]byte(text), count); got != removed {
+		return fmt.Errorf("removed %d of %q, want %d", got, text, removed)
+	}
 	return nil
 }
 

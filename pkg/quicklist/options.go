@@ -35,7 +35,7 @@ type Options struct {
 	Fill     int               // list-max-listpack-size; a server's default is -2
 	Depth    int               // list-compress-depth
 	Spelling listpack.Spelling // of the listpack entries that are written
-	// Bare makes edits follow the commands of Redis72 and later, one element a
+	// Bare makes edits follow the commands of Redis72 and later, each edit one
 	// command. Those keep a small list as a bare listpack, which takes a few more
 	// bytes than a node and then becomes the first node. Loading does not.
 	Bare bool

@@ -49,7 +49,7 @@ func (p *Packer) Flush() {
 }
 
 func (p *Packer) hasRoom(length int) bool {
-	return p.opts.hasRoom(p.tail, length) || p.started == 1 && p.opts.keepsSmallAsListpack() && p.opts.listpackHasRoom(p.tail, length)
+	return p.opts.hasRoom(p.tail, length) || p.started == 1 && p.opts.keepsSmallAsListpack() && p.opts.listpackHasRoom(p.tail, 1, length)
 }
 
 func (p *Packer) window() int { return max(p.opts.depth(), 1) }

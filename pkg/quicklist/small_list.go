@@ -8,21 +8,30 @@ import "github.com/zltool/zltool/pkg/listpack"
 func (o *Options) keepsSmallAsListpack() bool { return o.Bare && o.Rules >= Redis72 }
 
 // listpackHasRoom is hasRoom for such a list, which is allowed no overhead.
-func (o *Options) listpackHasRoom(n *node, length int) bool {
+func (o *Options) listpackHasRoom(n *node, elements, length int) bool {
 	size, count := NodeLimit(o.Fill)
-	return n.container != Plain && n.count < count && length <= size-n.size
+	return n.container != Plain && elements <= count-n.count && length <= size-n.size
 }
 
-// grow decides, before an element is added or set, whether the list stays a listpack.
-func (l *List) grow(length int) {
+// grow decides, before elements of a total length are added or set, whether the
+// list stays a listpack.
+func (l *List) grow(elements, length int) {
 	if !l.opts.keepsSmallAsListpack() {
 		return
 	}
 	if l.count == 0 {
-		l.isListpack = l.opts.listpackHasRoom(&node{container: Listpack, size: listpack.HeaderSize + 1}, length)
+		l.isListpack = l.opts.listpackHasRoom(&node{container: Listpack, size: listpack.HeaderSize + 1}, elements, length)
 	} else if l.isListpack {
-		l.isListpack = l.opts.listpackHasRoom(&l.nodes.Head().Value, length)
+		l.isListpack = l.opts.listpackHasRoom(&l.nodes.Head().Value, elements, length)
 	}
+}
+
+func (l *List) growBy(elements [][]byte) {
+	length := 0
+	for _, element := range elements {
+		length += len(element)
+	}
+	l.grow(len(elements), length)
 }
 
 // shrink makes the list a listpack again once it is within half of the fill.
