@@ -8,14 +8,14 @@ import (
 
 	"github.com/zltool/zltool/internal/command/dump"
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/render/text"
 )
 
 func dumpCommand(e *env) *cli.Command {
 	var (
-		opts dump.Options
-		keys keyFlags
+		opts      dump.Options
+		keys      keyFlags
+		replaying = newReplayFlags()
 	)
 	restoring := restoreFlags(&opts.Restore)
 	return &cli.Command{
@@ -28,10 +28,11 @@ Examples:
    zltool dump dump.rdb
    zltool dump dump.rdb --match 'queue:*' -f jsonl
    zltool dump dump.rdb --key jobs -f resp --replace | redis-cli --pipe
-   zltool dump old.rdb --key jobs -f resp --prefix restored: --ttl drop | redis-cli --pipe`,
+   zltool dump old.rdb --key jobs -f resp --prefix restored: --ttl drop | redis-cli --pipe
+   zltool dump appendonlydir --key jobs --before 4711`,
 		Flags: slices.Concat(
 			[]cli.Flag{formatFlag(&opts.Format, dump.Table, dump.Text, dump.JSON, dump.JSONL, dump.CSV, dump.RESP)},
-			e.outputFlags("write to `FILE`"), restoring, keys.flags(), e.limitFlags()),
+			e.outputFlags("write to `FILE`"), restoring, keys.flags(), replaying.flags(), e.limitFlags()),
 		Before: e.checkOutput,
 		Action: func(c *cli.Context) error {
 			for _, flag := range restoring {
@@ -43,7 +44,8 @@ Examples:
 				return usageError(c, "-f resp prints raw bytes, so send it to a pipe or a file")
 			}
 			opts.Selector, opts.Walk = keys.selector(), e.walk
-			return e.withInput(c, func(path string, in *input.Stream) error { return e.dump(path, in, opts) })
+			replaying.Compress = false
+			return e.withLists(c, replaying, opts.Selector, func(src *listSource) error { return e.dump(src, opts) })
 		},
 	}
 }
@@ -61,7 +63,11 @@ func restoreFlags(to *dump.Restore) []cli.Flag {
 	)
 }
 
-func (e *env) dump(path string, in *input.Stream, opts dump.Options) error {
+func (e *env) dump(src *listSource, opts dump.Options) error {
+	if src.replay != nil && opts.Restore.TTL == dump.Shift && !src.replay.HasMoment() {
+		return errors.New("--ttl shift needs the time of the last command, which a server writes only under aof-timestamp-enabled; " +
+			"--ttl drop restores keys without their expiry")
+	}
 	d, err := e.create()
 	if err != nil {
 		return err
@@ -70,11 +76,14 @@ func (e *env) dump(path string, in *input.Stream, opts dump.Options) error {
 	if isTerminal(d.w) {
 		e.stopProgress()
 	}
-	outcome, err := dump.Run(d, in, opts)
+	outcome, err := dump.Run(d, src.in, opts)
 	if err != nil {
 		return err
 	}
-	err = errors.Join(e.conclude(path, outcome.Findings, opts.Selector), outcome.Clash)
+	if _, err := src.settle(new(finding.Status), &outcome.Findings); err != nil {
+		return err
+	}
+	err = errors.Join(e.concludeLists(src, outcome.Findings), outcome.Clash)
 	for _, warning := range outcome.Warnings {
 		e.say("warning: " + warning)
 	}
@@ -85,7 +94,7 @@ func (e *env) dump(path string, in *input.Stream, opts dump.Options) error {
 		e.say("not printed: " + text.Count(outcome.Orphans, "intact node") + " whose key is lost; zltool repair keeps such nodes")
 	}
 	// Only damage leaves a part that is worth a file.
-	if status := outcome.Status(); err != nil || status != finding.OK && (status != finding.Corrupt || outcome.Lists == 0) {
+	if status := src.inputStatus(outcome.Findings); err != nil || status != finding.OK && (status != finding.Corrupt || outcome.Lists == 0) {
 		return err
 	}
 	return d.commit()

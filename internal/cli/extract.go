@@ -11,14 +11,14 @@ import (
 
 	"github.com/zltool/zltool/internal/command/extract"
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/output"
 )
 
 func extractCommand(e *env) *cli.Command {
 	var (
-		opts = extract.Options{As: extract.Blobs, Node: -1}
-		keys keyFlags
+		opts      = extract.Options{As: extract.Blobs, Node: -1}
+		keys      keyFlags
+		replaying = newReplayFlags()
 	)
 	return &cli.Command{
 		Name:      "extract",
@@ -34,19 +34,19 @@ Examples:
 			withDefault(choice("as", "write `FORM`: blobs (decompressed), stored (as in the file), dump (a DUMP payload for each key)",
 				&opts.As, extract.Blobs, extract.Stored, extract.Dump), "blobs"),
 			option("node", "write only node `N`, from 0", &opts.Node, anyCount),
-		}, e.outputFlags("write into the folder `DIR`, or with - a single file to standard output"), keys.flags(), e.limitFlags()),
+		}, e.outputFlags("write into the folder `DIR`, or with - a single file to standard output"), keys.flags(), replaying.flags(), e.limitFlags()),
 		Before: e.guardInputs,
 		Action: func(c *cli.Context) error {
 			if opts.As == extract.Dump && opts.Node >= 0 {
 				return usageError(c, "a DUMP payload is the whole key, so it takes no --node")
 			}
 			opts.Selector, opts.Walk = keys.selector(), e.walk
-			return e.withInput(c, func(path string, in *input.Stream) error { return e.extract(path, in, opts) })
+			return e.withLists(c, replaying, opts.Selector, func(src *listSource) error { return e.extract(src, opts) })
 		},
 	}
 }
 
-func (e *env) extract(path string, in *input.Stream, opts extract.Options) error {
+func (e *env) extract(src *listSource, opts extract.Options) error {
 	d := &destination{w: io.Discard}
 	opts.Save = e.saveInFolder
 	if e.toStdout() {
@@ -63,7 +63,10 @@ func (e *env) extract(path string, in *input.Stream, opts extract.Options) error
 		}
 	}
 	defer d.abort()
-	report, err := extract.Run(in, opts)
+	report, err := extract.Run(src.in, opts)
+	if err == nil {
+		report.Replay, err = src.settle(&report.Status, &report.Findings)
+	}
 	if err == nil {
 		err = d.commit()
 	}
@@ -73,7 +76,7 @@ func (e *env) extract(path string, in *input.Stream, opts extract.Options) error
 	if w, _ := e.dataReport(true); len(report.Files) > 0 || e.format == formatJSON {
 		err = e.render(w, report)
 	}
-	missing := e.conclude(path, report.Findings, opts.Selector)
+	missing := e.concludeLists(src, report.Findings)
 	switch {
 	case len(report.Files) == 0 && missing == nil && report.Status == finding.OK:
 		return errors.New("no list or node is selected, so there is nothing to extract")

@@ -8,14 +8,14 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/zltool/zltool/internal/command/stats"
-	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/value/memory"
 )
 
 func statsCommand(e *env) *cli.Command {
 	var (
-		opts = stats.Options{Top: 10, Separator: ":", PrefixDepth: 1}
-		keys keyFlags
+		opts      = stats.Options{Top: 10, Separator: ":", PrefixDepth: 1}
+		keys      keyFlags
+		replaying = newReplayFlags()
 	)
 	return &cli.Command{
 		Name:      "stats",
@@ -33,18 +33,22 @@ Examples:
 			withDefault(option("prefix-depth", "take `N` parts of a key as its prefix", &opts.PrefixDepth, positive), "1"),
 			withDefault(quicklistServerFlag(&opts.Server, "measure memory on the server `VERSION`"), "the file's writer"),
 			jemallocFlag(&opts.Jemalloc),
-		}, layoutFlags(&opts.Fill, &opts.Depth), keys.flags(), e.limitFlags()),
+		}, layoutFlags(&opts.Fill, &opts.Depth), keys.flags(), replaying.flags(), e.limitFlags()),
 		Before: e.checkOutput,
 		Action: func(c *cli.Context) error {
 			opts.Selector, opts.Walk, opts.Map = keys.selector(), e.walk, e.format == formatHTML
-			return e.withInput(c, func(path string, in *input.Stream) error {
-				report, err := stats.Run(in, opts)
+			replaying.Server, replaying.Fill = opts.Server, opts.Fill
+			return e.withLists(c, replaying, opts.Selector, func(src *listSource) error {
+				report, err := stats.Run(src.in, opts)
 				if err != nil {
 					return err
 				}
 				defer report.Close()
-				err = e.printWith(func(w io.Writer) error { return e.renderStats(w, path, report) })
-				return errors.Join(err, e.conclude(path, report.Findings, opts.Selector))
+				if report.Replay, err = src.settle(&report.Status, &report.Findings); err != nil {
+					return err
+				}
+				err = e.printWith(func(w io.Writer) error { return e.renderStats(w, src.path, report) })
+				return errors.Join(err, e.concludeLists(src, report.Findings))
 			})
 		},
 	}

@@ -17,9 +17,9 @@ import (
 
 func tuneCommand(e *env) *cli.Command {
 	var (
-		opts = tune.Options{PresentFill: defaultFill}
-		keys keyFlags
-		kind blob.Kind
+		opts      = tune.Options{PresentFill: defaultFill}
+		keys      keyFlags
+		replaying = newReplayFlags()
 	)
 	return &cli.Command{
 		Name:      "tune",
@@ -37,8 +37,8 @@ Examples:
 			withDefault(several(depthNames, "try these `DEPTHS`", &opts.Depths, parseDepth), "0,1,2,3"),
 			withDefault(option("present-fill", "the fill `N` that the server has now", &opts.PresentFill, parseFill), "-2"),
 			withDefault(option("present-depth", "the depth `N` that the server has now", &opts.PresentDepth, parseDepth), "0"),
-			kindFlag(&kind),
-		}, keys.flags(), e.limitFlags()),
+			kindFlag(&replaying.kind),
+		}, keys.flags(), replaying.flags(), e.limitFlags()),
 		Before: e.checkOutput,
 		Action: func(c *cli.Context) error {
 			if opts.Fills == nil {
@@ -48,12 +48,16 @@ Examples:
 				opts.Depths = []int{0, 1, 2, 3}
 			}
 			opts.Selector, opts.Jobs = keys.selector(), e.walk.Jobs
-			return e.withInput(c, func(path string, in *input.Stream) error {
-				report, err := e.tune(path, in, kind, opts)
+			replaying.Server, replaying.Fill, replaying.Compress = opts.Server, opts.PresentFill, false
+			return e.withLists(c, replaying, opts.Selector, func(src *listSource) error {
+				report, err := e.tune(src.path, src.in, replaying.kind, opts)
+				if err == nil {
+					report.Replay, err = src.settle(&report.Status, &report.Findings)
+				}
 				if err != nil {
 					return err
 				}
-				return errors.Join(e.print(report), e.conclude(path, report.Findings, opts.Selector))
+				return errors.Join(e.print(report), e.concludeLists(src, report.Findings))
 			})
 		},
 	}

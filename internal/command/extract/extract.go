@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/zltool/zltool/internal/aof/replay"
 	"github.com/zltool/zltool/internal/base/spool"
 	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/finding"
@@ -58,6 +59,7 @@ type File struct {
 // A Report lists the files.
 type Report struct {
 	Status   finding.Status    `json:"status"` // of the input
+	Replay   *replay.Summary   `json:"replay,omitempty"`
 	Files    []File            `json:"files"`
 	Findings []finding.Finding `json:"findings"`
 }
@@ -189,6 +191,9 @@ func (x *extractor) contents(b *rdb.Batch, r *rdb.Record, it *rdb.Item) (data []
 // Table writes the report for people.
 func (r *Report) Table(p *report.Page) {
 	const shown, keyWidth = 50, 22
+	if r.Replay != nil {
+		p.Paragraph(r.Replay.Caveat())
+	}
 	var rows [][]string
 	for _, f := range r.Files[:min(len(r.Files), shown)] {
 		key, note := "(lost)", ""

@@ -53,13 +53,14 @@ type Database struct {
 }
 
 type fileLens struct {
-	file    File
-	fileMap filemap.Map
-	current *Database
+	file     File
+	fileMap  filemap.Map
+	current  *Database
+	replayed bool
 }
 
-func newFileLens(in *input.Stream) *fileLens {
-	return &fileLens{file: File{Wrappers: in.Wrappers, Aux: []Aux{}, Databases: make([]Database, 0, maxDatabases)}}
+func newFileLens(in *input.Stream, replayed bool) *fileLens {
+	return &fileLens{replayed: replayed, file: File{Wrappers: in.Wrappers, Aux: []Aux{}, Databases: make([]Database, 0, maxDatabases)}}
 }
 
 func (l *fileLens) commit(b *walk.Batch) error {
@@ -106,6 +107,9 @@ func (l *fileLens) finish(r *Report, result *walk.Result) error {
 	l.fileMap.Close(result)
 	f := &l.file
 	f.Magic, f.Size, f.Checksum, f.Created = result.Header.String(), l.fileMap.Size(), result.Checksum, result.Created
+	if l.replayed {
+		f.Checksum = rdb.ChecksumAbsent
+	}
 	f.Uses, f.Map = l.fileMap.Totals(), l.fileMap.Strip(stripWidth)
 	r.File = f
 	return nil

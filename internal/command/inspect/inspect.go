@@ -5,6 +5,7 @@ package inspect
 import (
 	"fmt"
 
+	"github.com/zltool/zltool/internal/aof/replay"
 	"github.com/zltool/zltool/internal/command/shared/blob"
 	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/finding"
@@ -22,13 +23,16 @@ type Options struct {
 	LZF          bool  // show tokens in place of what they decode to
 	Full         bool  // show every byte of a long field
 	Fill         int
-	Window       Window
-	Walk         walk.Options
+	// Replayed says that the input was made from an AOF, so its checksum proves nothing.
+	Replayed bool
+	Window   Window
+	Walk     walk.Options
 }
 
 // A Report has the parts that were asked for.
 type Report struct {
 	Status   finding.Status    `json:"status"`
+	Replay   *replay.Summary   `json:"replay,omitempty"`
 	File     *File             `json:"file,omitempty"`
 	Lists    []List            `json:"lists,omitempty"`
 	Nodes    *Paging           `json:"paging,omitempty"` // over the nodes of all the lists
@@ -57,7 +61,7 @@ func (r *Report) look(l lens, run func(func() walk.Visitor) (*walk.Result, error
 // Snapshot inspects a snapshot. The report is of use even with an error, which
 // says that what was asked for is not there.
 func Snapshot(in *input.Stream, opts Options) (*Report, error) {
-	var l lens = newFileLens(in)
+	var l lens = newFileLens(in, opts.Replayed)
 	switch {
 	case opts.Offset >= 0:
 		l = &offsetLens{opts: opts}
@@ -120,6 +124,9 @@ func (r *Report) payload(payload []byte, marked *int64, opts Options) error {
 
 // Table writes the report for people.
 func (r *Report) Table(p *report.Page) {
+	if r.Replay != nil {
+		p.Paragraph(r.Replay.Caveat())
+	}
 	if r.File != nil {
 		r.File.write(p)
 	}

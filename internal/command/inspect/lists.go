@@ -113,6 +113,9 @@ func (l List) write(p *report.Page) {
 	}
 }
 
+// ErrNoList says that a node was asked for, of no list.
+var ErrNoList = errors.New("no list is selected")
+
 // A nodeLens annotates one node of the one selected list.
 type nodeLens struct {
 	opts    Options
@@ -157,7 +160,7 @@ const blobHeader = 16
 func (l *nodeLens) finish(r *Report, _ *walk.Result) error {
 	switch {
 	case l.matches == 0:
-		return errors.New("no list is selected")
+		return ErrNoList
 	case l.matches > 1:
 		return fmt.Errorf("--node needs one list, but %d are selected; --key and --db choose one", l.matches)
 	case l.views == nil:

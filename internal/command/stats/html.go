@@ -22,6 +22,8 @@ type page struct {
 	Name     string
 	Magic    string
 	Status   finding.Status
+	Flawed   bool
+	Replay   string
 	Size     string
 	Cards    []pageCard
 	Summary  []string
@@ -69,6 +71,9 @@ func plainHeadings(headings []string) (plain []string) {
 // must have been made with Options.Map.
 func (r *Report) HTML(w io.Writer, name string) error {
 	p := page{Name: text.Quote(name), Magic: r.Magic, Status: r.Status, Size: text.Size(r.fileMap.Size()), Summary: r.summary(), Findings: r.Findings}
+	if p.Flawed = r.flawed(); r.Replay != nil {
+		p.Replay = r.Replay.Caveat()
+	}
 	for i, value := range r.Totals.cells() {
 		p.Cards = append(p.Cards, pageCard{plainHeadings(totalHeadings)[i], value})
 	}

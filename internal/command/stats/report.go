@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/zltool/zltool/internal/aof/replay"
 	"github.com/zltool/zltool/internal/command/shared/filemap"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/report"
@@ -62,6 +63,7 @@ type Hint struct {
 // own methods print them.
 type Report struct {
 	Status   finding.Status  `json:"status"`
+	Replay   *replay.Summary `json:"replay,omitempty"`
 	Magic    string          `json:"magic"`
 	Redis    string          `json:"redis"`
 	Jemalloc memory.Jemalloc `json:"jemalloc"`

@@ -105,9 +105,14 @@ func (r *Report) listsTitle() string {
 	return "Largest lists"
 }
 
+func (r *Report) flawed() bool { return r.Status != finding.OK && !r.Replay.Explains(r.Status) }
+
 // Table writes the report for people.
 func (r *Report) Table(p *report.Page) {
-	if r.Status != finding.OK {
+	if r.Replay != nil {
+		p.Paragraph(r.Replay.Caveat())
+	}
+	if r.flawed() {
 		p.Line(p.Paint(report.Bad, "The file is "+string(r.Status)+", so these figures are of what is intact."))
 	}
 	p.Table(totalHeadings, [][]string{r.Totals.cells()})

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/zltool/zltool/internal/aof/replay"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/report"
 	"github.com/zltool/zltool/internal/render/text"
@@ -18,6 +19,7 @@ const closeEnough = 5
 // A Report sets each setting against the present layout.
 type Report struct {
 	Status   finding.Status    `json:"status"`
+	Replay   *replay.Summary   `json:"replay,omitempty"`
 	Redis    string            `json:"redis"`
 	Jemalloc memory.Jemalloc   `json:"jemalloc"`
 	Estimate bool              `json:"estimate"`
@@ -81,7 +83,10 @@ func (r *Report) change(s Setting) string {
 
 // Table writes the report for people.
 func (r *Report) Table(p *report.Page) {
-	if r.Status != finding.OK {
+	if r.Replay != nil {
+		p.Paragraph(r.Replay.Caveat())
+	}
+	if r.Status != finding.OK && !r.Replay.Explains(r.Status) {
 		p.Line(p.Paint(report.Bad, "The input is "+string(r.Status)+", so these figures are of what is intact."))
 	}
 	if p.Line(text.Count(r.Lists, "list"), " with ", text.Count(r.Elements, "element"), "."); r.Elements == 0 {
@@ -104,7 +109,11 @@ func (r *Report) Table(p *report.Page) {
 	}
 	p.Table([]string{"LAYOUT", ">FILL", ">DEPTH", ">NODES", ">MEMORY", ">CHANGE", ""}, rows)
 	p.Paragraph(r.model.Caveat())
-	p.Paragraph("The present layout is the file's own nodes, loaded under --present-fill and --present-depth.")
+	if r.Replay != nil {
+		p.Paragraph("The present layout is the nodes that loading the AOF gives, under --present-fill and --present-depth.")
+	} else {
+		p.Paragraph("The present layout is the file's own nodes, loaded under --present-fill and --present-depth.")
+	}
 	p.Line()
 	p.Paragraph(fmt.Sprintf("The best trade takes %s (%s): of the settings within %d%% of the least memory, it asks least of a server. %s",
 		text.Size(r.Best.MemoryBytes), r.change(r.Best), closeEnough, r.Cost))

@@ -30,6 +30,8 @@ type Options struct {
 type Selector struct {
 	opts  Options
 	named map[string]*sighting
+	// replayed says that the keys are those after an AOF's commands.
+	replayed bool
 
 	mu sync.Mutex
 }
@@ -38,12 +40,13 @@ type Selector struct {
 type sighting struct {
 	rank int
 	db   int
-	typ  rdb.Type
+	kind string
 }
 
 const (
 	unseen = iota
 	inOtherDB
+	perhapsNotAList // or not there at all
 	notAList
 	isAList
 )
@@ -67,30 +70,56 @@ func (s *Selector) Picks(b *rdb.Batch, r *rdb.Record) bool {
 		return false
 	}
 	o := &s.opts
-	inDB := len(o.DBs) == 0 || slices.Contains(o.DBs, int(r.DB))
-	if s.named != nil && !s.sight(b.Key(r), r, inDB) || !inDB || !r.Type.IsList() {
+	if s.named != nil && !s.sight(int(r.DB), b.Key(r), r.Type.Kind(), true) || !s.picksDB(int(r.DB)) || !r.Type.IsList() {
 		return false
 	}
 	if r.HasExpiry && !o.ExpiredBy.IsZero() && r.ExpireMs < o.ExpiredBy.UnixMilli() {
 		return false
 	}
-	if len(o.Globs) == 0 && len(o.Regexps) == 0 {
-		return true
-	}
-	key := b.Key(r)
+	return len(o.Globs) == 0 && len(o.Regexps) == 0 || s.matches(b.Key(r))
+}
+
+func (s *Selector) picksDB(db int) bool {
+	return len(s.opts.DBs) == 0 || slices.Contains(s.opts.DBs, db)
+}
+
+func (s *Selector) matches(key []byte) bool {
+	o := &s.opts
 	return (len(o.Globs) == 0 || slices.ContainsFunc(o.Globs, func(glob string) bool { return Glob(glob, key) })) &&
 		(len(o.Regexps) == 0 || slices.ContainsFunc(o.Regexps, func(re *regexp.Regexp) bool { return re.Match(key) }))
 }
 
-func (s *Selector) sight(key []byte, r *rdb.Record, inDB bool) bool {
+// PicksName reports whether a key passes the selectors of names.
+func (s *Selector) PicksName(key []byte) bool {
+	return (s.named == nil || s.named[string(key)] != nil) && s.matches(key)
+}
+
+// DBs returns the databases that are selected, or none if all are.
+func (s *Selector) DBs() []int { return s.opts.DBs }
+
+// Named returns the keys that were asked for by name.
+func (s *Selector) Named() [][]byte { return s.opts.Keys }
+
+// Saw tells of a key that Picks will not be given. If it is not sure, the key may also be absent.
+func (s *Selector) Saw(db int, key []byte, kind string, sure bool) { s.sight(db, key, kind, sure) }
+
+// AfterReplay has Missing speak of what an AOF's commands leave, and not of a file.
+func (s *Selector) AfterReplay() { s.replayed = true }
+
+func (s *Selector) sight(db int, key []byte, kind string, sure bool) bool {
 	best := s.named[string(key)]
 	if best == nil {
 		return false
 	}
-	now := sighting{isAList, int(r.DB), r.Type}
-	if !inDB {
+	now := sighting{isAList, db, kind}
+	switch inDB := s.picksDB(db); {
+	case !inDB && !sure:
+		return true
+	case !inDB:
 		now.rank = inOtherDB
-	} else if !r.Type.IsList() {
+	case !sure:
+		now.rank = perhapsNotAList
+	case kind != rdb.TypeList.Kind():
 		now.rank = notAList
 	}
 	s.mu.Lock()
@@ -113,18 +142,25 @@ func (s *Selector) LongEnough(length int64) bool { return length >= s.opts.MinLe
 // Missing explains, after the walk, each named key that is not a list there.
 func (s *Selector) Missing(damaged bool) error {
 	var errs []error
-	where := "the file"
-	if damaged {
-		where = "the intact part of the file"
+	where := "in the file"
+	switch {
+	case s.replayed && damaged:
+		where = "there after the intact commands"
+	case s.replayed:
+		where = "there after the commands"
+	case damaged:
+		where = "in the intact part of the file"
 	}
 	for _, key := range s.opts.Keys {
 		switch seen, name := s.named[string(key)], text.Quote(key); seen.rank {
 		case unseen:
-			errs = append(errs, fmt.Errorf("key %s is not in %s", name, where))
+			errs = append(errs, fmt.Errorf("key %s is not %s", name, where))
 		case inOtherDB:
 			errs = append(errs, fmt.Errorf("key %s is not in the selected database, but database %d has it", name, seen.db))
 		case notAList:
-			errs = append(errs, fmt.Errorf("key %s is not a list: its type is %s", name, seen.typ.Kind()))
+			errs = append(errs, fmt.Errorf("key %s is not a list: its type is %s", name, seen.kind))
+		case perhapsNotAList:
+			errs = append(errs, fmt.Errorf("key %s is not a list: if it is there at all, its type is %s", name, seen.kind))
 		}
 	}
 	return errors.Join(errs...)
