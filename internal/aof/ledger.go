@@ -17,8 +17,8 @@ type Loss struct {
 	What        string
 	// Harmless says that no write is lost with it.
 	Harmless bool
-	// Damage says that the stretch is damaged itself, and not left out for another's sake.
-	Damage bool
+	// Hides says that commands which nobody can name may be lost in it.
+	Hides bool
 	// List is the one that a torn command was changing in DB, if that can be read.
 	List []byte
 	DB   int
@@ -105,7 +105,7 @@ func (l *ledger) disbelieved(c *Command) {
 
 // hole is given the command before it, whose DB is that of the commands after it.
 func (l *ledger) hole(last *Command, h hole, torn tornCommand) {
-	loss := Loss{From: h.from, To: h.to, First: last.N + 1, Last: last.N, What: "damaged bytes, and any commands that they held"}
+	loss := Loss{From: h.from, To: h.to, First: last.N + 1, Last: last.N, Hides: !h.isCut() && !h.blank, What: "damaged bytes, and any commands that they held"}
 	switch {
 	case h.blank:
 		loss.What, loss.Harmless = "an empty line", true
@@ -129,7 +129,7 @@ func (l *ledger) damage(loss Loss, c *Command) {
 		l.broken, l.wasOpen = mark{loss.Last + 1, loss.To}, l.open.n > 0
 	}
 	l.dropOpen(loss.First-1, loss.From, "the start of a transaction that the damage broke")
-	if loss.Damage = true; c.Spec != nil && c.Spec.OnLists() {
+	if c.Spec != nil && c.Spec.OnLists() {
 		if keys := c.Spec.AppendKeys(nil, c.Args); len(keys) > 0 {
 			loss.List, loss.DB = append([]byte{}, c.Args[keys[0]]...), c.DB
 		}

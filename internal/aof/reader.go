@@ -129,6 +129,9 @@ func (r *reader) enter() error {
 	}
 	if r.plan != nil {
 		if stays, err := r.plan.keeps(c.N); !stays {
+			if err == nil && r.opts.Dropped != nil {
+				r.opts.Dropped(c)
+			}
 			return err
 		}
 	} else {

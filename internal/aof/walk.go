@@ -25,6 +25,8 @@ type Options struct {
 	// AfterSnapshot is not called if there is no snapshot part.
 	AfterSnapshot func(*walk.Result) error
 	Command       func(*Command) error
+	// Dropped is told of the commands up to Plan.Last that do not stay.
+	Dropped func(*Command)
 	// Annotation is lent a line, with its line end.
 	Annotation func(line []byte) error
 }
@@ -154,7 +156,7 @@ func (w *walker) commands(f *file, in *input.Stream, src io.Reader, offset int64
 		w.judge, w.ledger.file = newJudge(f, w.opts.Walk, isNewer(w.result.files[0].snapshot)), f
 	}
 	if w.afterHole, w.doubtTo = f.lostStart, f.doubtTo; f.lostStart && w.ledger != nil {
-		w.ledger.damage(Loss{From: offset, To: offset, First: 1, What: "any commands that were lost with the end of the snapshot part"}, new(Command))
+		w.ledger.damage(Loss{From: offset, To: offset, First: 1, Hides: true, What: "any commands that were lost with the end of the snapshot part"}, new(Command))
 		w.ledger.startGuess(1, 0)
 	}
 	t := newTape(src, in.ReaderAt(), offset, in.Size)
@@ -177,6 +179,6 @@ func (w *walker) commands(f *file, in *input.Stream, src io.Reader, offset int64
 func (w *walker) unread(f *file, from, to int64) {
 	if w.ledger != nil {
 		w.ledger.file = f
-		w.ledger.lose(Loss{From: from, To: to, First: w.command.N + 1, Last: w.command.N, What: "whatever the file has from there on, which cannot be read", Damage: true})
+		w.ledger.lose(Loss{From: from, To: to, First: w.command.N + 1, Last: w.command.N, What: "whatever the file has from there on, which cannot be read", Hides: true})
 	}
 }

@@ -51,7 +51,9 @@ func Run(args []string, streams Streams) int {
 	e := &env{Streams: streams}
 	app := newApp(e)
 	err := app.Run(reorder(app, args))
-	e.stopProgress()
+	if e.stopProgress(); e.unpacked != nil {
+		e.unpacked.Close()
+	}
 	if isClosedPipe(err) {
 		return signalBase + int(syscall.SIGPIPE)
 	}

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -31,6 +32,7 @@ type env struct {
 	limits input.Limits
 
 	inputs   []os.FileInfo // never to be written to
+	unpacked *input.Unpacked
 	progress *progress
 	exit     finding.Exit
 }
@@ -64,6 +66,9 @@ func (e *env) inputOptions() input.Options { return input.Options{Stdin: e.In, L
 
 // open opens one input, with a progress bar.
 func (e *env) open(ctx context.Context, path string, opts input.Options) (*input.Stream, error) {
+	if e.unpacked != nil {
+		return e.unpacked.Open(), nil // a command that opens an archive has one input
+	}
 	size := int64(-1)
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
 		size = info.Size()
@@ -79,10 +84,21 @@ func (e *env) open(ctx context.Context, path string, opts input.Options) (*input
 	}
 	e.inputs = append(e.inputs, in.Files...)
 	if in.Kind == input.Archive {
-		_ = in.Close()
-		return nil, fmt.Errorf("%s is a tar archive, which only check reads; unpack one file with tar -xO and pipe it in", text.Quote(path))
+		return e.unpack(path, in)
 	}
 	return in, nil
+}
+
+func (e *env) unpack(path string, archive *input.Stream) (_ *input.Stream, err error) {
+	defer func() { _ = archive.Close() }()
+	e.unpacked, err = input.Unpack(archive)
+	switch {
+	case errors.Is(err, input.ErrNoAOF):
+		return nil, fmt.Errorf("%s is a tar archive, whose snapshots only check reads; unpack one file with tar -xO and pipe it in", text.Quote(path))
+	case err != nil:
+		return nil, &verdictError{path, walk.InputFinding(err)}
+	}
+	return e.unpacked.Open(), nil
 }
 
 // withInput opens the one argument for use.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/zltool/zltool/internal/aof"
 	"github.com/zltool/zltool/internal/base/spool"
 	"github.com/zltool/zltool/internal/command/repair"
 	"github.com/zltool/zltool/internal/command/shared/blob"
@@ -26,22 +27,25 @@ func repairCommand(e *env) *cli.Command {
 	)
 	return &cli.Command{
 		Name:      "repair",
-		Usage:     "write a loadable copy of a damaged snapshot or blob",
+		Usage:     "write a loadable copy of a damaged snapshot, AOF or blob",
 		ArgsUsage: "INPUT",
 		Description: `It tries an exact restoration first, and otherwise keeps all that can be trusted.
 Without -o it reports what it would do. It exits 0 only if nothing is lost or in doubt.
+An AOF becomes one file, or a multi-part folder if -o ends in a slash.
 
 Examples:
    zltool repair dump.rdb
-   zltool repair dump.rdb -o repaired.rdb -f json > report.json`,
+   zltool repair dump.rdb -o repaired.rdb -f json > report.json
+   zltool repair appendonlydir -o repaired/
+   zltool repair appendonlydir --without 4711 -o undone/`,
 		Flags: slices.Concat(
 			[]cli.Flag{
 				formatFlag(&e.format, formatTable, formatJSON),
 				toggle("drop-partial", "leave out lists that lost elements", &opts.DropPartial),
 				kindFlag(&kind),
 			},
-			e.outputFlags("write the repaired copy to `FILE`"), e.limitFlags()),
-		Before: e.checkOutput,
+			e.outputFlags("write the repaired copy to `FILE`, or an AOF to FOLDER/"), cutFlags(&opts.Cut), withoutFlag(&opts.Cut), e.limitFlags()),
+		Before: e.checkAOFOutput,
 		Action: func(c *cli.Context) error {
 			path, err := oneArgument(c)
 			if err != nil {
@@ -68,21 +72,44 @@ func (e *env) repair(ctx context.Context, path string, kind blob.Kind, opts repa
 	if err != nil {
 		return err
 	}
-	b, isBlob, err := e.asBlob(path, in, kind)
+	defer func() { _ = in.Close() }()
+	if kind != "" || !aof.StartsWithCommands(in) && in.Kind != input.AOFBase {
+		b, isBlob, err := e.asBlob(path, in, kind)
+		if err != nil {
+			return err
+		}
+		if isBlob && (kind != "" || !identify.EndsAsSnapshot(b.Data, walk.Try)) {
+			return e.repairBlob(b, opts)
+		}
+	}
+	out, err := e.createAOF(in)
 	if _ = in.Close(); err != nil {
 		return err
+	}
+	defer out.abort()
+	opts.Commands = out.commands
+	report, err := repair.Snapshot(out.snapshot, source, opts)
+	if err == nil && report.Recovered {
+		if err = out.readBack(func(output io.Reader) error { return e.verify(ctx, output) }); err == nil {
+			err = out.commit()
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return e.showRepair(report)
+}
+
+func (e *env) repairBlob(b blob.Blob, opts repair.Options) error {
+	if !opts.Cut.IsZero() || e.toFolder() {
+		return errors.New("a blob has no commands to leave out, and is written as one file")
 	}
 	d, err := e.createData()
 	if err != nil {
 		return err
 	}
 	defer d.abort()
-	var report *repair.Report
-	if isBlob && (kind != "" || !identify.EndsAsSnapshot(b.Data, walk.Try)) {
-		report, err = repair.Blob(d, b, opts)
-	} else if report, err = repair.Snapshot(d, source, opts); err == nil && report.Recovered {
-		err = d.readBack(e.verify)
-	}
+	report, err := repair.Blob(d, b, opts)
 	if err == nil && report.Recovered {
 		err = d.commit()
 	}
@@ -103,10 +130,19 @@ func (e *env) showRepair(report *repair.Report) (err error) {
 }
 
 // verify holds a repair to its promise before the output takes its name.
-func (e *env) verify(output io.Reader) error {
-	result, _ := walk.Reader(output, -1, e.walk, nil)
+func (e *env) verify(ctx context.Context, output io.Reader) error {
+	in, err := input.Open(ctx, "-", input.Options{Stdin: output})
+	if err != nil {
+		return err
+	}
+	defer func() { _ = in.Close() }()
+	if len(in.Peek(1)) == 0 {
+		return nil // a part of an AOF may be empty
+	}
+	result, _ := aof.Walk(in, aof.Options{Walk: e.walk}) // only a callback can fail
 	for _, f := range result.Findings {
-		if f.Severity == finding.Error {
+		// A newer server's commands are kept, and a folder's are read apart from the snapshot that names it.
+		if f.IsError() && (f.Command == nil || f.Code != finding.CodeUnsupported && (f.Code != finding.CodeCommand || !e.toFolder())) {
 			return fmt.Errorf("the repaired copy does not pass check, so it was not written: %s", f)
 		}
 	}

@@ -46,7 +46,7 @@ func (f families) enclaves() (spans []Span) {
 		}
 		for otherID, other := range f {
 			if otherID.db == id.db && other.first < own.first && other.last > own.last && other.keys > own.keys {
-				spans = append(spans, Span{own.from, size})
+				spans = append(spans, Span{Offset: own.from, Length: size})
 				break
 			}
 		}

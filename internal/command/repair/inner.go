@@ -63,7 +63,7 @@ func (n *innerSnapshots) add(from, to int64) {
 	if last := len(n.spans) - 1; last >= 0 && from < n.spans[last].Offset+n.spans[last].Length {
 		n.spans[last].Length = to - n.spans[last].Offset
 	} else if last < maxListed {
-		n.spans = append(n.spans, Span{from, to - from})
+		n.spans = append(n.spans, Span{Offset: from, Length: to - from})
 	}
 }
 

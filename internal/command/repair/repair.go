@@ -1,5 +1,5 @@
-// Package repair writes a loadable copy of a damaged snapshot or blob. It tries
-// an exact restoration first, and otherwise salvages what can be trusted.
+// Package repair writes a loadable copy of a damaged snapshot, AOF or blob. It
+// tries an exact restoration first, and otherwise salvages what can be trusted.
 package repair
 
 import (
@@ -7,7 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
+	"github.com/zltool/zltool/internal/aof"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/render/text"
@@ -19,18 +21,25 @@ import (
 type Options struct {
 	DropPartial bool
 	Walk        walk.Options
+	// Cut is what to leave out of an AOF.
+	Cut aof.Cut
+	// Commands takes an AOF's commands. If it is nil, they follow the snapshot.
+	Commands io.Writer
 }
 
 var errChanged = errors.New("the input changed while it was being repaired")
 
 // A Source opens the input anew each time, since a repair reads it more than once.
-type Source func() (*input.Stream, error)
+type Source = aof.Source
 
 // A reading is the input with some damage undone, and what a walk finds in it.
 type reading struct {
 	source Source
 	undo   *undoing
 	flip   *rdb.Flip
+	// limit is where an AOF's commands start, or 0.
+	limit       int64
+	hasCommands bool
 	*walk.Result
 	taken map[string]bool // names that lost nodes must not take
 	inner innerSnapshots
@@ -48,15 +57,24 @@ func (r *reading) read(use func(in io.Reader, size int64) error) error {
 		return err
 	}
 	defer func() { _ = in.Close() }()
-	var stream io.Reader = in
-	size := in.Size
+	stream, size := r.mend(in), in.Size
 	if r.undo != nil {
-		stream, size = r.undo.wrap(stream), -1
+		size = -1
 	}
-	if r.flip != nil {
-		stream = &flipper{r: stream, flip: *r.flip}
+	if r.limit > 0 {
+		stream, size = io.LimitReader(stream, r.limit), r.limit
 	}
 	return use(stream, size)
+}
+
+func (r *reading) mend(in io.Reader) io.Reader {
+	if r.undo != nil {
+		in = r.undo.wrap(in)
+	}
+	if r.flip != nil {
+		in = &flipper{r: in, flip: *r.flip}
+	}
+	return in
 }
 
 func (r *reading) firstPass(opts walk.Options) error {
@@ -97,46 +115,78 @@ func (r *reading) sound() bool {
 	return r.End > 0 && r.Checksum != rdb.ChecksumMismatch
 }
 
-// Snapshot writes what can be recovered of a snapshot to w. Unless the report
-// says Recovered, what was written is of no use.
+// Snapshot writes what can be recovered of a snapshot or an AOF to w. Unless the
+// report says Recovered, what was written is of no use.
 func Snapshot(w io.Writer, source Source, opts Options) (*Report, error) {
+	commandsOnly, multiPart, err := glance(source)
+	if err != nil {
+		return nil, err
+	}
 	first := &reading{source: source}
+	if commandsOnly {
+		return repairAOF(w, first, nil, opts)
+	}
 	if err := first.firstPass(opts.Walk); err != nil {
 		return nil, err
 	}
-	report := newReport(first.Findings)
 	// With no checksum, a vendor's byte may as well be noise.
 	foreign := first.Has(finding.CodeUnsupported) && (first.Checksum != rdb.ChecksumDisabled || first.Unsupported == nil || first.Unsupported.Offset == first.Start)
-	if foreign || first.Has(finding.CodeLimit) || first.Has(finding.CodeUnreadable) {
-		report.note("The input cannot be judged as a whole, so it is left alone.")
-		return report, nil
+	if foreign || isUnread(first.Findings) {
+		return leftAlone(first.Findings), nil
 	}
 	best, err := bestReading(first, opts.Walk)
 	if err != nil {
 		return nil, err
 	}
-	if best.undo == nil && (first.Has(finding.CodeUTF8) || first.Has(finding.CodeUTF16)) {
-		return report.giveUp("it was saved as text, and no common code page gives back bytes that match the checksum"), nil
+	if multiPart || best.StartsAOF || best.Tail == rdb.TailCommands || best.Header.Version == 0 && !best.Unwalked || !opts.Cut.IsZero() {
+		return repairAOF(w, best, first.Findings, opts)
 	}
-	if best.Unwalked {
-		return report.giveUp("it is not a snapshot"), nil
+	report := newReport(first.Findings)
+	return report, best.keepSnapshot(w, report, opts)
+}
+
+func isUnread(findings []finding.Finding) bool {
+	return slices.ContainsFunc(findings, func(f finding.Finding) bool { return f.Code == finding.CodeLimit || f.Code == finding.CodeUnreadable })
+}
+
+func leftAlone(findings []finding.Finding) *Report {
+	report := newReport(findings)
+	report.note("The input cannot be judged as a whole, so it is left alone.")
+	return report
+}
+
+// hopeless says why no key can come of the reading, or returns "".
+func (r *reading) hopeless() string {
+	switch {
+	case r.undo == nil && (r.Has(finding.CodeUTF8) || r.Has(finding.CodeUTF16)):
+		return "it was saved as text, and no common code page gives back bytes that match the checksum"
+	case r.Unwalked:
+		return "it is not a snapshot"
 	}
-	best.describe(report)
-	if report.Recovered = true; best.sound() {
-		report.Exact, report.KeysKept = best.Checksum == rdb.ChecksumOK, best.Keys
+	return ""
+}
+
+func (r *reading) keepSnapshot(w io.Writer, report *Report, opts Options) (err error) {
+	if why := r.hopeless(); why != "" {
+		report.giveUp(why)
+		return nil
+	}
+	r.describe(report)
+	if report.Recovered = true; r.sound() {
+		report.Exact, report.KeysKept = r.Checksum == rdb.ChecksumOK, r.Keys
 		if !report.Exact {
 			report.note("No fault was found, but there is no checksum to confirm the values.")
-		} else if miscount := best.Miscount(); miscount != "" {
+		} else if miscount := r.Miscount(); miscount != "" {
 			report.note("The snapshot is as it was saved, though " + miscount + ". Before Redis 5.0 that count took in expired keys that were not written.")
 		}
-		err = best.copySpan(w, best.Start, best.End)
+		err = r.copySpan(w, r.Start, r.End)
 	} else {
-		err = salvageSnapshot(w, best, report, opts)
+		err = salvageSnapshot(w, r, report, opts)
 	}
 	if err == nil && report.Recovered {
-		err = best.keepTail(w, report)
+		err = r.dropTail(report)
 	}
-	return report, err
+	return err
 }
 
 // bestReading undoes what can be undone. Only the checksum can confirm that,

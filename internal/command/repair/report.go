@@ -26,6 +26,9 @@ type Change struct {
 	DB      *int        `json:"db,omitempty"`
 	Key     *text.Bytes `json:"key,omitempty"`
 	Message string      `json:"message"`
+	// File and Command place a change among an AOF's commands.
+	File    *text.Bytes `json:"file,omitempty"`
+	Command *int64      `json:"command,omitempty"`
 	// Lost is how many elements are missing, when that is known.
 	Lost *int64 `json:"lost,omitempty"`
 	// LostAtLeast stands in for it when only that much is known.
@@ -36,8 +39,9 @@ type Change struct {
 
 // A Span is a stretch of the input that is not in the output.
 type Span struct {
-	Offset int64 `json:"offset"`
-	Length int64 `json:"length"`
+	File   *text.Bytes `json:"file,omitempty"` // of a multi-part AOF; the base file if it is not given
+	Offset int64       `json:"offset"`
+	Length int64       `json:"length"`
 }
 
 // A Report says what a repair did, or would do.
@@ -51,9 +55,12 @@ type Report struct {
 	Output    *text.Bytes `json:"output,omitempty"`
 	KeysKept  int64       `json:"keys_kept"`
 	// KeysLost is the least number of keys that the output lacks, by the file's own counts.
-	KeysLost int64    `json:"keys_lost_at_least,omitempty"`
-	Changes  []Change `json:"changes"`
-	Skipped  []Span   `json:"skipped"`
+	KeysLost int64 `json:"keys_lost_at_least,omitempty"`
+	// CommandsKept and Guesses are for an AOF, whose KeysKept are those of its snapshot part.
+	CommandsKept *int64   `json:"commands_kept,omitempty"`
+	Guesses      []Guess  `json:"database_guesses,omitempty"`
+	Changes      []Change `json:"changes"`
+	Skipped      []Span   `json:"skipped"`
 	// Unlisted counts changes and spans past those that are listed.
 	Unlisted int64 `json:"unlisted,omitempty"`
 	// Notes say what is known beyond the changes, and what is not.
@@ -62,6 +69,8 @@ type Report struct {
 	Findings []finding.Finding `json:"findings"`
 
 	loss bool // something is lost or in doubt
+	// These are for an AOF. cut says that commands are left out on request.
+	hasSnapshot, cut bool
 }
 
 // maxListed bounds the report, and so memory.
@@ -86,24 +95,42 @@ func (c Change) in(db int, key []byte) Change {
 	return c
 }
 
-func (r *Report) skip(from, to int64) {
-	switch last := len(r.Skipped) - 1; {
-	case from >= to:
-	case last >= 0 && r.Skipped[last].Offset+r.Skipped[last].Length == from:
-		r.Skipped[last].Length += to - from
-	case last >= maxListed:
-		r.Unlisted++
-	default:
-		r.Skipped = append(r.Skipped, Span{from, to - from})
+func (r *Report) skip(from, to int64) { r.addSpan(Span{Offset: from, Length: to - from}) }
+
+// addSpan joins a span to those before it that it touches.
+func (r *Report) addSpan(s Span) {
+	if s.Length <= 0 {
+		return
 	}
+	for len(r.Skipped) > 0 {
+		last := r.Skipped[len(r.Skipped)-1]
+		if last.where() != s.where() || last.end() < s.Offset || last.end() > s.end() {
+			break
+		}
+		from := min(last.Offset, s.Offset)
+		s.Offset, s.Length, r.Skipped = from, s.end()-from, r.Skipped[:len(r.Skipped)-1]
+	}
+	if len(r.Skipped) > maxListed {
+		r.Unlisted++
+	} else {
+		r.Skipped = append(r.Skipped, s)
+	}
+}
+
+func (s Span) end() int64 { return s.Offset + s.Length }
+
+func (s Span) where() string {
+	if s.File == nil {
+		return ""
+	}
+	return " of " + s.File.String()
 }
 
 func (r *Report) skippedTo() int64 {
 	if len(r.Skipped) == 0 {
 		return 0
 	}
-	last := r.Skipped[len(r.Skipped)-1]
-	return last.Offset + last.Length
+	return r.Skipped[len(r.Skipped)-1].end()
 }
 
 func (r *Report) note(message string) { r.Notes = append(r.Notes, text.Clean(message)) }
@@ -145,7 +172,7 @@ func (r *Report) Table(p *report.Page) {
 	}
 	r.changeTable(p, changesShown)
 	for _, s := range r.Skipped[:min(len(r.Skipped), spansShown)] {
-		p.Line("Skipped ", text.Count(s.Length, "byte"), " at offset ", text.Int(s.Offset), ".")
+		p.Line("Skipped ", text.Count(s.Length, "byte"), " at offset ", text.Int(s.Offset), s.where(), ".")
 	}
 	if more := len(r.Skipped) - spansShown; more > 0 {
 		p.Line("Skipped ", text.Int(more), " more stretches, which -f json lists.")
@@ -153,15 +180,31 @@ func (r *Report) Table(p *report.Page) {
 	for _, note := range r.Notes {
 		p.Paragraph(note)
 	}
-	switch kept := text.Count(r.KeysKept, "key") + " kept"; {
+	switch kept := r.kept(); {
 	case !r.Recovered:
-	case r.Exact && !r.loss:
+	case r.cut && !r.loss:
+		p.Line(p.Paint(report.Good, "Done: "), kept, ", and only what was asked for is left out.")
+	case r.Exact && !r.loss && !r.hasCommands():
 		p.Line(p.Paint(report.Good, "Exact: "), kept, ", and the result matches the checksum that the input carried.")
 	case r.loss:
 		p.Line(p.Paint(report.Caution, "Salvaged: "), kept, ", but something is lost or in doubt.")
 	default:
 		p.Line(p.Paint(report.Good, "Whole: "), kept, ", and nothing is lost.")
 	}
+}
+
+func (r *Report) hasCommands() bool {
+	return r.CommandsKept != nil && (*r.CommandsKept > 0 || !r.hasSnapshot)
+}
+
+func (r *Report) kept() string {
+	switch keys := text.Count(r.KeysKept, "key"); {
+	case !r.hasCommands():
+		return keys + " kept"
+	case r.hasSnapshot:
+		return keys + " of the snapshot part and " + text.Count(*r.CommandsKept, "command") + " kept"
+	}
+	return text.Count(*r.CommandsKept, "command") + " kept"
 }
 
 func (r *Report) changeTable(p *report.Page, most int) {

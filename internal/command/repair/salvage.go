@@ -76,7 +76,7 @@ func salvageSnapshot(w io.Writer, r *reading, report *Report, opts Options) erro
 	if err := s.settleReplication(); err != nil {
 		return err
 	}
-	if report.KeysKept == 0 {
+	if report.KeysKept == 0 && !r.hasCommands {
 		report.giveUp(whyNothing(report))
 	}
 	return s.out.Close()

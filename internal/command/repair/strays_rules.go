@@ -127,7 +127,7 @@ func (s *strays) judgeFamilies() {
 	for id, own := range s.families {
 		few := own.keys > 1 && own.keys <= max(s.surplusOf(id.db), 0)+falseIsland && 2*own.keys < s.found[id.db]
 		if few && own.together() && s.fields.fine.counts[id.shape] > 0 && !s.agreed[id.db] {
-			s.blocks = append(s.blocks, Span{own.from, own.to - own.from})
+			s.blocks = append(s.blocks, Span{Offset: own.from, Length: own.to - own.from})
 		}
 	}
 }

@@ -3,23 +3,18 @@ package repair
 import (
 	"bytes"
 	"errors"
-	"io"
 
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-// keepTail keeps an append-only file's commands, and drops any other tail. Only
-// text and padding are surely no data, so any other tail rules out Exact.
-func (r *reading) keepTail(w io.Writer, report *Report) error {
-	if r.End == 0 || r.TailSize == 0 {
+// dropTail reports on a tail that is no commands. Only text and padding are surely
+// no data, so any other tail rules out Exact.
+func (r *reading) dropTail(report *Report) error {
+	if r.End == 0 || r.TailSize == 0 || r.End == r.limit {
 		return nil
 	}
 	size := text.Count(r.TailSize, "byte")
-	if r.Tail == rdb.TailCommands {
-		report.note("The commands after the snapshot (" + size + ") are copied as they are, and were not judged.")
-		return r.copySpan(w, r.End, r.End+r.TailSize)
-	}
 	report.skip(r.End, r.End+r.TailSize)
 	lost, err := r.dataInTail(size)
 	if lost == "" {

@@ -54,7 +54,7 @@ func TestAgainstMinisign(t *testing.T) {
 			}
 			run(true, keygen)
 			key := must(ParseSecretKey(testenv.ReadFile(t, "theirs.key"), func() ([]byte, error) { return password, nil }))(t)
-			write("backup.minisig", key.Sign(digest(content), Comment{Name: "a\nb" + strings.Repeat("\xff", Time: 5000), time.Unix(5, 0), Keys: 2}))
+			write("backup.minisig", key.Sign(digest(content), Comment{Name: "a\nb" + strings.Repeat("\xff", 5000), Time: time.Unix(5, 0), Keys: 2}))
 			if out := run(true, "-V -H -p theirs.pub -m backup"); !strings.Contains(out, "timestamp:5\tfile:\"a\\nb") {
 				t.Errorf("minisign printed %s", out)
 			}

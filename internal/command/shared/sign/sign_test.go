@@ -142,7 +142,7 @@ func TestAnyNameIsSafeInTheComment(t *testing.T) {
 		`"a"`:                        `"\"a\""`,
 		strings.Repeat("\x01", 9000): `"` + strings.Repeat(`\x01`, 1024) + `..."`,
 	} {
-		s := must(ParseSignature(secret.Sign(sum, Comment{name, time.Unix(1700000000, 0), 7})))(t)
+		s := must(ParseSignature(secret.Sign(sum, Comment{Name: name, Time: time.Unix(1700000000, 0), Keys: 7})))(t)
 		if s.Legacy || s.TrustedComment != "timestamp:1700000000\tfile:"+want+"\tkeys:7\thashed" {
 			t.Errorf("%.20q gave %q", name, s.TrustedComment)
 		}
