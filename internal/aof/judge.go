@@ -71,8 +71,8 @@ func (j *judge) special(c *Command, role role) bool {
 		return j.payload(c)
 	case restoresFunctions:
 		return j.functionPayload(c)
-	case wipes:
-		if j.flush == 0 && c.Spec.Name != "SWAPDB" {
+	case flushes:
+		if j.flush == 0 {
 			j.flush = c.N
 		}
 	case unwritten:

@@ -117,7 +117,7 @@ func (r *reader) enter() error {
 	}
 	role := c.role()
 	if r.afterHole || c.Offset < r.doubtTo {
-		if role == wipes {
+		if role == flushes {
 			r.disbelieve()
 			return nil
 		}

@@ -18,7 +18,7 @@ const (
 	closes
 	restores
 	restoresFunctions
-	wipes // whole databases at once
+	flushes
 	// unwritten commands change nothing, so no server puts them in an AOF.
 	unwritten
 )
@@ -26,7 +26,7 @@ const (
 var roles = func() []role {
 	named := map[string]role{
 		"SELECT": selects, "MULTI": opens, "EXEC": closes, "RESTORE": restores, "RESTORE-ASKING": restores,
-		"FUNCTION RESTORE": restoresFunctions, "FLUSHALL": wipes, "FLUSHDB": wipes, "SWAPDB": wipes,
+		"FUNCTION RESTORE": restoresFunctions, "FLUSHALL": flushes, "FLUSHDB": flushes,
 	}
 	// Servers write or replicate these without flagging them as writes.
 	passedOn := strings.Fields("PING PFCOUNT PUBLISH SPUBLISH SCRIPT FUNCTION EVAL EVALSHA FCALL DEBUG CLUSTER REPLCONF")

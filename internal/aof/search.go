@@ -2,7 +2,9 @@ package aof
 
 import (
 	"bytes"
-	"strconv"
+	"unicode/utf8"
+
+	"github.com/zltool/zltool/internal/server"
 )
 
 // The search after damage has one hard task. A value is any bytes, and may hold
@@ -13,7 +15,7 @@ import (
 //     value. Real ones go on to the end of the file, or into new damage.
 //   - A length that survives is taken at its word, and what it covers is passed over.
 //   - The length of the word at the flaw may be what is damaged. It is refuted only by
-//     a run that starts within the word and that no value could hold.
+//     a run that starts within the word and that no value could hold: see refute.go.
 //
 // One case cannot be decided: a value whose length is lost, and which ends so that
 // its own line end completes the last command in it. Against that, a flush is left
@@ -25,10 +27,7 @@ const (
 	// A run that ends between two commands, in bytes that could be more of a value, is
 	// real only if it is this long. New damage seldom starts just there, and is
 	// seldom text, so text takes the longer run.
-	longRun, longRunBeforeText = 32, 1024
-	// largestWord is proto-max-bulk-len. Few servers raise it, so a length above it
-	// that the file does not bear out needs no other refuting.
-	largestWord = 512 << 20
+	longRun, longRunBeforeText = 32, 256
 	// A run of so many zeros is a hole, where fewer are common in values.
 	holeZeros = 16
 )
@@ -123,16 +122,7 @@ func (s *search) cross(f frame) hole {
 		h.to, h.blank, h.atEnd = f.start+n, true, s.endsAt(f.start+n)
 		return h
 	}
-	from := max(f.end, f.start+1)
-	if f.torn.from > 0 {
-		from = f.torn.end() - 2
-	}
-	if inner, ok := s.refute(&h); ok {
-		from = inner
-	} else if f.flaw == cutShort {
-		from = noOffset
-	}
-	r, ok := s.find(from, &h, func(run, bool) bool { return true })
+	r, ok := s.find(s.searchFrom(&h), &h, func(run, bool) bool { return true })
 	if h.to, h.atEnd = r.start, !ok; h.atEnd {
 		h.to, h.wrongLength = s.finish(), false
 	}
@@ -187,7 +177,7 @@ func (s *search) judgeRun(r run) (isReal, inDoubt bool) {
 	case r.last.flaw == extraWord:
 		// The word may be the next of a command that has this run in a value.
 		return r.commands >= longRun, true
-	case r.last.flaw != badStart, s.lacksOnlyItsSign(r.end):
+	case r.last.flaw != badStart, s.lacksOnlyItsCount(r.end):
 		return true, false
 	}
 	const sample = 64 << 10
@@ -201,88 +191,22 @@ func (s *search) judgeRun(r run) (isReal, inDoubt bool) {
 		return true, false
 	case hasLineEnd && len(rest) == 0 && s.startsLine(r.end+2):
 		return false, false
-	case bytes.ContainsFunc(rest, func(c rune) bool { return c < ' ' && c != '\n' && c != '\t' }):
+	case bytes.ContainsFunc(rest, func(c rune) bool { return c < ' ' && c != '\n' && c != '\t' || c == utf8.RuneError }):
 		return r.commands >= longRun, true
 	}
 	return r.commands >= longRunBeforeText, true
 }
 
-// lacksOnlyItsSign reports whether a count and a word stand at offset, but for the *.
-func (s *search) lacksOnlyItsSign(offset int64) bool {
+// lacksOnlyItsCount reports whether a command's name comes a count's length after offset.
+func (s *search) lacksOnlyItsCount(offset int64) bool {
+	const countLine, longestName = 6, 24
 	p := s.peek(offset)
-	_, size, f := number(p, p[0])
-	if f != sound {
+	i := bytes.IndexByte(p[:min(len(p), countLine+1)], '$')
+	if i < len("*1\r") || bytes.HasPrefix(p, lineEnd) || bytes.IndexByte(p[:i], '*') >= 0 {
 		return false
 	}
-	_, f = s.word(offset + int64(size))
-	return f == sound
-}
-
-// refute looks for real commands within what a flawed one takes for its words, and
-// returns where to search for them.
-func (s *search) refute(h *hole) (from int64, ok bool) {
-	f := h.fault
-	limit := f.end
-	if f.torn.from > 0 {
-		limit = f.torn.end()
-	}
-	// Without this bound, many wrong lengths would each have the rest of the file read.
-	const timesTheInput = 8
-	exhausted := s.spent > timesTheInput*s.read+runReach
-	if f.torn.from > 0 && (exhausted || f.torn.length > largestWord) {
-		if h.wrongLength = true; f.torn.length <= largestWord {
-			h.doubtTo = limit
-		}
-		return f.torn.from, true
-	}
-	first := true
-	for at := f.start + 1; !exhausted; {
-		next := s.next(at, limit, &commandSigns, false)
-		if next == limit {
-			s.spent += min(limit, s.read) - at
-			break
-		}
-		r := s.follow(next)
-		s.spent += max(r.end, r.after()) - at
-		if at = r.after(); r.commands == 0 {
-			continue
-		}
-		inTorn := f.torn.from > 0 && r.start >= f.torn.from
-		switch {
-		case !inTorn && r.end > f.end:
-			return r.start, true
-		case !inTorn:
-			continue
-		case r.end > limit, first && s.oneDigitOff(f.torn, r.start):
-		case (r.atEnd || r.last.flaw == sound) && r.start >= f.torn.from+2 && bytes.HasPrefix(s.peek(r.start-2), lineEnd):
-			// So would a file read that is cut between two commands in a value.
-			h.doubtTo = limit
-		default:
-			h.passedOver, first = h.passedOver+r.commands, false
-			continue
-		}
-		h.wrongLength, h.passedOver = true, 0
-		return f.torn.from, true
-	}
-	return 0, false
-}
-
-// oneDigitOff reports whether a word ends, before the first run in it, at a length
-// that its own is one changed or added digit from.
-func (s *search) oneDigitOff(word claim, runStart int64) bool {
-	p := s.view(word.from, min(runStart-word.from, memoryReach/2))
-	p = p[:min(int64(len(p)), runStart-word.from)]
-	length := bytes.Index(p, []byte("\r\n$"))
-	if length < 0 && bytes.HasSuffix(p, lineEnd) {
-		length = len(p) - 2
-	}
-	claimed, found := strconv.FormatInt(word.length, 10), strconv.Itoa(length)
-	for i := range claimed {
-		if without := claimed[:i] + claimed[i+1:]; length >= 0 && (without == found || len(found) == len(claimed) && without == found[:i]+found[i+1:]) {
-			return true
-		}
-	}
-	return false
+	name, f := s.word(offset + int64(i))
+	return f == sound && name.length <= longestName && server.LookupCommand(s.view(name.from, name.length)[:name.length]) != nil
 }
 
 // forget moves the mark on, but keeps enough of the hole to know a SELECT by.

@@ -49,6 +49,7 @@ func TestFaultyAOFs(t *testing.T) {
 		file{"text/a.manifest", "file a.1.base.aof seq 1 type b\n"}, file{"text/a.1.base.aof", "*1\r\n"},
 		file{"ruined/a.manifest", base + "file gone seq 1 type h\n"}, file{"ruined/a.1.base.rdb", "\x00\x00"},
 		file{"two/a.manifest", base}, file{"two/b.manifest", base},
+		file{"old/a.manifest", "file gone seq 1 type h\n"},
 		file{"none/app.manifest", "<xml/>"},
 	)
 	fault := func(dir string) error { _, err := Open(t.Context(), dir, Options{}); return err }
@@ -57,8 +58,12 @@ func TestFaultyAOFs(t *testing.T) {
 			t.Errorf("%s: %v", dir, fault(dir))
 		}
 	}
-	wantError[*UnsupportedError](t, "nobase", fault("nobase"), "no base file")
-	wantError[*UnsupportedError](t, "text", fault("text"), "a.1.base.aof, is not a snapshot")
+	for dir, first := range map[string]string{"nobase": "a.1.incr.aof", "text": "a.1.base.aof"} {
+		if s := open(t, dir, Options{}); s.Kind != AOFBase || s.Base.Name != first || len(s.Parts) > 0 {
+			t.Errorf("%s opens as %+v", dir, s.Base)
+		}
+	}
+	wantError[*ManifestError](t, "old", fault("old"), "lists no file to load")
 	wantError[error](t, "two", fault("two"), "2 AOF manifests")
 	wantError[error](t, "none", fault("none"), "a folder with no AOF manifest")
 	if got := open(t, "ruined", Options{}).Peek(9); string(got) != "\x00\x00" {

@@ -40,13 +40,13 @@ func TestDiscoverChooses(t *testing.T) {
 		file{"wrapped", string(wrapped(t, "plain.rdb.zst"))},
 	)
 	wantLines(t, discovered("."),
-		"aof/a.manifest: 11 bytes", "archive: 2048 bytes", "bad/a.aof.manifest: -1 bytes", "cut: 99 bytes",
+		"aof/a.manifest: 15 bytes", "archive: 2048 bytes", "bad/a.aof.manifest: -1 bytes", "cut: 99 bytes",
 		"dump.rdb: 0 bytes", "dump.rdb.xz: ", "sub/deep/newer: 11 bytes", "sub/valkey: 9 bytes", "wrapped: ",
 		"README: skipped: not a snapshot", "aof/a.1.base.rdb: skipped: an old part", "dump.rdb.minisig: skipped: a signature",
 		"log.gz: skipped: not a snapshot", "log.xz: skipped: not looked into: this is compressed with xz",
 	)
 	wantLines(t, discovered("README", "-", "gone", "./README", "-", "sub/valkey", "sub", "sub/", "aof/a.manifest", "aof"),
 		"README: 13 bytes", "-: -1 bytes", "gone: failed", "sub/valkey: 9 bytes", "sub/deep/newer: 11 bytes",
-		"aof/a.manifest: 11 bytes", "aof/a.1.base.rdb: skipped",
+		"aof/a.manifest: 15 bytes", "aof/a.1.base.rdb: skipped",
 	)
 }

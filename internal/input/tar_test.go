@@ -39,6 +39,9 @@ func list(s *Stream) (lines []string, err error) {
 			n, m.Err = io.Copy(io.Discard, m.Stream)
 			what = fmt.Sprintf("%d bytes in %v", n, []identify.Wrapper(m.Stream.Wrappers))
 		}
+		if m.Listing != nil {
+			what = fmt.Sprint("lists ", m.Listing.Files)
+		}
 		if m.Err != nil {
 			what = fmt.Sprintf("%T: %[1]v", m.Err)
 		}
@@ -181,12 +184,12 @@ func TestAOFsInAnArchive(t *testing.T) {
 		file{"text/a.manifest", "file a.1.base.aof seq 1 type b\n"}, file{"text/a.1.base.aof", "*1\r\n"},
 		file{"app.exe.manifest", "<xml/>"},
 	),
-		"good/a.1.base.rdb: 9 bytes", "good/a.1.incr.aof: skipped: AOF commands", "short/a.1.base.rdb: 9 bytes",
-		"ruined/a.1.incr.aof: skipped", "text/a.1.base.aof: skipped",
-		"./good/a.manifest: skipped: an AOF manifest",
+		"good/a.1.base.rdb: 9 bytes", "good/a.1.incr.aof: 4 bytes", "short/a.1.base.rdb: 9 bytes",
+		"ruined/a.1.incr.aof: 0 bytes", "text/a.1.base.aof: 4 bytes",
+		"./good/a.manifest: lists [{a.1.base.rdb 1 <nil>} {a.1.incr.aof 2 <nil>}]",
 		"short/a.manifest: *input.ManifestError: AOF manifest, line 2: the listed file a.1.incr.aof is missing",
 		"ruined/a.manifest: *input.ManifestError: AOF manifest: the file is empty",
-		"text/a.manifest: *input.UnsupportedError",
+		"text/a.manifest: lists [{a.1.base.aof 5 <nil>}]",
 		"app.exe.manifest: skipped: not a snapshot",
 	)
 }

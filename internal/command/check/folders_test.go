@@ -17,8 +17,8 @@ func TestFoldersAndArchives(t *testing.T) {
 	}
 	Run("check", Folder(t, map[string][]byte{"README": nil})).Exits(t, 2, "found no snapshot")
 	Run("check", Folder(t, map[string][]byte{"appendonly.aof.manifest": []byte("file gone.rdb seq 1 type b\n")})).Exits(t, 1, "aof.missing-file", "gone.rdb")
-	Run("check", Path("containers/appendonlydir")).Exits(t, 0, "aof.snapshot-only")
-	Run("check", Path("containers/preamble.aof")).Exits(t, 0, "only the snapshot part was judged")
+	Run("check", Path("containers/appendonlydir")).Exits(t, 0, "COMMANDS", "1 ok")
+	Run("check", Path("containers/preamble.aof")).Exits(t, 0, "COMMANDS", "1 ok")
 }
 
 func TestShardsSplitTheFiles(t *testing.T) {

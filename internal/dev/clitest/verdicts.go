@@ -14,7 +14,8 @@ type Finding struct {
 	Offset, Node            *int64
 	BlobOffset              *int64 `json:"blob_offset"`
 	DB                      *int
-	Key                     *text.Bytes
+	Key, File               *text.Bytes
+	Command                 *int64
 }
 
 // A Verdict is what check or validate says of one input.
@@ -23,6 +24,7 @@ type Verdict struct {
 	Status, Magic, Checksum, Kind string
 	Signature                     string
 	Keys                          int64
+	Commands                      *int
 	Length                        int
 	KeysByType                    map[string]int64 `json:"keys_by_type"`
 	Findings                      []Finding

@@ -23,7 +23,6 @@ func TestCausesInPlainWords(t *testing.T) {
 		"rdb.padding":        string(base) + string(make([]byte, 4000)),
 		"rdb.zeroed":         string(make([]byte, 100000)),
 		"input.wrapper":      string(Read(t, "wrapped/plain.rdb.gz")[:200]),
-		"input.unsupported":  "*1\r\n$4\r\nPING\r\n",
 	} {
 		if v := Judge(t, "check", []byte(file)); len(v.Findings) != 1 || v.Findings[0].Code != code {
 			t.Errorf("want %s, got %+v", code, v.Findings)
