@@ -50,6 +50,9 @@ func (j *judge) command(c *Command, role role) bool {
 			"%s does not take %s, and a server that is loading runs it unchecked", c.Spec.Name, text.Count(c.Count-1, "argument")))
 		return false
 	case !j.opts.Server.IsZero():
+		if c.Long() && c.Spec.OptionsTrail() {
+			c.Load()
+		}
 		j.refuse(c.N, j.opts.Server.CommandRefusal(c.Spec, c.Args, c.Count))
 	}
 	return role == ordinary || j.special(c, role)

@@ -45,7 +45,7 @@ func (j *judge) payload(c *Command) bool {
 }
 
 func (j *judge) functionPayload(c *Command) bool {
-	if len(c.Args) < 3 {
+	if len(c.Args) < 3 || len(c.Args[2]) == rdb.DumpFooterSize { // of no function
 		return true
 	}
 	if footer, ok := rdb.ParseDumpFooter(c.Args[2]); ok && footer.Checksum != rdb.ChecksumMismatch {

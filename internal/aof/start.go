@@ -34,11 +34,15 @@ func StartsWithCommands(in *input.Stream) bool {
 	if !found {
 		r.start = size
 	}
-	// A snapshot that lost its header, or a blob, may have commands in a value.
-	if !found && in.Kind != input.AOFBase || walk.Try(sample[:r.start]).Keys > 0 && !isText(sample[0]) {
+	if !found && in.Kind != input.AOFBase {
 		return false
 	}
-	kind := blob.New(sample, "").Kind
+	// What comes first may be a snapshot that lost its header. Any text gives a key or two.
+	const fewKeys = 2
+	if before := walk.Try(sample[:r.start]); before.Keys > fewKeys || before.Keys > 0 && before.End > 0 {
+		return false
+	}
+	kind := blob.New(sample, "").Kind // whose elements may be commands
 	return kind == blob.Unknown || kind == blob.LZF
 }
 

@@ -147,7 +147,7 @@ func Reader(in io.Reader, size int64, opts Options, newVisitor func() Visitor) (
 // Payload walks a DUMP payload as a snapshot of one key with no name. Its
 // footer is the caller's to judge.
 func Payload(payload []byte, opts Options, newVisitor func() Visitor) (*Result, error) {
-	opts.Jobs = 1
+	opts.Jobs, opts.AllowDuplicates = 1, true // one key needs no table
 	r, _, err := scan(rdb.NewDumpScanner(payload, rdb.Options{MaxString: opts.MaxString, BatchSize: opts.BatchSize}), opts, newVisitor)
 	return r, err
 }

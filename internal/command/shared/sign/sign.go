@@ -37,7 +37,7 @@ type Comment struct {
 // The fields of a trusted comment that are read back.
 const (
 	NameField = "file:"
-	AOFField = "aof:"
+	AOFField  = "aof:"
 )
 
 // Field returns the value of one field of a trusted comment.
