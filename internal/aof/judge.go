@@ -15,7 +15,8 @@ type judge struct {
 	*file
 	opts walk.Options
 	// newerWriter says that the snapshot part is of a server with commands unknown here.
-	newerWriter bool
+	newerWriter  bool
+	forAnyServer bool
 	// names has what unknown names were taken for, as that is slow to work out.
 	names  map[string]stranger
 	warned map[string]bool
@@ -33,12 +34,16 @@ const (
 )
 
 func newJudge(f *file, opts walk.Options, newerWriter bool) *judge {
-	return &judge{file: f, opts: opts, newerWriter: newerWriter, names: map[string]stranger{}, warned: map[string]bool{}}
+	return &judge{file: f, opts: opts, newerWriter: newerWriter, forAnyServer: opts.Server.IsZero(), names: map[string]stranger{}, warned: map[string]bool{}}
+}
+
+// isRoutine passes at a glance what most commands are.
+func (j *judge) isRoutine(c *Command, role role) bool {
+	return role == ordinary && c.Spec != nil && len(c.raw) <= sectorSize && c.Spec.Takes(c.Count) && j.forAnyServer
 }
 
 // command reports whether a server would run c as it was meant.
 func (j *judge) command(c *Command, role role) bool {
-	j.commands++
 	if c.End-c.Offset > sectorSize {
 		j.lookForZeros(c)
 	}

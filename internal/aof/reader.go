@@ -59,7 +59,7 @@ func (r *reader) readPlain(at int64, p []byte) (int64, error) {
 	c := &r.command
 	for {
 		var size int
-		if c.Args, size = split(c.Args[:0], p); size == 0 || int64(size) > r.maxString {
+		if c.Args, size = split(c.Args, p); size == 0 || int64(size) > r.maxString {
 			return at, nil
 		}
 		c.Offset, c.End, c.Count, c.raw = at, at+int64(size), len(c.Args), p[:size]
@@ -135,8 +135,10 @@ func (r *reader) enter() error {
 			return err
 		}
 	} else {
-		c.Faulty = !r.judge.command(c, role)
-		r.ledger.command(c, role)
+		c.Faulty = !r.judge.isRoutine(c, role) && !r.judge.command(c, role)
+		if c.Faulty || role != ordinary || r.ledger.cut.active {
+			r.ledger.command(c, role)
+		}
 	}
 	if r.opts.Command == nil {
 		return nil

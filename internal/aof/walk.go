@@ -160,7 +160,8 @@ func (w *walker) commands(f *file, in *input.Stream, src io.Reader, offset int64
 		w.ledger.startGuess(1, 0)
 	}
 	t := newTape(src, in.ReaderAt(), offset, in.Size)
-	if err := w.read(f.name, t); err != nil {
+	err := w.read(f.name, t)
+	if f.commands = w.command.N - f.before; err != nil {
 		return err
 	}
 	if w.ledger != nil {
