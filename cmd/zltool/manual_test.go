@@ -3,7 +3,9 @@
 package main
 
 import (
+	"errors"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -36,5 +38,38 @@ func TestTheManualShowsRealOutput(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+var entryPoint = regexp.MustCompile("(?s)```sh\n(#!/bin/sh\n.*?)```")
+
+func TestTheRecipeForAContainerLeavesAnAOFThatLoads(t *testing.T) {
+	t.Parallel()
+	script := WriteFile(t, "start.sh", entryPoint.FindSubmatch(ReadFile(t, filepath.Join(Root(), "docs", "aof.md")))[1])
+	start := func(aof string) error {
+		cmd := exec.Command("sh", script, aof, "true")
+		cmd.Env = append(os.Environ(), "PATH="+filepath.Dir(program)+":"+os.Getenv("PATH"))
+		return cmd.Run()
+	}
+	damaged := ReadAOF(t, Path("aof/redis-7.0"))
+	const part = "appendonly.aof.2.incr.aof"
+	damaged[part] = Changed(damaged[part], 4096, make([]byte, 4096)...)
+	for _, a := range []AOF{damaged, {"appendonly.aof": Read(t, "faults/aof/hole.aof")}} {
+		aof := a.Write(t)
+		if err := errors.Join(start(aof), start(aof)); err != nil {
+			t.Fatal(err)
+		}
+		if kept := Must(filepath.Glob(aof + ".damaged-*")); len(kept) != 2 || len(ReadAOF(t, kept[0])) != len(a) {
+			t.Errorf("beside the AOF are %q", kept)
+		}
+		if r, err := DefaultServer(t).LoadAOF(t, ReadAOF(t, aof)); err != nil || len(r.Lists(t)) == 0 {
+			t.Errorf("no lists: %v", err)
+		}
+	}
+	if err := start(filepath.Join(t.TempDir(), "appendonlydir")); err != nil {
+		t.Errorf("on a first start: %v", err)
+	}
+	if delete(damaged, part); start(damaged.Write(t)) == nil {
+		t.Error("the server is started though the repair failed")
 	}
 }

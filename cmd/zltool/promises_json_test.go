@@ -59,6 +59,9 @@ var jsonSamples = []string{
 	"repair t/cases/listpack-zeroed-inside.rdb -o out",
 	"repair t/faults/repair/no-checksum-block-missing.rdb -o out",
 	"repair t/faults/repair/set-overrun.rdb -o out",
+	"repair t/faults/aof/hole.aof -o out",
+	"repair t/faults/aof/zero-tail -o out",
+	"check t/faults/aof",
 	"repair cut-list.rdb -o out",
 	"repair many-faults.rdb -o out",
 }

@@ -98,7 +98,7 @@ func newApp(e *env) *cli.App {
 	app := &cli.App{
 		Name:           "zltool",
 		HelpName:       "zltool",
-		Usage:          "forensics on Redis and Valkey lists in RDB files",
+		Usage:          "forensics on Redis and Valkey lists in RDB files and AOFs",
 		UsageText:      "zltool COMMAND [flags] [arguments]",
 		Description:    appDescription,
 		Version:        buildVersion(),
