@@ -1,15 +1,13 @@
 package listpack
 
 import (
-	"slices"
-
 	"github.com/zltool/zltool/pkg/internal/frame"
 	"github.com/zltool/zltool/pkg/internal/seek"
 	"github.com/zltool/zltool/pkg/packed"
 )
 
 // Reset empties the list and keeps its memory.
-func (l *List) Reset() { l.blob, l.count = appendEmpty(l.blob[:0]), 0 }
+func (l *List) Reset() { l.blob, l.count = appendEmpty(l.home.Emptied(l.blob)), 0 }
 
 // PushHead adds an element before the first.
 func (l *List) PushHead(element []byte) error { return l.Insert(0, element) }
@@ -18,6 +16,10 @@ func (l *List) PushHead(element []byte) error { return l.Insert(0, element) }
 func (l *List) PushTail(element []byte) error {
 	if err := l.prepare(len(element)); err != nil {
 		return err
+	}
+	if cap(l.blob)-len(l.blob) < len(element)+frame.EntryRoom {
+		l.write(l.count, 0, element)
+		return nil
 	}
 	v := packed.ValueOf(frame.Apart(element, l.blob))
 	l.blob = append(appendEntry(l.blob[:len(l.blob)-1], v, l.Spelling), frame.End)
@@ -60,6 +62,9 @@ func (l *List) Merge(other *List) error {
 	if err := l.prepare(other.Size()); err != nil || other.count == 0 {
 		return err
 	}
+	if other == l {
+		other = l.Clone()
+	}
 	l.splice(l.count, 0, other.blob[HeaderSize:len(other.blob)-1], other.count)
 	return nil
 }
@@ -84,15 +89,19 @@ func (l *List) put(index, drop int, element []byte) error {
 	if err := l.prepare(len(element)); err != nil {
 		return err
 	}
-	var small [128]byte
-	l.splice(index, drop, appendEntry(small[:0], packed.ValueOf(element), l.Spelling), 1)
+	l.write(index, drop, element)
 	return nil
+}
+
+func (l *List) write(index, drop int, element []byte) {
+	var small frame.Scratch
+	l.splice(index, drop, appendEntry(small[:0], packed.ValueOf(element), l.Spelling), 1)
 }
 
 // splice puts add encoded entries in place of the drop entries at index.
 func (l *List) splice(index, drop int, entries []byte, add int) {
 	start := l.offset(index)
-	l.blob = slices.Replace(l.blob, start, seek.Steps(start, drop, l.after), entries...)
+	l.blob = l.home.Splice(l.blob, start, seek.Steps(start, drop, l.after), entries)
 	l.count += add - drop
 	format.Seal(l.blob, l.count)
 }

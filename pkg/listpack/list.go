@@ -17,6 +17,7 @@ type List struct {
 	Spelling Spelling // of the entries written from now on
 
 	blob  []byte // nil until the first edit
+	home  frame.Home
 	count int
 }
 
@@ -32,7 +33,7 @@ func Parse(blob []byte, spelling Spelling) (*List, error) {
 // Clone returns a list that shares no memory with l.
 func (l *List) Clone() *List {
 	clone := *l
-	clone.blob = bytes.Clone(l.blob)
+	clone.blob, clone.home = bytes.Clone(l.blob), frame.Home{}
 	return &clone
 }
 

@@ -47,6 +47,7 @@ func (l *List) DeleteRange(index, count int) int {
 // cut removes entries from a node, or the node if they are all it has.
 func (l *List) cut(at *link, offset, count int) {
 	if count == at.Value.count {
+		l.spare, at.Value.pack = at.Value.pack, nil
 		l.detach(at, at.Next())
 	} else {
 		l.open(at).deleteRange(offset, count)

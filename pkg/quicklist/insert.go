@@ -122,6 +122,9 @@ func (l *List) hasRoom(at *link, element []byte) bool {
 
 func (l *List) attachElement(mark *link, s side, element []byte) {
 	var n node
+	if !l.opts.plain(len(element)) {
+		n.pack, l.spare = l.spare, nil
+	}
 	n.start(&l.opts, element)
 	l.attach(mark, s, n)
 }

@@ -27,6 +27,9 @@ type List struct {
 	relinked bool
 
 	scratch []byte
+	// spare is the memory of the node that was last emptied. A queue needs a new
+	// node at one end about as often as it loses one at the other.
+	spare pack
 }
 
 // New returns an empty list.

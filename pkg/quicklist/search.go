@@ -32,8 +32,6 @@ func (l *List) Remove(element []byte, count int) (removed int) {
 		count = math.MaxInt
 	}
 	var few [8]int
-	var short [128]byte
-	element = append(short[:0], element...) // it may lie in the bytes that a deletion moves
 	for at != nil && removed < count {
 		next, most := s.of(at), count-removed
 		var found []int
@@ -43,6 +41,9 @@ func (l *List) Remove(element []byte, count int) (removed int) {
 			found = at.Value.find(few[:0], &l.scratch, element, math.MaxInt)
 			found = found[max(len(found)-most, 0):]
 			slices.Reverse(found)
+		}
+		if removed == 0 && len(found) > 0 && len(found) < most && next != nil {
+			element = bytes.Clone(element) // it may lie in the bytes that a deletion moves
 		}
 		// The order is the server's, as it decides which prevlens stay wide.
 		for i, offset := range found {
@@ -64,8 +65,10 @@ func (l *List) Remove(element []byte, count int) (removed int) {
 // find appends the indexes of the first entries that equal element, up to most.
 func (n *node) find(dst []int, buf *[]byte, element []byte, most int) []int {
 	data, want := n.data(buf), packed.ValueOf(element)
-	// Text is stored as it is, and a search for bytes is far faster than decoding.
-	if !want.IsInt && !bytes.Contains(data, element) {
+	// Text is stored as it is. Among many short entries, a search for bytes is
+	// far faster than decoding.
+	const short = 32
+	if !want.IsInt && len(element) <= short && !bytes.Contains(data, element) {
 		return dst
 	}
 	index := 0

@@ -2,6 +2,7 @@ package quicklist_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/zltool/zltool/pkg/quicklist"
@@ -81,4 +82,26 @@ func BenchmarkIterate(b *testing.B) {
 		l := filled(usual, n)
 		return func() { visitAll(l) }
 	})
+}
+
+func BenchmarkQueue(b *testing.B) {
+	job := []byte(strings.Repeat("j", 150))
+	for _, rules := range []quicklist.Rules{quicklist.Redis32, quicklist.Redis74} {
+		l := quicklist.New(quicklist.Options{Rules: rules, Fill: -2, Bare: true})
+		for range 1000 {
+			l.PushTail(job)
+		}
+		b.Run(rules.String()+"/to the tail", func(b *testing.B) {
+			for b.Loop() {
+				l.PushTail(job)
+				l.DeleteRange(0, 1)
+			}
+		})
+		b.Run(rules.String()+"/to the head", func(b *testing.B) {
+			for b.Loop() {
+				l.PushHead(job)
+				l.DeleteRange(-1, 1)
+			}
+		})
+	}
 }

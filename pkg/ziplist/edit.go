@@ -9,7 +9,7 @@ import (
 )
 
 // Reset empties the list and keeps its memory.
-func (l *List) Reset() { l.blob, l.count = appendEmpty(l.blob[:0]), 0 }
+func (l *List) Reset() { l.blob, l.count = appendEmpty(l.home.Emptied(l.blob)), 0 }
 
 // PushHead adds an element before the first.
 func (l *List) PushHead(element []byte) error { return l.Insert(0, element) }
@@ -18,6 +18,10 @@ func (l *List) PushHead(element []byte) error { return l.Insert(0, element) }
 func (l *List) PushTail(element []byte) error {
 	if err := l.prepare(len(element)); err != nil {
 		return err
+	}
+	if cap(l.blob)-len(l.blob) < len(element)+frame.EntryRoom {
+		l.insert(len(l.blob)-1, packed.ValueOf(element))
+		return nil
 	}
 	end, v := len(l.blob)-1, packed.ValueOf(frame.Apart(element, l.blob))
 	l.blob = append(appendEntry(l.blob[:end], l.sizeBefore(end), v), frame.End)
@@ -110,7 +114,7 @@ func (l *List) target(index int, element []byte) (int, error) {
 }
 
 func (l *List) insert(at int, v packed.Value) {
-	var small [128]byte
+	var small frame.Scratch
 	entry := appendEntry(small[:0], l.sizeBefore(at), v)
 	l.count++
 	// Redis does not let an insert shrink the blob, as narrowing the next prevlen
@@ -131,20 +135,23 @@ func (l *List) remove(at, count int) {
 func (l *List) splice(start, end int, patch []byte, prevSize int, mayNarrow bool) {
 	tail := -1
 	for l.blob[end] != frame.End {
-		e, _ := l.entry(end)
-		mark := len(patch)
-		patch = appendPrevLen(patch, int64(prevSize), prevSize >= widePrevLen || e.PrevLenSize > 1 && !mayNarrow)
-		end += e.PrevLenSize
-		if len(patch)-mark == e.PrevLenSize {
+		at, mark, width := end, len(patch), 1
+		if l.blob[at] == widePrevLen {
+			width = 5
+		}
+		patch = appendPrevLen(patch, int64(prevSize), prevSize >= widePrevLen || width > 1 && !mayNarrow)
+		end += width
+		if len(patch)-mark == width {
 			tail = int(storedTail(l.blob)) + len(patch) - (end - start)
 			break
 		}
-		patch = append(patch, l.blob[end:e.Offset+e.Size()]...)
-		end, prevSize, mayNarrow = e.Offset+e.Size(), len(patch)-mark, false
+		next := l.after(at)
+		patch = append(patch, l.blob[end:next]...)
+		end, prevSize, mayNarrow = next, len(patch)-mark, false
 	}
 	if tail < 0 {
 		tail = start + len(patch) - prevSize
 	}
-	l.blob = slices.Replace(l.blob, start, end, patch...)
+	l.blob = l.home.Splice(l.blob, start, end, patch)
 	seal(l.blob, tail, l.count)
 }

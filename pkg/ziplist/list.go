@@ -15,6 +15,7 @@ import (
 // taken from a List hold until its next edit.
 type List struct {
 	blob  []byte // nil until the first edit
+	home  frame.Home
 	count int
 }
 
@@ -30,7 +31,7 @@ func Parse(blob []byte) (*List, error) {
 // Clone returns a list that shares no memory with l.
 func (l *List) Clone() *List {
 	clone := *l
-	clone.blob = bytes.Clone(l.blob)
+	clone.blob, clone.home = bytes.Clone(l.blob), frame.Home{}
 	return &clone
 }
 
