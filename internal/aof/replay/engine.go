@@ -1,6 +1,8 @@
 package replay
 
 import (
+	"maps"
+
 	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/pkg/quicklist"
 )
@@ -30,14 +32,17 @@ type engine struct {
 	db    *database
 
 	strangers strangers
-	element   []byte
-	indexes   []int
-	keys      []*entry
+	// emptied are lists to use again, as many queues are empty half the time.
+	emptied []*quicklist.List
+	element []byte
+	indexes []int
+	keys    []*entry
 }
 
 // A database holds the keys that are followed, and says what became of the rest.
 type database struct {
 	entries map[string]*entry
+	swept   int // how many there were after the last sweep
 	// origin is the database of the snapshot part whose keys are here, or flushed.
 	origin  int
 	dropped *slotSet
@@ -75,9 +80,23 @@ func (e *engine) run(n int64, db int, spec *server.Command, args words) {
 	if e.n, e.name, e.spec = n, args[0], spec; db != e.index {
 		e.index, e.db = db, e.database(db)
 	}
+	if len(e.db.entries) > 2*e.db.swept+leastSwept {
+		e.db.sweep()
+	}
 	if r := ruleOf(spec); r.run != nil && (spec == nil || spec.Takes(len(args))) {
 		r.run(e, args)
 	}
+}
+
+const leastSwept = 1 << 12
+
+// sweep forgets the keys that findIn would give the same entry anew. A file may
+// have millions of lists that each last for a moment.
+func (db *database) sweep() {
+	if db.typesAt == 0 && db.unread == nil {
+		maps.DeleteFunc(db.entries, func(_ string, k *entry) bool { return k.may == absent && k.doubt == nil && k.inStep == db.inStep })
+	}
+	db.swept = len(db.entries)
 }
 
 // find returns a key of the current database, or nil if it is not followed.
@@ -86,7 +105,7 @@ func (e *engine) find(name []byte) *entry { return e.findIn(e.db, e.index, name)
 func (e *engine) findIn(db *database, index int, name []byte) *entry {
 	k := db.entries[string(name)]
 	if k == nil {
-		level := e.watch.levelOf(index, name)
+		level := e.watch.levelOf(keyOf(index, name))
 		if level == ignored {
 			return nil
 		}
@@ -112,9 +131,7 @@ func (k *entry) catchUp(db *database) {
 	k.seen = db.typesAt
 }
 
-// get is find, with a stand-in for a key that is not followed.
-func (e *engine) get(name []byte) *entry { return e.orStandIn(e.find(name)) }
-
+// orStandIn gives a key that is not followed an entry for one command.
 func (e *engine) orStandIn(k *entry) *entry {
 	if k != nil {
 		return k

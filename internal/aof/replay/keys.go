@@ -17,8 +17,8 @@ type transfer struct {
 	replace, keep  bool
 }
 
-// A transferer reads a command as a transfer, unless it is malformed.
-type transferer func(db int, args words) (transfer, bool)
+// A transferForm reads a command as a transfer, unless it is malformed.
+type transferForm func(db int, args words) (transfer, bool)
 
 func rename(db int, args words) (transfer, bool) {
 	return transfer{source: args[1], target: args[2], db: db, replace: true}, true
@@ -46,7 +46,7 @@ func copyKey(db int, args words) (transfer, bool) {
 	return t, ok
 }
 
-func (read transferer) run(e *engine, args words) {
+func (read transferForm) run(e *engine, args words) {
 	t, ok := read(e.index, args)
 	if !ok || t.db == e.index && bytes.Equal(t.source, t.target) {
 		return

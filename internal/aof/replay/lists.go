@@ -39,7 +39,7 @@ func (e *engine) startList(k *entry) bool {
 	case fit == no:
 		return false
 	case k.may == absent && k.held:
-		k.content = content{may: aList, list: quicklist.New(e.lists)}
+		k.content = content{may: aList, list: e.newList()}
 		return true
 	case k.may == absent:
 		k.doubt = unfollowed
@@ -50,21 +50,42 @@ func (e *engine) startList(k *entry) bool {
 	return false
 }
 
+func (e *engine) newList() *quicklist.List {
+	last := len(e.emptied) - 1
+	if last < 0 {
+		return quicklist.New(e.lists)
+	}
+	list := e.emptied[last]
+	e.emptied[last], e.emptied = nil, e.emptied[:last]
+	return list
+}
+
+// dropIfEmpty deletes a known list that has lost its last element.
+func (e *engine) dropIfEmpty(k *entry) {
+	const mostEmptied = 64
+	if k.list.Len() > 0 {
+		return
+	}
+	if len(e.emptied) < mostEmptied {
+		e.emptied = append(e.emptied, k.list)
+	}
+	k.become(absent)
+}
+
 // shorten removes elements from a list, and the key with the last of them.
-func (k *entry) shorten(remove func(*quicklist.List)) {
+func (e *engine) shorten(k *entry, remove func(*quicklist.List)) {
 	switch {
 	case k == nil:
 	case k.list != nil:
-		if remove(k.list); k.list.Len() == 0 {
-			k.become(absent)
-		}
+		remove(k.list)
+		e.dropIfEmpty(k)
 	case k.may&aList != 0:
 		k.may |= absent
 	}
 }
 
-func (k *entry) pop(at end, count int) {
-	k.shorten(func(l *quicklist.List) {
+func (e *engine) pop(k *entry, at end, count int) {
+	e.shorten(k, func(l *quicklist.List) {
 		if count = min(count, l.Len()); at == head {
 			l.DeleteRange(0, count)
 		} else {
@@ -80,7 +101,7 @@ func pop(at end) action {
 			count, ok = position(args[2])
 		}
 		if ok && count > 0 {
-			e.find(args[1]).pop(at, count)
+			e.pop(e.find(args[1]), at, count)
 		}
 	}
 }
@@ -95,7 +116,7 @@ func (e *engine) popFirst(names words, at end, count int) {
 			continue
 		}
 		if why == nil {
-			k.pop(at, count)
+			e.pop(k, at, count)
 			if k.doubt == nil && k.may&otherType == 0 { // it was a known list
 				return
 			}
@@ -170,9 +191,8 @@ func (e *engine) moveElement(sourceName, targetName []byte, from, to end) {
 		e.element, _ = source.list.AppendElement(e.element[:0], index)
 		source.list.DeleteRange(index, 1)
 		// A list that is rotated is never empty, and so keeps its expiry.
-		if e.push(target, to, words{e.element}); source.list.Len() == 0 {
-			source.become(absent)
-		}
+		e.push(target, to, words{e.element})
+		e.dropIfEmpty(source)
 	default:
 		why := e.blame(source, target)
 		source.blur(absent, why)
@@ -186,7 +206,7 @@ func (e *engine) moveElement(sourceName, targetName []byte, from, to end) {
 func remove(e *engine, args words) {
 	count, ok := position(args[2])
 	if n, _ := integer(args[2]); ok && n != math.MinInt64 {
-		e.find(args[1]).shorten(func(l *quicklist.List) { l.Remove(args[3], count) })
+		e.shorten(e.find(args[1]), func(l *quicklist.List) { l.Remove(args[3], count) })
 	}
 }
 
@@ -196,7 +216,7 @@ func trim(e *engine, args words) {
 	if !ok1 || !ok2 {
 		return
 	}
-	e.find(args[1]).shorten(func(l *quicklist.List) {
+	e.shorten(e.find(args[1]), func(l *quicklist.List) {
 		length := l.Len()
 		if first < 0 {
 			first = max(first+length, 0)

@@ -109,9 +109,11 @@ func deleteIf(e *engine, args words) {
 // overwrite puts a value that is no list in place of whatever a key holds, as
 // far as it is known that the command succeeds.
 func (k *entry) overwrite(may kinds, fit answer, why *doubt) {
-	if fit == yes {
+	switch fit {
+	case no:
+	case yes:
 		k.become(may)
-	} else if fit == perhaps {
+	case perhaps:
 		k.blur(may, why)
 	}
 }

@@ -6,7 +6,8 @@
 // The first pass judges the file, and learns which keys to follow: the selected
 // lists that commands touch, and the keys that their fate depends on. The second
 // loads those from the snapshot part and runs the commands. The third copies the
-// untouched lists from the snapshot part as the result is read.
+// untouched lists from the snapshot part as the result is read. In the plainest
+// case the commands are run during the first pass, and the second is spared.
 //
 // # What is known
 //
@@ -19,7 +20,6 @@
 package replay
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 	"time"
@@ -36,6 +36,8 @@ import (
 type Selection interface {
 	// PicksName reports whether a list of that name is, in some database.
 	PicksName(name []byte) bool
+	// PicksEveryKey reports whether no name or database is ruled out.
+	PicksEveryKey() bool
 	// DBs are the databases to look in, or none for all.
 	DBs() []int
 	// Named are the keys that were asked for by name.
@@ -66,20 +68,22 @@ type Replay struct {
 	// Notes are remarks on the commands that were left out.
 	Notes []string
 
-	open    aof.Source
-	opts    Options
-	part    snapshotPart
-	survey  *survey
-	plan    *aof.Plan
-	leftOut map[int64]leftOut
-	engine  *engine
+	open                     aof.Source
+	opts                     Options
+	part                     snapshotPart
+	multiPart, startsStamped bool
+	survey                   *survey
+	plan                     *aof.Plan
+	leftOut                  map[int64]leftOut
+	engine                   *engine
 	// untouched is the input once more, if it has lists to copy. Write may run on
 	// any goroutine, so it opens nothing itself.
 	untouched *input.Stream
 	// moment is that of the last command, or zero if the file does not say.
 	moment  time.Time
 	summary Summary
-	doubts  finding.List
+	// Warnings have a cap of their own, so that they crowd out no unknown list.
+	unknowns, warnings finding.List
 }
 
 // HasMoment reports whether the result says at what time the lists were so.
@@ -87,11 +91,11 @@ func (r *Replay) HasMoment() bool { return !r.moment.IsZero() }
 
 // Run replays an AOF, which it opens more than once. Call Write on the result.
 func Run(open aof.Source, opts Options) (*Replay, error) {
-	r := &Replay{open: open, opts: opts, survey: newSurvey(opts.Selection), leftOut: map[int64]leftOut{}}
-	r.doubts.Cap, r.part.ruined = opts.Walk.MaxFindings, map[int64]bool{}
-	defer r.survey.needs.earlier.Close()
+	r := &Replay{open: open, opts: opts, survey: newSurvey(opts.Selection, newEarly(&opts)), leftOut: map[int64]leftOut{}}
+	r.unknowns.Cap, r.warnings.Cap, r.part.ruined = opts.Walk.MaxFindings, opts.Walk.MaxFindings, map[int64]bool{}
+	defer r.survey.close()
 	err := r.look()
-	if err == nil {
+	if err == nil && !r.survey.early.finish(r) {
 		err = r.play()
 	}
 	// A key that was followed by its type alone has proved to matter more.
@@ -109,15 +113,8 @@ func Run(open aof.Source, opts Options) (*Replay, error) {
 	return r, nil
 }
 
-func (r *Replay) walk(opts aof.Options) (*aof.Result, error) {
-	in, err := r.open()
-	if err != nil {
-		return nil, err
-	}
-	return r.walkOpened(in, opts)
-}
-
-func (r *Replay) walkOpened(in *input.Stream, opts aof.Options) (*aof.Result, error) {
+// walk closes in.
+func (r *Replay) walk(in *input.Stream, opts aof.Options) (*aof.Result, error) {
 	defer func() { _ = in.Close() }()
 	opts.Walk, opts.Reopen, opts.Cut = r.opts.Walk, r.open, r.opts.Cut
 	if opts.Plan = r.plan; r.plan != nil { // the table of keys has done its work
@@ -128,9 +125,15 @@ func (r *Replay) walkOpened(in *input.Stream, opts aof.Options) (*aof.Result, er
 
 // look is the first pass.
 func (r *Replay) look() error {
-	first, err := r.walk(aof.Options{
-		NewVisitor: walk.InOrder(func(b *walk.Batch) error { r.part.note(&b.Batch, r.survey); return nil }).New,
-		Command:    r.note,
+	in, err := r.open()
+	if err != nil {
+		return err
+	}
+	r.multiPart = in.Kind == input.AOFBase
+	first, err := r.walk(in, aof.Options{
+		NewVisitor:    walk.InOrder(func(b *walk.Batch) error { r.part.note(&b.Batch, r.survey); return nil }).New,
+		AfterSnapshot: func(result *walk.Result) error { r.part.Result = result; return nil },
+		Command:       r.note,
 	})
 	if err != nil {
 		return err
@@ -140,13 +143,15 @@ func (r *Replay) look() error {
 	if r.plan, err = first.Plan(); err != nil {
 		return err
 	}
-	r.Findings, r.part.Result = first.Findings, first.Snapshot
-	r.opts.Server = cmp.Or(r.opts.Server, writerOf(first))
+	r.Findings = first.Findings
 	r.notePlan()
 	return r.survey.finish()
 }
 
 func (r *Replay) note(c *aof.Command) error {
+	if c.N == 1 {
+		r.startsStamped, r.survey.early.somePassed = c.Stamped, false // keys of the snapshot part are no command's
+	}
 	if before := r.opts.Cut.Before; before > 0 && c.N >= before {
 		return nil
 	}
@@ -160,16 +165,20 @@ func (r *Replay) note(c *aof.Command) error {
 	if len(c.Args) > 1 {
 		r.survey.note(c.DB, c.Spec, c.Args, c.Count)
 	}
+	r.survey.early.offer(r, c)
 	return nil
 }
 
-// writerOf returns the server whose rules the lists are built by.
-func writerOf(first *aof.Result) server.Version {
-	switch snapshot := first.Snapshot; {
+// writer returns the server that wrote the AOF or, where no snapshot part says,
+// the oldest that its form suggests.
+func (r *Replay) writer() server.Version {
+	switch snapshot := r.part.Result; {
 	case snapshot != nil && snapshot.Header.Version != 0:
 		return snapshot.Writer().OrFirstWith(server.Quicklists)
-	case first.MultiPart || snapshot != nil && snapshot.Seen[rdb.TypeListQuicklist2]:
+	case r.multiPart || snapshot != nil && snapshot.Seen[rdb.TypeListQuicklist2]:
 		return server.FirstWith(server.MultiPartAOF)
+	case r.startsStamped:
+		return server.FirstWith(server.AOFAnnotations)
 	}
 	return server.LastZiplist
 }

@@ -43,7 +43,15 @@ func (s *Summary) Explains(status finding.Status) bool {
 func (r *Replay) Summary() *Summary { return &r.summary }
 
 // Doubts name what cannot be known. They are complete once Write has returned.
-func (r *Replay) Doubts() []finding.Finding { return r.doubts.All() }
+func (r *Replay) Doubts() []finding.Finding { return append(r.unknowns.All(), r.warnings.All()...) }
+
+func unknown(message string) finding.Finding {
+	return finding.New(finding.Error, finding.CodeUnknownList, message)
+}
+
+func warning(message string) finding.Finding {
+	return finding.New(finding.Warning, finding.CodeUnknownList, message)
+}
 
 func (r *Replay) noteUnknown(db int, name []byte, why *doubt) {
 	r.summary.UnknownLists++
@@ -51,35 +59,31 @@ func (r *Replay) noteUnknown(db int, name []byte, why *doubt) {
 	if why.why == byDamage {
 		message += "; zltool repair keeps what is intact"
 	}
-	r.doubts.Add(finding.New(finding.Error, finding.CodeUnknownList, message).In(db, name))
+	r.unknowns.Add(unknown(message).In(db, name))
 	r.opts.Selection.Saw(db, name, aList.String(), true)
 }
 
 func (r *Replay) noteRelative(db int, name []byte, n int64) {
-	r.doubts.Add(finding.New(finding.Warning, finding.CodeUnknownList, fmt.Sprintf(
-		"the list expires, but is given with no expiry: command %d counts the time from whenever it is run", n)).In(db, name))
+	r.warnings.Add(warning(fmt.Sprintf("the list expires, but is given with no expiry: command %d counts the time from whenever it is run", n)).In(db, name))
 }
 
 // noteWideDoubts is for lists that may be there, though no command names them as lists.
 func (r *Replay) noteWideDoubts() {
-	add := func(severity finding.Severity, format string, n int64, more string) {
-		r.doubts.Add(finding.New(severity, finding.CodeUnknownList, fmt.Sprintf(format, n, more)))
-	}
 	e := r.engine
-	everywhere := e.blank.doubt
-	if everywhere != nil {
-		r.doubts.Add(finding.New(finding.Error, finding.CodeUnknownList, "any database may have lists that are not named here: "+everywhere.String()))
+	inAll := e.blank.doubt
+	if inAll != nil {
+		r.unknowns.Add(unknown(fmt.Sprintf("any database may have lists that are not named here: %s", inAll)))
 	}
 	for _, index := range slices.Sorted(maps.Keys(e.dbs)) {
-		if why := e.dbs[index].doubt; why != nil && why != everywhere && r.picksDB(index) {
-			add(finding.Error, "database %d may have lists that are not named here: %s", int64(index), why.String())
+		if why := e.dbs[index].doubt; why != nil && why != inAll && r.picksDB(index) {
+			r.unknowns.Add(unknown(fmt.Sprintf("database %d may have lists that are not named here: %s", index, why)))
 		}
 	}
 	if first := e.strangers.firstOfServer; first != nil {
-		add(finding.Error, "lists may be missing: no known server has command %d (%s)", first.n, first.command)
+		r.unknowns.Add(unknown(fmt.Sprintf("lists may be missing: no known server has command %d (%s)", first.n, first.command)))
 	}
 	if first := e.strangers.firstOfModule; first != nil {
-		r.doubts.Add(finding.New(finding.Warning, finding.CodeUnknownList, fmt.Sprintf(
+		r.warnings.Add(warning(fmt.Sprintf(
 			"not run: %s of modules, from command %d (%s) on; each is taken to change only keys that it names, and to make no list that other commands do not use",
 			text.Count(e.strangers.ofModules, "command"), first.n, first.command)))
 	}

@@ -36,7 +36,9 @@ func onList(run action) rule { return rule{run, (*survey).first, 1, changesLists
 
 func makingList(run action) rule { return rule{run, (*survey).newList, 1, makesLists} }
 
-func transferring(read transferer, keys int, r reach) rule { return rule{read.run, read.note, keys, r} }
+func transferring(read transferForm, keys int, r reach) rule {
+	return rule{read.run, read.note, keys, r}
+}
 
 func settingMany(read multiSetter) rule { return rule{read.run, read.note, 0, changesLists} }
 
@@ -119,10 +121,10 @@ func rulesByName() map[string]rule {
 		"GEOADD, ZADD": onOther(createsUnless("XX", aZSet)),
 		"ZINCRBY":      onOther(creates(aZSet)),
 		"ZPOPMAX, ZPOPMIN, ZREM, ZREMRANGEBYLEX, ZREMRANGEBYRANK, ZREMRANGEBYSCORE": onOther(shrinks(aZSet)),
-		"BZMPOP, BZPOPMAX, BZPOPMIN, ZMPOP":                                         {run: shrinksAny(aZSet)},
+		"BZMPOP, BZPOPMAX, BZPOPMIN, ZMPOP":                                         {run: shrinksAny(aZSet), note: (*survey).itsKeys},
 
 		"XADD":                            onOther(createsUnless("NOMKSTREAM", aStream)),
-		"XGROUP CREATE":                   {run: createGroup},
+		"XGROUP CREATE":                   {run: createGroup, note: (*survey).itsKeys},
 		"ARINSERT, ARMSET, ARRING, ARSET": onOther(creates(anArray)),
 		"ARDEL, ARDELRANGE":               onOther(shrinks(anArray)),
 		"VADD":                            onOther(creates(aModule)),

@@ -50,9 +50,9 @@ func TestAnyArgumentsKeepTheEngineConsistent(t *testing.T) {
 	t.Parallel()
 	names := slices.Sorted(maps.Keys(rulesOfEach()))
 	pool := strings.Fields("a b a b 0 1 2 -1 LEFT COUNT STORE DB REPLACE NX XX EX RANGES LIMIT BY GET * ALPHA FREQ -9223372036854775808")
-	rng, s := rand.New(rand.NewPCG(1, 1)), newSurvey(selector.New(selector.Options{}))
-	defer s.needs.earlier.Close()
-	w := &watchlist{names: map[string]watch{"a": {held: everyDB}, "b": {held: everyDB}, "0": {typed: everyDB}}}
+	rng, s := rand.New(rand.NewPCG(1, 1)), newSurvey(selector.New(selector.Options{}), &early{failed: true})
+	defer s.close()
+	w := &watchlist{names: map[nameHash]watch{hashOf([]byte("a")): {held: everyDB}, hashOf([]byte("b")): {held: everyDB}, hashOf([]byte("0")): {typed: everyDB}}}
 	e := newEngine(w, quicklist.Options{Fill: 2}, new(scripts))
 	for n := range int64(40_000) {
 		command := []string{"RPUSH a", "DEL a b", names[rng.IntN(len(names))]}[min(rng.IntN(12), 2)]
@@ -76,17 +76,17 @@ func TestAnyArgumentsKeepTheEngineConsistent(t *testing.T) {
 
 func TestOnlyKeysThatMatterAreFollowed(t *testing.T) {
 	t.Parallel()
-	const others = 30_000 // enough for the needs to be in several groups
+	const others = groupSize + 100
 	surveyOf := func(opts selector.Options, each string, last ...string) *watchlist {
-		s := newSurvey(selector.New(opts))
-		defer s.needs.earlier.Close()
+		s := newSurvey(selector.New(opts), &early{failed: true})
+		defer s.close()
 		note := func(command string) {
 			args := wordsOf(command)
 			s.note(0, specOf(args), args, len(args))
 		}
 		s.storedList([]byte("quiet"))
 		for i := range others {
-			for command := range strings.SplitSeq(strings.NewReplacer("#", fmt.Sprint("-with-a-long-name-", i), "@", fmt.Sprint("-with-a-long-name-", i+1)).Replace(each), ";") {
+			for command := range strings.SplitSeq(strings.ReplaceAll(strings.ReplaceAll(each, "#", fmt.Sprint(i)), "@", fmt.Sprint(i+1)), ";") {
 				note(command)
 			}
 		}
@@ -101,7 +101,7 @@ func TestOnlyKeysThatMatterAreFollowed(t *testing.T) {
 	want := func(w *watchlist, levels map[string]level) {
 		t.Helper()
 		for name, l := range levels {
-			if got := w.levelOf(0, []byte(name)); got != l || len(w.names) != len(levels) {
+			if got := w.levelOf(keyOf(0, []byte(name))); got != l || len(w.names) != len(levels) {
 				t.Errorf("%s has level %d, not %d, and %d names are followed", name, got, l, len(w.names))
 			}
 		}
@@ -110,9 +110,23 @@ func TestOnlyKeysThatMatterAreFollowed(t *testing.T) {
 	want(surveyOf(selector.Options{Regexps: []*regexp.Regexp{regexp.MustCompile("^jobs$")}}, "RPUSH q# 1; LMOVE q# r# LEFT LEFT",
 		"RENAME spare feeder", "LMOVE feeder jobs LEFT LEFT", "LMOVE jobs done LEFT LEFT", "LMOVE other done LEFT LEFT"),
 		map[string]level{"jobs": held, "feeder": held, "spare": held, "done": typed})
-	chain := surveyOf(selector.Options{Globs: []string{"end"}}, "RENAME k# k@", fmt.Sprint("RENAME k-with-a-long-name-", others, " end"))
-	if chain.levelOf(0, []byte("k-with-a-long-name-0")) != held {
+	chain := surveyOf(selector.Options{Globs: []string{"end"}}, "RENAME k# k@", fmt.Sprint("RENAME k", others, " end"))
+	if chain.levelOf(keyOf(0, []byte("k0"))) != held {
 		t.Error("the start of a long chain of renames is not held")
+	}
+}
+
+func TestListsThatAreGoneAreForgotten(t *testing.T) {
+	t.Parallel()
+	e := newEngine(&watchlist{holdsAll: true}, quicklist.Options{}, new(scripts))
+	run := func(command string) { e.run(1, 0, specOf(wordsOf(command)), wordsOf(command)) }
+	run("RPUSH kept 1")
+	for i := range 3 * leastSwept {
+		run(fmt.Sprintf("RPUSH reply%d 1", i))
+		run(fmt.Sprintf("LPOP reply%d", i))
+	}
+	if len(e.db.entries) > 2*leastSwept || e.find([]byte("kept")).list == nil {
+		t.Errorf("there are %d entries", len(e.db.entries))
 	}
 }
 

@@ -26,7 +26,11 @@ type snapshotPart struct {
 
 func (p *snapshotPart) note(b *rdb.Batch, s *survey) {
 	for i := range b.Records {
-		switch r := &b.Records[i]; {
+		r := &b.Records[i]
+		if r.Kind == rdb.KindKey && !s.early.failed {
+			s.early.pass(hashOf(b.Key(r)))
+		}
+		switch {
 		case r.Kind == rdb.KindGap:
 			p.hasGap = true
 		case r.Kind == rdb.KindOpcode && r.Opcode == rdb.OpAux && len(b.Items(r)) > 0:

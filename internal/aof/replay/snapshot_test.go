@@ -2,13 +2,19 @@ package replay_test
 
 import (
 	"bytes"
+	"errors"
+	"io"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/zltool/zltool/internal/aof"
+	"github.com/zltool/zltool/internal/aof/replay"
+	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/dev/clitest"
 	"github.com/zltool/zltool/internal/dev/testenv"
+	"github.com/zltool/zltool/internal/input"
 )
 
 func stored(key string, elements ...string) string {
@@ -75,6 +81,45 @@ func TestAfterAHoleAnOpenQuestionStaysOpen(t *testing.T) {
 	o := dump(t, file(t, commands("RPUSH a 1; SADD s m n; SREM s m"), hole, commands("RPUSH s 1; RPUSH a 2; RPUSH a 3; RPUSH a 4")))
 	if o.Exits(t, 1, "The lists lack any change"); o.brief() != "0/a=1,2,3,4 0/s?" {
 		t.Errorf("got %s: %s", o.brief(), o)
+	}
+}
+
+func TestAGuessedDatabaseSettlesNothing(t *testing.T) {
+	t.Parallel()
+	// Were the lost command a SELECT, the second set was another, and so says nothing of the first.
+	o := dump(t, file(t, commands("RPUSH a 1"), make([]byte, 23), commands("DEL s; SADD s m n; SREM s m; SELECT 0; RPUSH s 1")))
+	if o.Exits(t, 1, "database 0 is a guess"); o.brief() != "0/a=1 0/s?" {
+		t.Errorf("got %s: %s", o.brief(), o)
+	}
+}
+
+func TestACommandOfANewerServer(t *testing.T) {
+	t.Parallel()
+	snapshot := testenv.Snapshot("REDIS0015", stored("a", "1"), stored("b", "2"))
+	o := dump(t, file(t, snapshot, commands("LSHUFFLE a")))
+	if o.Exits(t, 3, "no known server has command 1 (LSHUFFLE)"); o.brief() != "0/b=2 0/a?" {
+		t.Errorf("got %s: %s", o.brief(), o)
+	}
+}
+
+func TestARewriteBetweenReadingsIsAnError(t *testing.T) {
+	t.Parallel()
+	for changeAt := 2; changeAt <= 3; changeAt++ {
+		opened := 0
+		r, err := replay.Run(func() (*input.Stream, error) {
+			element := "old"
+			if opened++; opened >= changeAt {
+				element = "new"
+			}
+			data := slices.Concat(testenv.Snapshot("REDIS0010", stored("a", element), stored("b", element)), commands("RPUSH a 1"))
+			return input.Open(t.Context(), "-", input.Options{Stdin: bytes.NewReader(data)})
+		}, replay.Options{Selection: new(selector.Selector)})
+		if err == nil {
+			err = r.Write(io.Discard)
+		}
+		if !errors.Is(err, aof.ErrChanged) {
+			t.Errorf("with a change before reading %d, the error is %v", changeAt, err)
+		}
 	}
 }
 

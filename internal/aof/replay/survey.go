@@ -1,7 +1,7 @@
 package replay
 
 import (
-	"hash/maphash"
+	"maps"
 
 	"github.com/zltool/zltool/internal/server"
 )
@@ -13,10 +13,9 @@ type survey struct {
 	watch     watchlist
 	needs     needs
 	scripts   scripts
-	// stored has a hash of each selected list's name in the snapshot part. A
-	// chance match only has one more key followed.
-	stored    map[uint64]struct{}
-	seed      maphash.Seed
+	early     *early
+	// stored are the selected lists of the snapshot part.
+	stored    map[nameHash]struct{}
 	anyStored bool
 
 	// The command that is being noted.
@@ -25,27 +24,24 @@ type survey struct {
 	indexes []int
 }
 
-func newSurvey(selection Selection) *survey {
-	s := &survey{selection: selection, watch: watchlist{names: map[string]watch{}}, stored: map[uint64]struct{}{}, seed: maphash.MakeSeed()}
+func newSurvey(selection Selection, try *early) *survey {
+	s := &survey{selection: selection, early: try, watch: watchlist{names: map[nameHash]watch{}}, stored: map[nameHash]struct{}{}}
 	// A key that is asked for by name is followed whatever its type, to say what it is.
 	for _, name := range selection.Named() {
-		s.watch.names[string(name)] = watch{typed: everyDB}
+		s.watch.names[hashOf(name)] = watch{typed: everyDB}
 	}
 	return s
 }
 
-func (s *survey) storedList(name []byte) {
-	if s.selection.PicksName(name) {
-		s.stored[maphash.Bytes(s.seed, name)] = struct{}{}
-	}
+func (s *survey) close() {
+	s.needs.all.Close()
+	s.early.giveUp()
 }
 
-func (s *survey) isStored(name []byte) bool {
-	if len(s.stored) == 0 {
-		return false
+func (s *survey) storedList(name []byte) {
+	if s.selection.PicksName(name) {
+		s.stored[hashOf(name)], s.anyStored = struct{}{}, true
 	}
-	_, ok := s.stored[maphash.Bytes(s.seed, name)]
-	return ok
 }
 
 // note takes in a command of count words. If it has one key, args may end after that.
@@ -56,59 +52,71 @@ func (s *survey) note(db int, spec *server.Command, args words, count int) {
 	}
 }
 
-// touch has a key held if it is selected and may be a list, and reports whether it is.
-func (s *survey) touch(k key, becomesList bool) bool {
-	found, known := s.watch.names[string(k.name)]
-	if found.held&setOf(k.db) != 0 {
-		return true
+// touchIn has a key held if it is selected and may be a list, and reports whether it is.
+func (s *survey) touchIn(db int, name []byte, becomesList bool) (_ key, isHeld bool) {
+	k := keyOf(db, name)
+	found, known := s.watch.names[k.name]
+	if !known {
+		if _, stored := s.stored[k.name]; !becomesList && !stored || !s.selection.PicksName(name) {
+			s.early.pass(k.name)
+			return k, false
+		}
 	}
-	if !known && (!becomesList && !s.isStored(k.name) || !s.selection.PicksName(k.name)) {
-		return false
+	if s.early.someHeld = true; found.held&setOf(db) == 0 {
+		found.held |= setOf(db)
+		s.watch.names[k.name] = found
+		s.early.start(k.name)
 	}
-	found.held |= setOf(k.db)
-	s.watch.names[string(k.name)] = found
-	return true
+	return k, true
 }
 
-func (s *survey) here(name []byte) key { return key{s.db, name} }
+// touch is for a key that the command does not make a list.
+func (s *survey) touch(name []byte) key {
+	k, _ := s.touchIn(s.db, name, false)
+	return k
+}
 
 // finish completes the watchlist, once every command is noted.
 func (s *survey) finish() error {
 	if dbs := s.selection.DBs(); len(dbs) > 0 {
 		var selected dbSet
 		for _, db := range dbs {
-			selected |= s.watch.spread(setOf(db))
+			selected |= s.watch.spread(db)
 		}
 		for name, found := range s.watch.names {
-			if found.held &= selected; found == (watch{}) {
-				delete(s.watch.names, name)
-			} else {
-				s.watch.names[name] = found
-			}
+			s.watch.names[name] = watch{found.typed, found.held & selected}
 		}
+		maps.DeleteFunc(s.watch.names, func(_ nameHash, found watch) bool { return found == watch{} })
 	}
-	s.anyStored, s.stored = len(s.stored) > 0, nil
+	s.stored = nil
 	return s.needs.meet(&s.watch, typed)
 }
 
-func (s *survey) first(args words) { s.touch(s.here(args[1]), false) }
+func (s *survey) first(args words) { s.touch(args[1]) }
 
-func (s *survey) newList(args words) { s.touch(s.here(args[1]), true) }
+func (s *survey) newList(args words) { s.touchIn(s.db, args[1], true) }
 
 // restored takes a payload that is too long to be at hand for a list.
 func (s *survey) restored(args words) {
-	s.touch(s.here(args[1]), len(args) < 4 || mayHoldList(args[3]))
+	s.touchIn(s.db, args[1], len(args) < 4 || mayHoldList(args[3]))
 }
 
 func (s *survey) every(args words) {
 	for _, name := range args[1:] {
-		s.touch(s.here(name), false)
+		s.touch(name)
+	}
+}
+
+func (s *survey) itsKeys(args words) {
+	s.indexes = s.spec.AppendKeys(s.indexes[:0], args)
+	for _, i := range s.indexes {
+		s.touch(args[i])
 	}
 }
 
 func (s *survey) movedElement(args words) {
-	source, target := s.here(args[1]), s.here(args[2])
-	sourceHeld, targetHeld := s.touch(source, true), s.touch(target, true)
+	source, sourceHeld := s.touchIn(s.db, args[1], true)
+	target, targetHeld := s.touchIn(s.db, args[2], true)
 	if !sourceHeld || !targetHeld || len(s.selection.DBs()) > 0 {
 		s.needs.add(need{target, source, held})
 		s.needs.add(need{source, target, typed})
@@ -118,30 +126,31 @@ func (s *survey) movedElement(args words) {
 // firstThere is for a command that pops from the first of its keys that is there.
 func (s *survey) firstThere(args words) {
 	s.indexes = s.spec.AppendKeys(s.indexes[:0], args)
+	var previous key
 	for i, index := range s.indexes {
-		if s.touch(s.here(args[index]), false); i > 0 {
-			s.needs.add(need{s.here(args[index]), s.here(args[s.indexes[i-1]]), held})
+		k := s.touch(args[index])
+		if i > 0 {
+			s.needs.add(need{k, previous, held})
 		}
+		previous = k
 	}
 }
 
 func (s *survey) sorted(args words) {
 	if sorting, ok := sortingOf(args); ok {
-		source, target := s.here(args[1]), s.here(sorting.target)
-		s.touch(source, false)
-		s.touch(target, true)
-		s.needs.add(need{target, source, held})
+		target, _ := s.touchIn(s.db, sorting.target, true)
+		s.needs.add(need{target, s.touch(args[1]), held})
 	}
 }
 
-func (read transferer) note(s *survey, args words) {
+func (read transferForm) note(s *survey, args words) {
 	t, ok := read(s.db, args)
 	if !ok {
 		return
 	}
-	source, target := s.here(t.source), key{t.db, t.target}
+	source, mayBeList := s.touchIn(s.db, t.source, false)
 	// Of a name that is not selected, nothing is kept that could rule out a list.
-	s.touch(target, s.touch(source, false) || !s.selection.PicksName(t.source))
+	target, _ := s.touchIn(t.db, t.target, mayBeList || !s.selection.PicksName(t.source))
 	if s.needs.add(need{target, source, held}); !t.replace && !t.keep {
 		s.needs.add(need{source, target, typed})
 	}
@@ -150,29 +159,26 @@ func (read transferer) note(s *survey, args words) {
 func (read multiSetter) note(s *survey, args words) {
 	pairs, allowed, ok := read(args)
 	for i := 0; ok && i < len(pairs); i += 2 {
-		if s.touch(s.here(pairs[i]), false); allowed != anything && i > 0 {
-			s.tie(pairs[0], pairs[i])
+		if k := s.touch(pairs[i]); allowed != anything && i > 0 {
+			s.tie(keyOf(s.db, pairs[0]), k)
 		}
 	}
 }
 
 // tie is for two keys of which either can make a command fail on both.
-func (s *survey) tie(a, b []byte) {
-	s.needs.add(need{s.here(a), s.here(b), typed})
-	s.needs.add(need{s.here(b), s.here(a), typed})
+func (s *survey) tie(a, b key) {
+	s.needs.add(need{a, b, typed})
+	s.needs.add(need{b, a, typed})
 }
 
-func (s *survey) together(args words) {
-	s.every(args[:3])
-	s.tie(args[1], args[2])
-}
+func (s *survey) together(args words) { s.tie(s.touch(args[1]), s.touch(args[2])) }
 
 func (st store) note(s *survey, args words) {
 	s.indexes = s.spec.AppendKeys(s.indexes[:0], args)
-	names := st.keys(s.indexes, args)
-	for i, name := range names {
-		if s.touch(s.here(name), false); i > 0 {
-			s.needs.add(need{s.here(names[0]), s.here(name), typed})
+	if names := st.keys(s.indexes, args); names != nil {
+		target := s.touch(names[0])
+		for _, name := range names[1:] {
+			s.needs.add(need{target, s.touch(name), typed})
 		}
 	}
 }
@@ -180,7 +186,7 @@ func (st store) note(s *survey, args words) {
 func (s *survey) swapped(args words) {
 	for _, word := range args[1:] {
 		if db, ok := databaseNumber(word); ok {
-			s.watch.mixed |= setOf(db)
+			s.watch.swapped |= setOf(db)
 		}
 	}
 }
@@ -193,7 +199,7 @@ func (s *survey) scripted(args words) {
 	script := s.scripts.called(args)
 	for _, names := range []words{declared, script.literals} {
 		for _, name := range names {
-			s.touch(s.here(name), script.makesLists)
+			s.touchIn(s.db, name, script.makesLists)
 		}
 	}
 }

@@ -60,6 +60,11 @@ func TestWhatCannotBeKnownIsNamed(t *testing.T) {
 		{"SET z v; LMOVE a z LEFT LEFT", "--key a", "0/a=1,2", ""},
 		{"RPUSH z 1; LREM z 0 2; RENAMENX a z", "--key a", "0/a=1,2", ""},
 
+		{"GEOADD g 1 1 m; GEOADD g 2 2 n; GEORADIUSBYMEMBER g n 1 km STORE a", "--key a --without 7", "0/a?", "may have failed"},
+		{"GEOADD g 1 1 m; GEOADD g 2 2 n; GEOSEARCHSTORE a g FROMMEMBER n BYRADIUS 1 km", "--key a --without 7", "0/a?", ""},
+		{"GEOADD g 1 1 m; GEOADD g 2 2 n; GEORADIUS g 1 1 1 km STORE a", "--db 0 --without 7", "0/b=3", ""},
+		{"SET s v; GETDEL s; GETDEL a; RPUSH s 1", "--db 0", "0/a=1,2 0/b=3 0/s=1", ""},
+
 		{"PEXPIRE a 5000", "--key a", "0/a=1,2", "is given with no expiry: command 6 counts the time"},
 	} {
 		o := dump(t, file(t, commands(start+c.commands)), strings.Fields(c.flags)...)

@@ -50,10 +50,10 @@ func (r *Replay) Write(to io.Writer) error {
 }
 
 func (r *Replay) header() rdb.Header {
-	if p := r.part.Result; p != nil && p.Unsupported == nil && p.Header.Holds(r.opts.Server.ListType().Since()) {
+	if p := r.part.Result; p != nil && p.Unsupported == nil && p.Header.Holds(r.summary.server.ListType().Since()) {
 		return p.Header
 	}
-	return r.opts.Server.Header()
+	return r.summary.server.Header()
 }
 
 func (w *writer) copyUntouched() error {
@@ -63,7 +63,7 @@ func (w *writer) copyUntouched() error {
 		return w.untouched.Close()
 	}
 	done := errors.New("the snapshot part is copied")
-	_, err := w.walkOpened(w.untouched, aof.Options{
+	_, err := w.walk(w.untouched, aof.Options{
 		NewVisitor: walk.InOrder(w.commit).New,
 		AfterSnapshot: func(result *walk.Result) error {
 			if err := w.part.verify(result); err != nil {
@@ -103,7 +103,7 @@ func (w *writer) commit(b *walk.Batch) (err error) {
 // admit reports whether a list of the snapshot part is to be copied, and makes way for it.
 func (w *writer) admit(r *rdb.Record, name []byte) (bool, error) {
 	index, stays := w.places[int(r.DB)]
-	if !stays || w.survey.watch.levelOf(int(r.DB), name) == held || !w.opts.Selection.PicksName(name) {
+	if !stays || w.survey.watch.levelOf(keyOf(int(r.DB), name)) == held || !w.opts.Selection.PicksName(name) {
 		return false, nil
 	}
 	switch db := w.engine.dbs[index]; {

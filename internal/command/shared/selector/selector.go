@@ -132,8 +132,13 @@ func (s *Selector) sight(db int, key []byte, kind string, sure bool) bool {
 
 // All reports whether no selector is given.
 func (s *Selector) All() bool {
+	return s.PicksEveryKey() && s.opts.MinLength == 0 && s.opts.ExpiredBy.IsZero()
+}
+
+// PicksEveryKey reports whether no selector of names or databases is given.
+func (s *Selector) PicksEveryKey() bool {
 	o := &s.opts
-	return len(o.Keys)+len(o.Globs)+len(o.Regexps)+len(o.DBs) == 0 && o.MinLength == 0 && o.ExpiredBy.IsZero()
+	return len(o.Keys)+len(o.Globs)+len(o.Regexps)+len(o.DBs) == 0
 }
 
 // LongEnough reports whether a list of that length is selected.
