@@ -46,9 +46,10 @@ type frame struct {
 	flaw  flaw
 	count int64 // of words; 0 for an annotation
 	// torn is the word with the flaw, if it has a length; from is 0 otherwise.
-	torn    claim
-	largest int64
-	heldEnd int64 // of the words that fit in memory
+	torn     claim
+	lastLine int64 // where the last word that was looked at starts
+	largest  int64
+	heldEnd  int64 // of the words that fit in memory
 }
 
 // number reads a line such as "$15\r\n", in the one spelling that servers write.
@@ -123,6 +124,7 @@ func (t framer) frame(at int64) frame {
 func (t framer) words(f *frame) {
 	var last claim
 	for i := int64(0); i < f.count; i++ {
+		f.lastLine = f.end
 		if last, f.flaw = t.word(f.end); f.flaw != sound {
 			f.torn = last
 			return

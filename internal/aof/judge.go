@@ -17,6 +17,8 @@ type judge struct {
 	// newerWriter says that the snapshot part is of a server with commands unknown here.
 	newerWriter  bool
 	forAnyServer bool
+	// onlySnapshot says that the file is named as one that has no commands.
+	onlySnapshot bool
 	// names has what unknown names were taken for, as that is slow to work out.
 	names  map[string]stranger
 	warned map[string]bool

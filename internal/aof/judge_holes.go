@@ -35,10 +35,13 @@ func (j *judge) hole(last *Command, h hole, torn tornCommand, readFailed bool) b
 	c := torn.command(last.N+1, h.from)
 	switch {
 	case h.atEnd && h.fault.flaw == badStart && j.snapshot != nil && h.from == j.commandsAt:
-		j.bareTail = true
+		j.bareTail = j.onlySnapshot
 		j.findings.Add(walk.NoCommands(h.to - h.from).At(h.from))
-		return false
+		return !j.bareTail
 	case h.isCut() && readFailed:
+	case h.isCut() && h.mayHideCommands:
+		j.findings.Add(j.place(finding.New(finding.Error, finding.CodeWrongLength, fmt.Sprintf(
+			"a length of %d runs past the end of the file, over %s; if they are real, a server truncates them all away", h.fault.torn.length, lookAlikes(h))), c))
 	case h.isCut():
 		what := "the file ends within a command, " + text.Count(h.to-h.from, "byte") + " after its start"
 		if h.passedOver > 0 {
@@ -49,6 +52,8 @@ func (j *judge) hole(last *Command, h hole, torn tornCommand, readFailed bool) b
 		code, message := finding.CodeFormat, describeFlaw(h, torn)
 		if h.wrongLength || h.fault.flaw == impossible {
 			code = finding.CodeWrongLength
+		} else if otherLineEnds.Match(torn.start) {
+			code, message = finding.CodeLineEnds, "line ends were converted, as a transfer in text mode does, so copy the file again as binary"
 		}
 		if h.atEnd {
 			message += "; no command follows in the last " + text.Count(h.to-h.from, "byte")

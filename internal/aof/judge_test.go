@@ -137,9 +137,50 @@ func TestCommandsAfterADamagedSnapshotPart(t *testing.T) {
 			}
 		}
 	}
-	for _, at := range []int{300, 305} {
-		if r := Repair(t, file[:at]); strings.Contains(string(r.Output), evil) {
-			t.Errorf("a cut within a value gives its bytes as commands: %q", r.Output)
+	if r := Repair(t, Changed(file, strings.Index(string(file), evil)+40*len(evil), make([]byte, 2000)...)[:3000]); strings.Count(string(r.Output), evil) > 40 {
+		t.Errorf("a whole value's bytes are kept as commands too: %.200q", r.Output)
+	}
+	between := strings.Index(string(file), evil) + 35*len(evil)
+	for _, damaged := range [][]byte{file[:between], file[:between+5], Changed(file, between, make([]byte, end-between)...)} {
+		if r := Repair(t, damaged); strings.HasSuffix(string(r.Output), evil) {
+			t.Errorf("a value's bytes are kept as commands: %.200q", r.Output)
+		}
+	}
+}
+
+// Either the length is wrong and the file is cut too, or it is cut within a value.
+func TestManyCommandsUnderACutAreNoPass(t *testing.T) {
+	t.Parallel()
+	file := head + "*2\r\n$4\r\nLPOP\r\n$77777\r\njobs\r\n" + pushes("e", 40) + evil[:9]
+	if got := verdictOf(Judge(t, "check", []byte(file))); got != "error aof.length" {
+		t.Errorf("got %s", got)
+	}
+	wantRepair(t, "commands that may be a value's", file, head)
+}
+
+func TestConvertedLineEndsAreNamed(t *testing.T) {
+	t.Parallel()
+	for _, end := range []string{"\n", "\r\r\n"} {
+		if got := verdictOf(Judge(t, "check", []byte(strings.ReplaceAll(head, "\r\n", end)))); got != "error input.line-ends" {
+			t.Errorf("%q: %s", end, got)
+		}
+	}
+}
+
+// People start an AOF by giving dump.rdb its name.
+func TestASnapshotNeedNotSayThatItStartsAnAOF(t *testing.T) {
+	t.Parallel()
+	snapshot := Snapshot("REDIS0009", "\x00"+Str("k", strings.Repeat("v", 20)))
+	file, end := slices.Concat(snapshot, []byte(head+tail)), len(snapshot)
+	for _, c := range []struct {
+		name               string
+		from, to, commands int
+	}{{"a.aof", end, len(file), 0}, {"a.aof", end, end + 8, 5}, {"backup", end, end + 8, 5}, {"a.aof", end - 14, end, 6}} {
+		path, out := WriteFile(t, c.name, Changed(file, c.from, make([]byte, c.to-c.from)...)), TempPath(t, "out")
+		Run("check", path).Exits(t, 1)
+		Run("repair", path, "-o", out).Exits(t, 1, "Salvaged")
+		if got := strings.Count(string(ReadFile(t, out)), "RPUSH"); got != c.commands {
+			t.Errorf("%+v: %d commands are kept", c, got)
 		}
 	}
 }

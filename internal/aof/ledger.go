@@ -1,6 +1,7 @@
 package aof
 
 import (
+	"bytes"
 	"fmt"
 
 	"github.com/zltool/zltool/internal/finding"
@@ -43,6 +44,8 @@ type ledger struct {
 	cut  cutter
 
 	open mark // the MULTI that awaits its EXEC
+	// doomed says that it has a faulty command, and is to go once its end is known.
+	doomed bool
 	// broken is the first command after damage that may have hit a transaction.
 	// An EXEC that comes before any MULTI shows that it did.
 	broken  mark
@@ -66,7 +69,7 @@ func (l *ledger) command(c *Command, role role) {
 			l.warn(l.open, "this MULTI has no EXEC before the next MULTI, so commands may be missing")
 			l.dropOpen(c.N-1, c.Offset, "a transaction that has no EXEC")
 		}
-		l.open, l.broken = mark{c.N, c.Offset}, mark{}
+		l.open, l.broken, l.doomed = mark{c.N, c.Offset}, mark{}, false
 	case role == closes:
 		l.exec(c)
 	}
@@ -75,6 +78,8 @@ func (l *ledger) command(c *Command, role role) {
 
 func (l *ledger) exec(c *Command) {
 	switch {
+	case l.open.n > 0 && l.doomed:
+		l.dropOpen(c.N, c.End, "the whole transaction that it is in")
 	case l.open.n > 0:
 	case l.broken.n > 0:
 		l.lose(Loss{From: l.broken.offset, To: c.End, First: l.broken.n, Last: c.N, What: "the end of a transaction that the damage broke"})
@@ -93,7 +98,18 @@ func (l *ledger) warn(at mark, message string) {
 
 func (l *ledger) faulty(c *Command, role role) {
 	what := "a command that a server cannot run, " + text.Short(c.Args[0], text.NameWidth)
-	l.damage(Loss{From: c.Offset, To: c.End, First: c.N, Last: c.N, What: what}, c)
+	loss := Loss{From: c.Offset, To: c.End, First: c.N, Last: c.N, What: what}
+	mayBe := func(name string) bool { return c.Spec == nil && c.Count == 1 && len(c.Args[0]) == len(name) }
+	if l.open.n == 0 && mayBe("MULTI") && differences(string(c.Args[0]), "MULTI") == 1 {
+		l.open, l.broken = mark{c.N, c.Offset}, mark{}
+	}
+	// Unlike a hole, a command that is plainly not the EXEC cannot hide it.
+	if l.open.n > 0 && role != closes && !mayBe("EXEC") && !bytes.Contains(c.raw, []byte("EXEC")) {
+		l.doomed = true
+		l.lose(loss)
+	} else {
+		l.damage(loss, c)
+	}
 	if _, ok := garbledSelect(c); ok || role == selects {
 		l.startGuess(c.N+1, c.DB)
 	}
@@ -105,13 +121,15 @@ func (l *ledger) disbelieved(c *Command) {
 
 // hole is given the command before it, whose DB is that of the commands after it.
 func (l *ledger) hole(last *Command, h hole, torn tornCommand) {
-	loss := Loss{From: h.from, To: h.to, First: last.N + 1, Last: last.N, Hides: !h.isCut() && !h.blank, What: "damaged bytes, and any commands that they held"}
+	loss := Loss{From: h.from, To: h.to, First: last.N + 1, Last: last.N, Hides: !h.isCut() || h.mayHideCommands, What: "damaged bytes, and any commands that they held"}
 	switch {
-	case h.blank:
-		loss.What, loss.Harmless = "an empty line", true
+	case h.blank && h.atEnd: // as an editor leaves it
+		loss.What, loss.Harmless, loss.Hides = "an empty line", true, false
 		l.lose(loss)
 		return
-	case h.isCut():
+	case h.doubtTo > h.to:
+		loss.What += "; those that follow may be the bytes of a value"
+	case h.isCut() && !h.mayHideCommands:
 		loss.What = "the last command, which is cut short"
 		if l.open.n > 0 && l.file.cut != nil {
 			l.file.cut.Message += ", and within a transaction that starts at offset " + text.Int(l.open.offset)

@@ -2,6 +2,7 @@ package aof
 
 import (
 	"bytes"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -16,11 +17,11 @@ const largestWord = 512 << 20
 // words, or noOffset if that is the rest of the file.
 func (s *search) searchFrom(h *hole) int64 {
 	f := h.fault
+	if end, ok := s.endOfDamagedWord(h); ok {
+		return end
+	}
 	if f.flaw == badLength && s.frame(f.end).flaw == sound {
 		return f.end // only the count is too large
-	}
-	if end, ok := s.endOfDamagedWord(f); ok {
-		return end
 	}
 	switch from, refuted := s.refute(h); {
 	case refuted:
@@ -57,11 +58,16 @@ func (s *search) refute(h *hole) (from int64, ok bool) {
 		return f.torn.from, true
 	}
 	afterLine := false // some run starts as one would after the word's true end
+	madeOfCommands := false
 	for at := f.start + 1; !exhausted; {
 		next := s.next(at, limit, &commandSigns, false)
 		if next == limit {
 			s.spent += min(limit, s.read) - at
 			break
+		}
+		if p := s.peek(next); p[0] == '#' && !bytes.HasPrefix(p, stampStart) {
+			at = next + 1
+			continue
 		}
 		r := s.follow(next)
 		s.spent += r.after() - at
@@ -76,10 +82,12 @@ func (s *search) refute(h *hole) (from int64, ok bool) {
 		case !inTorn:
 			continue
 		case r.end > limit, h.passedOver == 0 && s.endsOneDigitOff(f.torn, r.start):
-		case outlastsACut(f.torn, r, afterLine):
+		case outlastsACut(f.torn, r, afterLine || !madeOfCommands && (r.commands >= longRun || s.startsWithSelect(r))):
 			h.doubtTo = limit
 		default:
+			madeOfCommands = madeOfCommands || r.start == f.torn.from
 			h.passedOver += r.commands
+			h.mayHideCommands = !madeOfCommands && h.passedOver >= longRun
 			continue
 		}
 		h.wrongLength, h.passedOver = true, 0
@@ -88,15 +96,25 @@ func (s *search) refute(h *hole) (from int64, ok bool) {
 	return 0, false
 }
 
+// startsWithSelect knows the first write of a server that was started again after a torn one.
+func (s *search) startsWithSelect(r run) bool {
+	const stampAndSelect = 48
+	p := s.view(r.start, stampAndSelect)
+	if p[0] == '#' {
+		_, p, _ = bytes.Cut(p, lineEnd)
+	}
+	return bytes.HasPrefix(p, resp.AppendCommand(nil, "SELECT", 1))
+}
+
 // outlastsACut reports whether a run within a word that passes the end of the file is
 // better explained by a wrong length than by a cut. A cut seldom falls between two
 // commands in a value, and a value that starts with commands is likely made of them.
-func outlastsACut(word claim, r run, afterLine bool) bool {
+func outlastsACut(word claim, r run, startsLikeReal bool) bool {
 	if !r.atEnd && r.last.flaw != sound {
 		return false
 	}
 	if r.start > word.from {
-		return afterLine
+		return startsLikeReal
 	}
 	// Missing bytes can join a length to the digits of a value, and make it huge.
 	const huge, farMore = 1 << 20, 16
@@ -128,28 +146,34 @@ func oneByteOff(damaged, right string) bool {
 	return false
 }
 
+var lineThenCommand = regexp.MustCompile(`^(?s:(.{5,9}?))\*\d+\r\n\$`)
+
 // endOfDamagedWord finds the end of a value that starts with commands, when one byte
 // of its length's line is changed. Its own line end may complete the last of them,
 // and then nothing else tells them from the real ones that follow.
-func (s *search) endOfDamagedWord(f frame) (end int64, ok bool) {
-	if f.flaw != badLength && f.flaw != badEnd || s.exhausted() {
+func (s *search) endOfDamagedWord(h *hole) (end int64, ok bool) {
+	f := h.fault
+	if f.lastLine == 0 || f.flaw == cutShort || s.exhausted() {
 		return 0, false
 	}
-	p := s.peek(f.end)
-	line := string(p[:min(len(p), lineRoom)])
-	size := strings.IndexByte(line[1:], '*') + 1
-	if line = line[:size]; size < len("$0\r\n") || size > len("$999999\r\n") {
+	p := s.peek(f.lastLine)
+	m := lineThenCommand.FindSubmatch(p[:min(len(p), lineRoom)])
+	if m == nil {
 		return 0, false
 	}
-	from := f.end + int64(size)
+	line, size := string(m[1]), len(m[1])
+	if size == len("$1\r\nx\r\n")-1 && strings.ContainsAny(line[:size-2], "\r\n") {
+		return 0, false // a whole word of one byte, less a byte
+	}
+	from := f.lastLine + int64(size)
 	// Of the places where it may end, the last is the one that lets no command out.
-	for at := from; lineSize(int(at-from-2)) <= int64(size); {
+	for at, n := from, int64(1); lineSize(int(at-from-2)) <= int64(size); n++ {
 		inner := s.frame(at)
 		if s.spent += inner.end - at; inner.flaw != sound || inner.end-from > memoryReach {
 			break
 		}
 		if at = inner.end; lineSize(int(at-from-2)) == int64(size) && differences(line, string(resp.AppendLength(nil, int(at-from-2)))) <= 1 {
-			end, ok = at, true
+			end, ok, h.passedOver = at, true, n
 		}
 	}
 	return end, ok

@@ -49,9 +49,11 @@ type hole struct {
 	wrongLength bool
 	// passedOver counts commands that were taken for a value's bytes.
 	passedOver int64
+	// mayHideCommands says that those are many, and that the value does not start with them.
+	mayHideCommands bool
 	// doubtTo is the offset up to which commands after the hole may be a value's bytes.
 	doubtTo int64
-	blank   bool // it has only line ends, so nothing is lost
+	blank   bool // it has only line ends, so it cannot have held the start of a value
 }
 
 type search struct {
@@ -109,7 +111,7 @@ func (s *search) next(from, to int64, signs *[256]bool, forget bool) int64 {
 }
 
 var (
-	commandSigns = [256]bool{'*': true}
+	commandSigns = [256]bool{'*': true, '#': true}
 	allSigns     = [256]bool{'*': true, '#': true, '$': true}
 )
 

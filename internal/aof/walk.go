@@ -4,7 +4,9 @@ import (
 	"errors"
 	"io"
 
+	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/input/identify"
 	"github.com/zltool/zltool/internal/walk"
 )
 
@@ -89,6 +91,9 @@ func (w *walker) firstFile(in *input.Stream) (err error) {
 		f.start = p.start
 		return w.splitAt(f, in, p.commandsAt, w.opts.NewVisitor)
 	case p != nil && p.commandsAt == 0, p == nil && StartsWithCommands(in):
+		if in.Kind == input.Standalone && input.IsIncrement(in.Name) {
+			f.findings.Add(finding.New(finding.Note, finding.CodeManifest, "this is one file of a multi-part AOF, whose data starts in another; name its folder to read all"))
+		}
 		return w.commands(f, in, in, 0)
 	case p != nil && w.opts.NewVisitor == nil && w.opts.AfterSnapshot == nil:
 		return nil
@@ -97,8 +102,8 @@ func (w *walker) firstFile(in *input.Stream) (err error) {
 		return err
 	}
 	w.result.IsAOF = w.result.IsAOF || f.snapshot.StartsAOF
-	if w.opts.Plan == nil && endInDoubt(f.snapshot, in) {
-		if done, err := w.findLostCommands(f); done {
+	if w.opts.Plan == nil {
+		if done, err := w.findLostCommands(f, in); done {
 			return err
 		}
 	}
@@ -154,6 +159,7 @@ func (w *walker) commands(f *file, in *input.Stream, src io.Reader, offset int64
 	w.result.IsAOF, f.commandsAt = true, offset
 	if w.ledger != nil {
 		w.judge, w.ledger.file = newJudge(f, w.opts.Walk, isNewer(w.result.files[0].snapshot)), f
+		w.judge.onlySnapshot = identify.NamedLikeBackup(in.Name)
 	}
 	if w.afterHole, w.doubtTo = f.lostStart, f.doubtTo; f.lostStart && w.ledger != nil {
 		w.ledger.damage(Loss{From: offset, To: offset, First: 1, Hides: true, What: "any commands that were lost with the end of the snapshot part"}, new(Command))

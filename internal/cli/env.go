@@ -25,11 +25,12 @@ import (
 // exit code so far.
 type env struct {
 	Streams
-	format format
-	output string
-	force  bool
-	walk   walk.Options
-	limits input.Limits
+	format  format
+	output  string
+	force   bool
+	walk    walk.Options
+	limits  input.Limits
+	lenient bool // as in input.Options
 
 	inputs   []os.FileInfo // never to be written to
 	unpacked *input.Unpacked
@@ -62,7 +63,9 @@ func oneArgument(c *cli.Context) (string, error) {
 	return c.Args().First(), nil
 }
 
-func (e *env) inputOptions() input.Options { return input.Options{Stdin: e.In, Limits: e.limits} }
+func (e *env) inputOptions() input.Options {
+	return input.Options{Stdin: e.In, Limits: e.limits, Lenient: e.lenient}
+}
 
 // open opens one input, with a progress bar.
 func (e *env) open(ctx context.Context, path string, opts input.Options) (*input.Stream, error) {
@@ -78,7 +81,7 @@ func (e *env) open(ctx context.Context, path string, opts input.Options) (*input
 	if err != nil {
 		f := walk.InputFinding(err)
 		if f.Code == finding.CodeManifest || f.Code == finding.CodeMissingFile {
-			f.Message += "; to read the snapshot part alone, name the base file itself"
+			f.Message += "; to read the files that there are, name the base file itself, or pipe in all of them with cat"
 		}
 		return nil, &verdictError{path, f}
 	}

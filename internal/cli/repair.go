@@ -51,7 +51,7 @@ Examples:
 			if err != nil {
 				return err
 			}
-			opts.Walk = e.walk
+			opts.Walk, e.lenient = e.walk, true
 			err = e.repair(c.Context, path, kind, opts)
 			if refused, ok := errors.AsType[*verdictError](err); ok && exitFor(err) == finding.ExitDamage {
 				return e.showRepair(repair.Hopeless(refused.Finding))

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -99,13 +100,15 @@ func manifestsIn(ctx context.Context, dir string, names []string) (found []strin
 	return found
 }
 
-func readManifest(ctx context.Context, path string, tee io.Writer) (*manifest, error) {
+func readManifest(ctx context.Context, path string, tee io.Writer, lenient bool) (*manifest, error) {
 	file, err := openPath(ctx, path)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	file.tee = tee
+	if file.tee = tee; lenient {
+		return parseLeniently(path, file)
+	}
 	return parseManifest(path, file)
 }
 
@@ -148,7 +151,7 @@ func (o Options) forFile(path string) Options {
 }
 
 func openAOF(ctx context.Context, path string, opts Options) (*Stream, error) {
-	m, err := readManifest(ctx, path, Options{TeeFor: opts.TeeFor}.forFile(path).Tee)
+	m, err := readManifest(ctx, path, Options{TeeFor: opts.TeeFor}.forFile(path).Tee, opts.Lenient)
 	if err != nil {
 		return nil, err
 	}
@@ -170,7 +173,7 @@ func openAOF(ctx context.Context, path string, opts Options) (*Stream, error) {
 		info, err := os.Stat(sibling(path, name))
 		return err == nil && info.Size() == 0
 	})
-	s.Kind, s.Base, s.Files = AOFBase, m.describe(warning), files
+	s.Kind, s.Base, s.Files = AOFBase, m.describe(cmp.Or(warning, m.slip)), files
 	s.Base.Path = sibling(path, names[0])
 	for _, name := range names[1:] {
 		at := sibling(path, name)

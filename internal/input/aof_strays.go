@@ -64,6 +64,9 @@ func wrappedPart(wrapper identify.Wrapper) error {
 // Unlisted is why an incremental file is passed over.
 const Unlisted = "a part of an AOF that no manifest lists, so a server does not load it"
 
+// IsIncrement reports whether a name is that of an incremental file.
+func IsIncrement(name string) bool { return kindOfPart(name) == incrementalPart }
+
 func kindOfPart(name string) partType {
 	_, _, kind := partOf(name)
 	return kind

@@ -128,7 +128,7 @@ func (d *discovery) addAOF(path string) []part {
 	}
 	t := d.addFile(path, info, realPath(sibling(path, ".")))
 	t.Size = -1
-	m, err := readManifest(d.ctx, path, nil)
+	m, err := readManifest(d.ctx, path, nil, false)
 	if err != nil {
 		if !isVerdict(err) {
 			t.Err = err
@@ -181,7 +181,7 @@ func (d *discovery) walk(dir string) {
 		case taken[name]:
 		case history[name]:
 			d.skip(path, "an old part of an AOF, which a server does not load")
-		case kindOfPart(name) == incrementalPart:
+		case IsIncrement(name):
 			d.skip(path, Unlisted)
 		default:
 			d.consider(path, name)

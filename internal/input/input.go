@@ -24,6 +24,9 @@ type Options struct {
 	// the manifest included.
 	TeeFor func(path string) io.Writer
 
+	// Lenient opens an AOF whose manifest an editor has harmed, with that as its Base.Warning.
+	Lenient bool
+
 	glance bool // only the first bytes will be read
 }
 
@@ -78,7 +81,7 @@ type Base struct {
 	Path     string // "" inside an archive
 	Manifest string // its path, or that within the archive
 	Sequence int64  // the highest of its files'
-	Warning  error  // about an AOF that still loads
+	Warning  error  // about an AOF that still loads, or that Options.Lenient let pass
 }
 
 // Open opens a file, standard input ("-"), or the first file of a multi-part
@@ -185,6 +188,11 @@ func (s *Stream) Peek(n int) []byte {
 		s.data = newLayer(s.data, n)
 	}
 	return s.data.head(n)
+}
+
+// NamedAsAOF reports whether a manifest, or its own name, makes s a file of an AOF.
+func (s *Stream) NamedAsAOF() bool {
+	return s.Kind == AOFBase || s.Kind == AOFIncrement || identify.NamedLikeAOF(s.Name)
 }
 
 // ReaderAt returns the same bytes as Read gives, for reading at any offset, if

@@ -2,6 +2,8 @@ package input
 
 import (
 	"bufio"
+	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -40,17 +42,38 @@ type manifest struct {
 	parts   []part
 	base    string // "" if there is none
 	lastSeq int64  // of the incremental files
+	// slip is a fault that an editor makes, and that leaves the meaning plain.
+	slip error
 }
 
 // parseManifest applies the server's rules. A fault in the text is a
 // *ManifestError.
 func parseManifest(path string, r io.Reader) (*manifest, error) {
+	m, err := parseLeniently(path, r)
+	if m != nil && m.slip != nil {
+		err = m.slip
+	}
+	if err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+// parseLeniently goes on past a slip. Beside an error, only the slip is of use.
+func parseLeniently(path string, r io.Reader) (*manifest, error) {
 	m := &manifest{path: path}
 	lines := bufio.NewReaderSize(r, maxManifestLine)
 	for number, size := 1, 0; ; number++ {
 		line, err := lines.ReadSlice('\n')
 		size += len(line)
 		var fault error
+		slipped := func(reason string) {
+			m.slip = cmp.Or[error](m.slip, &ManifestError{Path: path, Line: number, Reason: reason})
+		}
+		if number == 1 && len(line) > 0 && (line[0] == 0xEF || line[0] >= 0xFE) {
+			slipped("an editor added a byte-order mark, which a server refuses; save it as plain ASCII")
+			line = bytes.TrimPrefix(line, []byte("\xEF\xBB\xBF"))
+		}
 		switch {
 		case errors.Is(err, bufio.ErrBufferFull):
 			fault = fmt.Errorf("the line is over %d bytes", maxManifestLine)
@@ -63,15 +86,16 @@ func parseManifest(path string, r io.Reader) (*manifest, error) {
 		case len(line) == 0:
 			return m, nil
 		case line[0] == '#':
-		case number == 1 && (line[0] == 0xEF || line[0] >= 0xFE):
-			fault = errors.New("an editor added a byte-order mark, which a server refuses; save it as plain ASCII")
-		case err != nil:
-			fault = errors.New("the last line has no newline")
+		case len(bytes.Trim(line, " \t\r\n")) == 0:
+			slipped("the line is blank")
 		default:
+			if err != nil {
+				slipped("the last line has no newline")
+			}
 			fault = m.add(string(line), number)
 		}
 		if fault != nil {
-			return nil, &ManifestError{Path: path, Line: number, Reason: fault.Error()}
+			return m, &ManifestError{Path: path, Line: number, Reason: fault.Error()}
 		}
 	}
 }

@@ -60,7 +60,7 @@ func (r *Result) describeEnding(l *ledger) {
 		r.add(finding.Warning, finding.CodeNoChecksum, "this version has no checksum, so a changed byte in a value cannot be seen")
 	}
 	if r.Commands == nil {
-		r.describeTail(l.opts.aof)
+		r.describeTail(l.opts.amongParts)
 	}
 	// A server allocates what a hint asks for, before it has seen a key.
 	const harmlessHint = 1 << 20

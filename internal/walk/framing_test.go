@@ -65,7 +65,7 @@ func TestZerosAfterAPreamble(t *testing.T) {
 	whole := Snapshot("REDIS0009", "\xFA"+Str("aof-preamble", "1"), "\x00"+Str("k", "v"))
 	file := slices.Concat(whole, make([]byte, 4096))
 	Pipe(file, "check", "-").Exits(t, 1, "refuses it as an append-only file")
-	if r := Repair(t, file); !r.Exact || !bytes.Equal(r.Output, whole) {
+	if r := Repair(t, file); r.Exact || !bytes.Equal(r.Output, whole) {
 		t.Errorf("repair gives %+v", r)
 	}
 }

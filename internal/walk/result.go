@@ -92,7 +92,8 @@ func Snapshot(in *input.Stream, opts Options, newVisitor func() Visitor) (*Resul
 		r.Findings, r.Unwalked = append(r.Findings, cause), true
 		return r, nil
 	}
-	opts.aof = in.Kind == input.AOFBase
+	opts.amongParts = in.Kind == input.AOFBase
+	opts.aof = in.NamedAsAOF()
 	r, err := Reader(in, in.Size, opts, newVisitor)
 	if err != nil {
 		return nil, err

@@ -26,7 +26,8 @@ type Options struct {
 	// LeaveCommands is for a caller that goes on to read an AOF's commands.
 	LeaveCommands bool
 
-	aof bool // the input is a base file, whatever it says itself
+	// The input starts an AOF, or a multi-part one, whatever it says itself.
+	aof, amongParts bool
 }
 
 // A Visitor is a command's part in the walk. Each batch in flight has its own.

@@ -126,6 +126,8 @@ func (l *offsetLens) finish(r *Report, result *walk.Result) error {
 		return pastEnd(at, size)
 	case at < result.Start+rdb.HeaderSize && at < result.End:
 		l.place = &Place{Offset: at, Field: "header", Summary: fmt.Sprintf("Offset %d is in the header, %s.", at, result.Header)}
+	case result.Tail == rdb.TailCommands:
+		l.place = &Place{Offset: at, Field: "tail", Summary: fmt.Sprintf("Offset %d is in the commands after the snapshot part, which zltool history lists.", at)}
 	default:
 		l.place = &Place{Offset: at, Field: "tail", Summary: fmt.Sprintf("Offset %d is in the %s after the end, which a server ignores.", at, text.Count(result.TailSize, "byte"))}
 	}

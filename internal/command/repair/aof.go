@@ -8,16 +8,22 @@ import (
 	"github.com/zltool/zltool/internal/aof"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/input/identify"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-func glance(source Source) (commandsOnly, multiPart bool, err error) {
-	in, err := source()
+// glance looks at the input's start and its name. Commands alone have no checksum to
+// confirm an undoing, so it settles that too.
+func (r *reading) glance() (commandsOnly, namedAsAOF bool, err error) {
+	in, err := r.source()
 	if err != nil {
 		return false, false, err
 	}
 	defer func() { _ = in.Close() }()
-	return aof.StartsWithCommands(in), in.Kind == input.AOFBase, nil
+	if aof.HasDoubledLineEnds(in.Peek(identify.SignatureSize)) {
+		r.undo = &undoings(finding.CodeLineEnds)[0]
+	}
+	return aof.StartsWithCommands(in), in.NamedAsAOF(), nil
 }
 
 // mended is the reading's source, with its damage undone.
@@ -47,6 +53,9 @@ func repairAOF(w io.Writer, r *reading, found []finding.Finding, opts Options) (
 		return nil, err
 	}
 	findings := survey.Findings
+	if r.Result == nil && r.undo != nil {
+		found = []finding.Finding{finding.New(finding.Error, finding.CodeLineEnds, "line ends were converted from LF to CRLF, as a transfer in text mode does")}
+	}
 	if r.undo != nil || r.flip != nil {
 		findings = mergeFindings(found, findings)
 	}
@@ -64,6 +73,8 @@ func repairAOF(w io.Writer, r *reading, found []finding.Finding, opts Options) (
 		}
 	} else if plan.Kept == 0 && opts.Cut.IsZero() && len(plan.Losses) > 0 {
 		return report.giveUp("no whole command was found"), nil
+	} else if r.undo != nil {
+		report.add(Change{Action: Rebuilt, Message: r.undo.done})
 	}
 	if report.Recovered = true; !survey.IsAOF {
 		return report, nil

@@ -37,9 +37,11 @@ func (r *Report) describePlan(plan *aof.Plan, survey *aof.Result) {
 				Message: fmt.Sprintf("command %d is kept, but zeros may stand for some of its bytes; --without leaves it out", *f.Command)})
 		case f.Code == finding.CodeUnsupported && f.Command != nil:
 			r.note(fmt.Sprintf("Command %d is kept, and could not be judged.", *f.Command))
-		case f.Code == finding.CodeManifest && f.IsError():
+		case f.Code == finding.CodeManifest && f.IsError() && f.File != nil:
 			r.add(Change{Action: Rebuilt, File: f.File, Message: "unwrapped " + f.File.String()})
-		case f.Code == finding.CodeManifest:
+		case f.Code == finding.CodeManifest && f.IsError():
+			r.add(Change{Action: Rebuilt, Message: "read the manifest as it was meant"})
+		case f.Code == finding.CodeManifest && f.Severity == finding.Warning:
 			r.add(Change{Action: Dropped, Message: "left out a file of commands that the manifest does not list"})
 		}
 	}

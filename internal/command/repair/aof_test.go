@@ -179,3 +179,18 @@ func FuzzAOF(f *testing.F) {
 		}
 	})
 }
+
+func TestAManifestThatAnEditorHarmedIsRead(t *testing.T) {
+	t.Parallel()
+	a := ReadAOF(t, Path("faults/aof/redis-7.4"))
+	sound := string(a[a.Manifest()])
+	for _, harmed := range []string{strings.TrimSpace(sound), sound + "\n", "\uFEFF" + sound} {
+		a[a.Manifest()] = []byte(harmed)
+		in, out := a.Write(t), TempPath(t, "out")+"/"
+		Run("check", in).Exits(t, 1, "aof.manifest")
+		Run("repair", in, "-o", out).Exits(t, 0, "21 commands kept")
+		if got := string(ReadAOF(t, out)[a.Manifest()]); got != sound {
+			t.Errorf("got %q", got)
+		}
+	}
+}

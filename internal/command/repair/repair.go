@@ -118,11 +118,11 @@ func (r *reading) sound() bool {
 // Snapshot writes what can be recovered of a snapshot or an AOF to w. Unless the
 // report says Recovered, what was written is of no use.
 func Snapshot(w io.Writer, source Source, opts Options) (*Report, error) {
-	commandsOnly, multiPart, err := glance(source)
+	first := &reading{source: source}
+	commandsOnly, namedAsAOF, err := first.glance()
 	if err != nil {
 		return nil, err
 	}
-	first := &reading{source: source}
 	if commandsOnly {
 		return repairAOF(w, first, nil, opts)
 	}
@@ -138,7 +138,8 @@ func Snapshot(w io.Writer, source Source, opts Options) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	if multiPart || best.StartsAOF || best.Tail == rdb.TailCommands || best.Header.Version == 0 && !best.Unwalked || !opts.Cut.IsZero() {
+	mayBeCommands := best.Tail == rdb.TailCommands || best.Tail == rdb.TailUnknown
+	if namedAsAOF || best.StartsAOF || mayBeCommands || best.Header.Version == 0 && !best.Unwalked || !opts.Cut.IsZero() {
 		return repairAOF(w, best, first.Findings, opts)
 	}
 	report := newReport(first.Findings)
