@@ -190,7 +190,7 @@ func (t framer) annotation(at int64) frame {
 	switch _, stamped := stampOf(text); {
 	case n == len(p):
 		f.flaw = cutShort
-	case p[n] == '\n' && (stamped || !bytes.HasPrefix(text, stampStart)):
+	case p[n] == '\n' && (stamped && n > len(text) || !bytes.HasPrefix(text, stampStart)):
 		f.end, f.flaw = at+int64(n)+1, sound
 	}
 	return f

@@ -29,6 +29,7 @@ func TestEachFaultHasItsCode(t *testing.T) {
 		Command("SET", "k", words+zeros(1000)+words):            "",
 		Command("SET", "k", words+zeros(1024)+words):            "warning aof.zeroed",
 		"#an operator's remark\n":                               "",
+		"#TS:17\n":                                              "error aof.format",
 		"#TS:17x\r\n":                                           "error aof.format",
 		Command("RPUSX", "jobs", "a"):                           "error aof.command",
 		Command("NOSUCH"):                                       "error aof.command",

@@ -178,6 +178,8 @@ func (e *env) concludeLists(s *listSource, findings []finding.Finding) error {
 	for _, f := range s.replay.Doubts() {
 		e.say(text.Quote(s.path) + ": " + f.String())
 	}
-	e.settle(finding.StatusOf(findings).Exit())
+	if e.settle(finding.StatusOf(findings).Exit()); s.replay.LostCommands() {
+		e.settle(finding.ExitDamage)
+	}
 	return missing
 }

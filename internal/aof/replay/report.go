@@ -42,6 +42,14 @@ func (s *Summary) Explains(status finding.Status) bool {
 // Summary is complete once Write has returned.
 func (r *Replay) Summary() *Summary { return &r.summary }
 
+// LostCommands reports whether commands were left out that a server would run, under a mere warning.
+func (r *Replay) LostCommands() bool {
+	return slices.ContainsFunc(r.Findings, func(f finding.Finding) bool {
+		return (f.Code == finding.CodePayload || f.Code == finding.CodeTransaction) && f.Command != nil && *f.Command <= r.plan.Last &&
+			slices.ContainsFunc(r.plan.Losses, func(l aof.Loss) bool { return l.First <= *f.Command && *f.Command <= l.Last })
+	})
+}
+
 // Doubts name what cannot be known. They are complete once Write has returned.
 func (r *Replay) Doubts() []finding.Finding { return append(r.unknowns.All(), r.warnings.All()...) }
 

@@ -40,7 +40,7 @@ func eachStart(t *testing.T, test func(*testing.T, *testenv.Redis, *rand.Rand)) 
 		for seed, preamble := range []string{"", "yes", "no"} {
 			t.Run("preamble="+preamble, func(t *testing.T) {
 				rng := rand.New(rand.NewPCG(uint64(seed), uint64(testenv.Rounds(10))))
-				r := s.StartAOF(t, "--aof-use-rdb-preamble", cmp.Or(preamble, "no"), "--sanitize-dump-payload", "no")
+				r := s.StartAOF(t, "--aof-use-rdb-preamble", cmp.Or(preamble, "no"))
 				if preamble != "" {
 					r.Churn(t, rng, 1000, testenv.Flushes)
 					r.RewriteAOF(t)

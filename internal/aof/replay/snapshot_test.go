@@ -149,6 +149,9 @@ func TestPipesAndWrappers(t *testing.T) {
 }
 
 func TestCommandsOfManyMegabytes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("this takes minutes under the race detector")
+	}
 	t.Parallel()
 	many := testenv.Numbered(strings.Repeat("e", 1000), 12_000)
 	long := func(words ...string) []byte { return []byte(testenv.Command(append(words, many...)...)) }

@@ -65,25 +65,13 @@ func (jsonStyle) elements(out *sink, _ *list, b *rdb.Batch, items []rdb.Item, fi
 func hugeJSON(out *sink, p []byte) {
 	if utf8.Valid(p) {
 		out.print(`"`)
-		out.escape(p, cutJSONText, text.AppendJSONText)
+		out.escape(p, text.CutJSONText, text.AppendJSONText)
 		out.print(`"`)
 		return
 	}
 	out.print(`{"base64":"`)
 	out.escape(p, func(_ []byte, n int) int { return n / 3 * 3 }, base64.StdEncoding.AppendEncode)
 	out.print(`"}`)
-}
-
-// cutJSONText cuts between runes, and keeps a ## together.
-func cutJSONText(p []byte, n int) int {
-	for n < len(p) && !utf8.RuneStart(p[n]) {
-		n++
-	}
-	// The next piece may start within a run of #, but not at the last of them.
-	if n < len(p) && p[n] == '#' && (n+1 == len(p) || p[n+1] != '#') {
-		n++
-	}
-	return n
 }
 
 func (s jsonStyle) end(out *sink, l *list) {

@@ -1,7 +1,6 @@
 package history
 
 import (
-	"bytes"
 	"encoding/base64"
 	"unicode/utf8"
 
@@ -83,7 +82,7 @@ func (p *jsonPrinter) value(word []byte) {
 		p.buf = text.AppendJSON(p.buf, word)
 	case utf8.Valid(word):
 		for p.print(`"`); len(word) > 0; p.spill() {
-			n := textPiece(word)
+			n := text.CutJSONText(word, min(piece, len(word)))
 			p.buf, word = text.AppendJSONText(p.buf, word[:n]), word[n:]
 		}
 		p.print(`"`)
@@ -95,19 +94,6 @@ func (p *jsonPrinter) value(word []byte) {
 		p.print(`"}`)
 	}
 	p.spill()
-}
-
-// textPiece ends a piece between runes. It never leaves the last # of a run to
-// start the next, where it would not be escaped.
-func textPiece(word []byte) int {
-	n := min(piece, len(word))
-	for n < len(word) && !utf8.RuneStart(word[n]) {
-		n++
-	}
-	if rest := word[n:]; bytes.HasPrefix(rest, []byte("#")) && !bytes.HasPrefix(rest, []byte("##")) {
-		n++
-	}
-	return n
 }
 
 func (p *jsonPrinter) finish(_, _ int64) {

@@ -2,7 +2,6 @@ package history
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
 	"strconv"
 
@@ -36,21 +35,16 @@ const (
 // A keyFilter applies the key selectors to commands.
 type keyFilter struct {
 	selector.Options
+	names   *selector.Selector
 	byName  bool
 	indexes []int
 }
 
 func newKeyFilter(o selector.Options) keyFilter {
-	return keyFilter{Options: o, byName: len(o.Keys)+len(o.Globs)+len(o.Regexps) > 0}
+	return keyFilter{Options: o, names: selector.New(o), byName: len(o.Keys)+len(o.Globs)+len(o.Regexps) > 0}
 }
 
 func (f *keyFilter) picksDB(db int) bool { return len(f.DBs) == 0 || slices.Contains(f.DBs, db) }
-
-func (f *keyFilter) picksName(key []byte) bool {
-	return (len(f.Keys) == 0 || slices.ContainsFunc(f.Keys, func(k []byte) bool { return bytes.Equal(k, key) })) &&
-		(len(f.Globs) == 0 || slices.ContainsFunc(f.Globs, func(glob string) bool { return selector.Glob(glob, key) })) &&
-		(len(f.Regexps) == 0 || slices.ContainsFunc(f.Regexps, func(re *regexp.Regexp) bool { return re.Match(key) }))
-}
 
 func (f *keyFilter) bearing(c *aof.Command) bearing {
 	if !f.byName && len(f.DBs) == 0 {
@@ -108,14 +102,14 @@ func (f *keyFilter) namesKey(c *aof.Command) bool {
 		return f.namesKeyInLong(c)
 	}
 	f.indexes = c.Spec.AppendKeys(f.indexes[:0], c.Args)
-	return slices.ContainsFunc(f.indexes, func(i int) bool { return f.picksName(c.Args[i]) })
+	return slices.ContainsFunc(f.indexes, func(i int) bool { return f.names.PicksName(c.Args[i]) })
 }
 
 // namesKeyAnywhere is for a command that may take any word as a key.
 func (f *keyFilter) namesKeyAnywhere(c *aof.Command) bool {
 	isName := true
 	for word := range c.All() {
-		if !isName && f.picksName(word) {
+		if !isName && f.names.PicksName(word) {
 			return true
 		}
 		isName = false
@@ -133,13 +127,13 @@ func (f *keyFilter) namesKeyInLong(c *aof.Command) bool {
 	for word := range c.All() {
 		if i++; i >= sketchWords {
 			if i == next {
-				if next += pace; f.picksName(word) {
+				if next += pace; f.names.PicksName(word) {
 					return true
 				}
 			}
 			continue
 		}
-		sketch, picked = append(sketch, bytes.Clone(word[:min(len(word), sketchBytes)])), append(picked, f.picksName(word))
+		sketch, picked = append(sketch, bytes.Clone(word[:min(len(word), sketchBytes)])), append(picked, f.names.PicksName(word))
 		if len(sketch) < min(sketchWords, c.Count) {
 			continue
 		}

@@ -21,6 +21,7 @@ const (
 // Without fsync a server still writes each command before it replies.
 var aofArgs = []string{
 	"--appendonly", "yes", "--appendfsync", "no", "--auto-aof-rewrite-percentage", "0", "--aof-load-truncated", "no",
+	"--sanitize-dump-payload", "no", // the default; under "yes", Redis 6.2.6 can crash on a sound RESTORE
 }
 
 // StartAOF starts an empty server that keeps an AOF, and never rewrites it unasked.

@@ -131,3 +131,16 @@ func spell(w *[128]byte, at uint64, c byte) uint64 {
 	binary.LittleEndian.PutUint64(w[at&63:][:8], entry)
 	return at + entry>>56
 }
+
+// CutJSONText returns where, from n on, p can be cut for [AppendJSONText]: between
+// runes, and with a ## kept together.
+func CutJSONText(p []byte, n int) int {
+	for n < len(p) && !utf8.RuneStart(p[n]) {
+		n++
+	}
+	// The next piece may start within a run of #, but not at the last of them.
+	if n < len(p) && p[n] == '#' && (n+1 == len(p) || p[n+1] != '#') {
+		n++
+	}
+	return n
+}
