@@ -104,7 +104,7 @@ func TestALongCommandIsReadWhole(t *testing.T) {
 func TestManyWrongLengthsAreAllCrossed(t *testing.T) {
 	t.Parallel()
 	const n = 5000
-	file := strings.Repeat("*1\r\n$77777777\r\nEXEC\r\n"+pushes("e", 10), n)
+	file := strings.Repeat("*2\r\n$3\r\nDEL\r\n$77777777\r\nk\r\n"+pushes("e", 10), n)
 	if v := Judge(t, "check", []byte(file)); *v.Commands != 10*n {
 		t.Errorf("%d commands were read", *v.Commands)
 	}

@@ -9,9 +9,16 @@ import (
 	"github.com/zltool/zltool/internal/render/resp"
 )
 
-// largestWord is proto-max-bulk-len. Few servers raise it, so a length above it
-// that the file does not bear out needs no other refuting.
-const largestWord = 512 << 20
+// A length above these that the file does not bear out needs no other refuting.
+const (
+	largestWord = 512 << 20 // proto-max-bulk-len, which few servers raise
+	longestName = 128
+)
+
+func (f frame) isBeyondBelief() bool {
+	isName := f.lastLine == f.start+lineSize(int(f.count))
+	return f.torn.length > largestWord || isName && f.torn.length > longestName
+}
 
 // searchFrom returns the offset after what a flawed command may take for its own
 // words, or noOffset if that is the rest of the file.
@@ -51,8 +58,8 @@ func (s *search) refute(h *hole) (from int64, ok bool) {
 		limit = f.torn.end()
 	}
 	exhausted := s.exhausted()
-	if f.torn.from > 0 && (exhausted || f.torn.length > largestWord) {
-		if h.wrongLength = true; f.torn.length <= largestWord {
+	if f.torn.from > 0 && (exhausted || f.isBeyondBelief()) {
+		if h.wrongLength = true; !f.isBeyondBelief() {
 			h.doubtTo = limit
 		}
 		return f.torn.from, true

@@ -201,7 +201,7 @@ func (s *search) judgeRun(r run) (isReal, inDoubt bool) {
 
 // lacksOnlyItsCount reports whether a command's name comes a count's length after offset.
 func (s *search) lacksOnlyItsCount(offset int64) bool {
-	const countLine, longestName = 6, 24
+	const countLine = 6
 	p := s.peek(offset)
 	i := bytes.IndexByte(p[:min(len(p), countLine+1)], '$')
 	if i < len("*1\r") || bytes.HasPrefix(p, lineEnd) || bytes.IndexByte(p[:i], '*') >= 0 {

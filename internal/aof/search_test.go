@@ -73,6 +73,7 @@ func TestWhatAHoleCosts(t *testing.T) {
 		"a length that runs past the end":                       {"*2\r\n$4\r\nLPOP\r\n$77777\r\njobs\r\n" + middle, middle},
 		"the same, and then more damage":                        {"*2\r\n$4\r\nLPOP\r\n$77777\r\njobs\r\n" + middle + hole, middle},
 		"a length that is joined to a number":                   {"*3\r\n$3\r\nSET\r\n$1\r\nk\r\n$107338213\r\n" + middle, middle},
+		"the same in a command's name":                          {"*3\r\n$74333\r\n" + middle, middle},
 		"bytes missing up to a command":                         {holding("a long value")[:header+3] + middle, middle},
 		"zeros from an annotation up to a line end":             {"#TS:17" + hole + "\r\n", ""},
 		"a transaction that lost its end":                       {multi + middle + hole, ""},
@@ -111,14 +112,14 @@ func TestDamageAtEitherEnd(t *testing.T) {
 	wantRepair(t, "a hole, and then a few zeros", head+zeros(40)+tail+zeros(3), head+tail)
 	wantRepair(t, "a hole, and then text", head+zeros(40)+tail+"Killed\n", head+tail)
 	wantRepair(t, "a wrong digit, and then a cut", head+wrong+tail+evil[:9], head+tail)
-	wantRepair(t, "a length that no server allows, and then a cut", head+"*1\r\n$999999999\r\nEXEC\r\n"+tail+evil[:9], head+tail)
+	wantRepair(t, "a length that no server allows, and then a cut", head+"*2\r\n$3\r\nDEL\r\n$999999999\r\nk\r\n"+tail+evil[:9], head+tail)
 	wantRepair(t, "a faulty command in a transaction that is cut", head+multi+Command("RPUSX")+tail, head)
 	wantRepair(t, "line ends that were doubled", strings.ReplaceAll(head, "\n", "\r\n"), head)
 	if r := wantRepair(t, "an editor's last line end", head+"\n", head); r.Exit != 0 {
 		t.Errorf("got %+v", r.Changes)
 	}
 	// This is also a file that is cut between two commands in a value.
-	wantRepair(t, "a flush within a length", head+"*1\r\n$7777\r\nx\r\n"+tail+flush, head+tail)
+	wantRepair(t, "a flush within a length", head+"*2\r\n$3\r\nDEL\r\n$7777\r\nx\r\n"+tail+flush, head+tail)
 }
 
 func TestNoChangedByteLetsCommandsOutOfAValue(t *testing.T) {

@@ -100,12 +100,15 @@ func unbalanced(all []Framed) bool {
 	return open
 }
 
-// hitsOpenEndedDecoy reports whether a harm is in a command with a value whose own
-// line end completes the last command in it, which no reader can be sure of.
-func hitsOpenEndedDecoy(all []Framed, harms []harm) bool {
+// hidesADecoy reports whether a harm leaves no way to know a value's commands: the
+// value's own line end completes the last of them, or missing bytes join one to a real start.
+func hidesADecoy(all []Framed, harms []harm) bool {
 	return slices.ContainsFunc(all, func(c Framed) bool {
-		return slices.ContainsFunc(harms, func(h harm) bool { return h.from < c.End && c.Offset < h.to }) &&
-			slices.ContainsFunc(c.Words, func(word string) bool { return strings.HasSuffix(word, Decoy+"\r\n$1\r\nx") })
+		whole := Command(c.Words...)
+		return strings.Contains(whole, Decoy) && slices.ContainsFunc(harms, func(h harm) bool {
+			openEnded := slices.ContainsFunc(c.Words, func(word string) bool { return strings.HasSuffix(word, Decoy+"\r\n$1\r\nx") })
+			return h.from < c.End && c.Offset < h.to && (openEnded || h.kind == "missing" && h.from < c.Offset)
+		})
 	})
 }
 
@@ -147,7 +150,7 @@ func TestRepairKeepsWhatDamageSpared(t *testing.T) {
 				t.Logf("seed %d, %v, %d bytes: %d lost, the first %s", seed, harms, len(file), n, first)
 			}
 			if slices.ContainsFunc(kept, func(c Framed) bool { return len(c.Words) > 1 && c.Words[1] == Decoy }) {
-				if trialsThatInvent++; !hitsOpenEndedDecoy(all, harms) {
+				if trialsThatInvent++; !hidesADecoy(all, harms) {
 					t.Errorf("seed %d, %v: a value's bytes are kept as commands", seed, harms)
 				}
 			}
