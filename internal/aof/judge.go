@@ -120,9 +120,9 @@ func (j *judge) strangerOf(c *Command) stranger {
 		return kind
 	}
 	switch {
-	case moduleName.Match(name):
+	case moduleName().Match(name):
 		kind = ofModule
-	case plainName.Match(name):
+	case plainName().Match(name):
 		kind = perhapsNewer
 	}
 	if kind == garbled || misspells(name, c.Count) != nil {

@@ -52,7 +52,7 @@ func (j *judge) hole(last *Command, h hole, torn tornCommand, readFailed bool) b
 		code, message := finding.CodeFormat, describeFlaw(h, torn)
 		if h.wrongLength || h.fault.flaw == impossible {
 			code = finding.CodeWrongLength
-		} else if otherLineEnds.Match(torn.start) {
+		} else if otherLineEnds().Match(torn.start) {
 			code, message = finding.CodeLineEnds, "line ends were converted, as a transfer in text mode does, so copy the file again as binary"
 		}
 		if h.atEnd {

@@ -2,10 +2,10 @@ package aof
 
 import (
 	"bytes"
-	"regexp"
 	"strconv"
 	"strings"
 
+	"github.com/zltool/zltool/internal/aof/pattern"
 	"github.com/zltool/zltool/internal/render/resp"
 )
 
@@ -153,7 +153,7 @@ func oneByteOff(damaged, right string) bool {
 	return false
 }
 
-var lineThenCommand = regexp.MustCompile(`^(?s:(.{5,9}?))\*\d+\r\n\$`)
+var lineThenCommand = pattern.Lazy(`^(?s:(.{5,9}?))\*\d+\r\n\$`)
 
 // endOfDamagedWord finds the end of a value that starts with commands, when one byte
 // of its length's line is changed. Its own line end may complete the last of them,
@@ -164,7 +164,7 @@ func (s *search) endOfDamagedWord(h *hole) (end int64, ok bool) {
 		return 0, false
 	}
 	p := s.peek(f.lastLine)
-	m := lineThenCommand.FindSubmatch(p[:min(len(p), lineRoom)])
+	m := lineThenCommand().FindSubmatch(p[:min(len(p), lineRoom)])
 	if m == nil {
 		return 0, false
 	}

@@ -1,10 +1,10 @@
 package aof
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/zltool/zltool/internal/aof/pattern"
 	"github.com/zltool/zltool/internal/server"
 )
 
@@ -50,8 +50,8 @@ func (c *Command) role() role {
 }
 
 var (
-	moduleName = regexp.MustCompile(`^[A-Za-z_][\w-]{0,40}\.[\w.-]{1,60}$`)
-	plainName  = regexp.MustCompile(`^[A-Za-z]{2,30}$`)
+	moduleName = pattern.Lazy(`^[A-Za-z_][\w-]{0,40}\.[\w.-]{1,60}$`)
+	plainName  = pattern.Lazy(`^[A-Za-z]{2,30}$`)
 )
 
 // misspells returns the command that a name is one changed byte from, if that

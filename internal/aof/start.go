@@ -2,8 +2,8 @@ package aof
 
 import (
 	"bytes"
-	"regexp"
 
+	"github.com/zltool/zltool/internal/aof/pattern"
 	"github.com/zltool/zltool/internal/aofstart"
 	"github.com/zltool/zltool/internal/command/shared/blob"
 	"github.com/zltool/zltool/internal/input"
@@ -21,7 +21,7 @@ func StartsWithCommands(in *input.Stream) bool {
 		return true
 	case hasHeader, identify.HasSnapshotMagic(head), isSnapshotPart(in) && !aofstart.Sure(head):
 		return false
-	case aofstart.Likely(head), otherLineEnds.Match(head):
+	case aofstart.Likely(head), otherLineEnds().Match(head):
 		return true
 	}
 	const sampleSize = 1 << 20
@@ -45,11 +45,11 @@ func StartsWithCommands(in *input.Stream) bool {
 	return kind == blob.Unknown || kind == blob.LZF
 }
 
-var otherLineEnds = regexp.MustCompile(`^(#[ -~]*\r*\n)*\*\d+(\r\r)?\n\$\d+(\r\r)?\n`)
+var otherLineEnds = pattern.Lazy(`^(#[ -~]*\r*\n)*\*\d+(\r\r)?\n\$\d+(\r\r)?\n`)
 
 // HasDoubledLineEnds reports whether commands start head as a conversion of LF to CRLF leaves them.
 func HasDoubledLineEnds(head []byte) bool {
-	m := otherLineEnds.FindSubmatch(head)
+	m := otherLineEnds().FindSubmatch(head)
 	return m != nil && len(m[2]) > 0
 }
 

@@ -4,10 +4,10 @@ import (
 	"bytes"
 	"cmp"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 
+	"github.com/zltool/zltool/internal/aof/pattern"
 	"github.com/zltool/zltool/pkg/quicklist"
 )
 
@@ -170,8 +170,8 @@ func (s sorting) apply(list *quicklist.List, succeeded bool) (result words, fit 
 }
 
 var (
-	decimal     = regexp.MustCompile(`^(?i)[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity)$`)
-	hexadecimal = regexp.MustCompile(`^(?i)[-+]?0x([\da-f]+\.?[\da-f]*|\.[\da-f]+)(p[-+]?\d+)?$`)
+	decimal     = pattern.Lazy(`^(?i)[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity)$`)
+	hexadecimal = pattern.Lazy(`^(?i)[-+]?0x([\da-f]+\.?[\da-f]*|\.[\da-f]+)(p[-+]?\d+)?$`)
 )
 
 // scoreOf reads an element as C's strtod does. Newer servers have a parser of
@@ -186,11 +186,11 @@ func scoreOf(element []byte) (float64, answer) {
 	}
 	text = bytes.TrimLeft(text, " \t\n\v\f\r")
 	number, plain := string(text), len(text) == len(element)
-	if hexadecimal.Match(text) {
+	if hexadecimal().Match(text) {
 		if plain = false; !bytes.ContainsAny(text, "pP") {
 			number += "p0"
 		}
-	} else if !decimal.Match(text) {
+	} else if !decimal().Match(text) {
 		return 0, no
 	}
 	const leastNormal = 0x1p-1022

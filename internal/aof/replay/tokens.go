@@ -2,8 +2,9 @@ package replay
 
 import (
 	"bytes"
-	"regexp"
 	"strings"
+
+	"github.com/zltool/zltool/internal/aof/pattern"
 )
 
 // A token is a name, a number, a string or a sign of Lua.
@@ -17,8 +18,8 @@ const stringMark = `""`
 type tokens []token
 
 var (
-	longOpening = regexp.MustCompile(`^(--)?\[(=*)\[`)
-	shortToken  = regexp.MustCompile(`^(?s:\s+|--[^\n\r]*|\d[\w.]*|\w+|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[=~<>]=|\.\.\.?|[^"'])`)
+	longOpening = pattern.Lazy(`^(--)?\[(=*)\[`)
+	shortToken  = pattern.Lazy(`^(?s:\s+|--[^\n\r]*|\d[\w.]*|\w+|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[=~<>]=|\.\.\.?|[^"'])`)
 )
 
 // mostTokens keeps the reading of a script, which looks around each token, short.
@@ -27,7 +28,7 @@ const mostTokens = 1 << 14
 // tokensOf reports false if a string or a comment has no end, or the text is too long.
 func tokensOf(text []byte) (all tokens, ok bool) {
 	for len(text) > 0 && len(all) < mostTokens {
-		if m := longOpening.FindSubmatch(text); m != nil {
+		if m := longOpening().FindSubmatch(text); m != nil {
 			if _, text, ok = bytes.Cut(text[len(m[0]):], []byte("]"+string(m[2])+"]")); !ok {
 				return nil, false
 			} else if m[1] == nil {
@@ -35,7 +36,7 @@ func tokensOf(text []byte) (all tokens, ok bool) {
 			}
 			continue
 		}
-		word := string(shortToken.Find(text))
+		word := string(shortToken().Find(text))
 		switch text = text[len(word):]; {
 		case word == "":
 			return nil, false
