@@ -125,7 +125,7 @@ func (j *judge) strangerOf(c *Command) stranger {
 	case plainName().Match(name):
 		kind = perhapsNewer
 	}
-	if kind == garbled || misspells(name, c.Count) != nil {
+	if kind == garbled || misspells(name, c.Count) {
 		return garbled
 	}
 	if len(j.names) < mostNames {

@@ -12,7 +12,7 @@ import (
 // findLostCommands reads the first file again if damage may have hidden commands
 // from the walk of its snapshot. It reports whether it has read them.
 func (w *walker) findLostCommands(f *file, in *input.Stream) (done bool, err error) {
-	s, named := f.snapshot, in.NamedAsAOF() && !isSnapshotPart(in)
+	s, named := f.snapshot, in.NamedAsAOF()
 	if s.Unwalked || isSnapshotPart(in) {
 		return false, nil
 	}

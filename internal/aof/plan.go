@@ -137,9 +137,12 @@ func (r *Result) Plan() (*Plan, error) {
 	return p, nil
 }
 
+// ErrNothingToCut says that a cut was asked of a plain snapshot.
+var ErrNothingToCut = errors.New("--before, --until and --without are for an AOF, and this input has no commands")
+
 func (p *Plan) cutAs(k *cutter, r *Result) error {
 	if !r.IsAOF {
-		return errors.New("--before, --until and --without are for an AOF, and this input has no commands")
+		return ErrNothingToCut
 	}
 	if err := cmp.Or(k.err, k.checkTime(r)); err != nil {
 		return err

@@ -54,16 +54,16 @@ var (
 	plainName  = pattern.Lazy(`^[A-Za-z]{2,30}$`)
 )
 
-// misspells returns the command that a name is one changed byte from, if that
+// misspells reports whether a name is one changed byte from a command that
 // takes so many words. Damage makes such names, and some have a module's dot.
-func misspells(name []byte, count int) *server.Command {
+func misspells(name []byte, count int) bool {
 	upper := strings.ToUpper(string(name)) // which is ASCII
 	for c := range server.Commands() {
 		if len(c.Name) == len(upper) && c.Takes(count) && differences(c.Name, upper) == 1 {
-			return c
+			return true
 		}
 	}
-	return nil
+	return false
 }
 
 // differences counts the places at which two strings of one length differ.

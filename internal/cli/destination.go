@@ -9,6 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/zltool/zltool/internal/base/spool"
+	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/output"
 	"github.com/zltool/zltool/internal/render/text"
 )
@@ -119,6 +120,12 @@ func (d *destination) readBack(use func(io.Reader) error) error {
 	}
 	defer func() { _ = f.Close() }()
 	return use(f)
+}
+
+// worthKeeping reports whether a listing becomes a file. Of all that can stop
+// one, only damage leaves a part that is worth it.
+func worthKeeping(input finding.Status, printed int64) bool {
+	return input == finding.OK || input == finding.Corrupt && printed > 0
 }
 
 func (d *destination) commit() error {

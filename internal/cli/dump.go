@@ -93,8 +93,7 @@ func (e *env) dump(src *listSource, opts dump.Options) error {
 	if outcome.Orphans > 0 {
 		e.say("not printed: " + text.Count(outcome.Orphans, "intact node") + " whose key is lost; zltool repair keeps such nodes")
 	}
-	// Only damage leaves a part that is worth a file.
-	if status := src.inputStatus(outcome.Findings); err != nil || status != finding.OK && (status != finding.Corrupt || outcome.Lists == 0) {
+	if err != nil || !worthKeeping(src.inputStatus(outcome.Findings), outcome.Lists) {
 		return err
 	}
 	return d.commit()

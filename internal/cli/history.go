@@ -90,8 +90,7 @@ func (e *env) history(ctx context.Context, path string, opts history.Options) (e
 	for _, remark := range outcome.Remarks {
 		e.say(remark)
 	}
-	// Only damage leaves a part that is worth a file.
-	if status := finding.StatusOf(outcome.Findings); err != nil || status != finding.OK && (status != finding.Corrupt || outcome.Printed == 0) {
+	if err != nil || !worthKeeping(finding.StatusOf(outcome.Findings), outcome.Printed) {
 		return err
 	}
 	return d.commit()

@@ -40,7 +40,7 @@ func (f *replayFlags) refuseCut(c *cli.Context) error {
 	if f.Cut.IsZero() {
 		return nil
 	}
-	return usageError(c, "--before, --until and --without are for an AOF, and this input has no commands")
+	return usageError(c, aof.ErrNothingToCut.Error())
 }
 
 // A listSource is where a command reads lists: the input itself, or a snapshot

@@ -115,7 +115,7 @@ func (c *Command) subcommand(args [][]byte) *Command {
 		return c
 	}
 	for i := range int(c.subcommands) {
-		if sub := &commands[c.Index()+1+i]; spells(args[1], sub.Name[len(c.Name)+1:]) {
+		if sub := &commands[c.Index()+1+i]; Spells(args[1], sub.Name[len(c.Name)+1:]) {
 			return sub
 		}
 	}

@@ -71,7 +71,7 @@ var (
 func seek(args [][]byte, from int, keywords []keyword, wanted int) int {
 	for i := from; i < len(args); i++ {
 		for n, k := range keywords {
-			if spells(args[i], k.name) {
+			if Spells(args[i], k.name) {
 				if n < wanted {
 					return i + 1
 				}

@@ -50,7 +50,7 @@ func LookupCommand(name []byte) *Command {
 	ends := endsOf(name)
 	for i := homeOf(ends); byName[i].length != 0; i = (i + 1) % uint(len(byName)) {
 		if s := &byName[i]; s.ends == ends && int(s.length) == len(name) {
-			if c := &commands[s.index]; s.settled || spells(name, c.Name) {
+			if c := &commands[s.index]; s.settled || Spells(name, c.Name) {
 				return c
 			}
 		}
@@ -58,8 +58,8 @@ func LookupCommand(name []byte) *Command {
 	return nil
 }
 
-// spells reports whether a word is upper in any letter case. Servers fold ASCII alone.
-func spells(word []byte, upper string) bool {
+// Spells reports whether a word is upper in any letter case. Servers fold ASCII alone.
+func Spells(word []byte, upper string) bool {
 	if len(word) != len(upper) {
 		return false
 	}

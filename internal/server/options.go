@@ -141,7 +141,7 @@ func findOpenID(args [][]byte, end int) *option {
 func findNXWithGet(args [][]byte, _ int) *option {
 	var nx, get bool
 	for _, word := range args[3:] {
-		nx, get = nx || spells(word, "NX"), get || spells(word, "GET")
+		nx, get = nx || Spells(word, "NX"), get || Spells(word, "GET")
 	}
 	if nx && get {
 		return &nxWithGet

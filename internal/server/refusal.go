@@ -104,7 +104,7 @@ func (v Version) lacks(o *option) bool {
 
 func (g *grammar) find(word []byte) *option {
 	for i := range g.options {
-		if spells(word, g.options[i].name) {
+		if Spells(word, g.options[i].name) {
 			return &g.options[i]
 		}
 	}

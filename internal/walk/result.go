@@ -75,13 +75,6 @@ func newLedger(opts Options) *ledger {
 	return &ledger{result: result, opts: opts, findings: finding.List{Cap: opts.MaxFindings}}
 }
 
-// Failed returns the result for an input that could not be opened.
-func Failed(err error) *Result {
-	r := newLedger(Options{}).result
-	r.Findings = append(r.Findings, InputFinding(err))
-	return r
-}
-
 // Snapshot walks a snapshot. newVisitor may be nil. The error is a visitor's:
 // all that is wrong with the input is in the findings.
 func Snapshot(in *input.Stream, opts Options, newVisitor func() Visitor) (*Result, error) {

@@ -1,6 +1,10 @@
 package replay
 
-import "math"
+import (
+	"math"
+
+	"github.com/zltool/zltool/internal/server"
+)
 
 // An expiry is a list's. Nothing expires while a server loads.
 type expiry struct {
@@ -25,13 +29,13 @@ type expiryCondition struct{ nx, xx, gt, lt bool }
 func conditionOf(options words) (c expiryCondition, ok bool) {
 	for _, word := range options {
 		switch {
-		case is(word, "NX"):
+		case server.Spells(word, "NX"):
 			c.nx = true
-		case is(word, "XX"):
+		case server.Spells(word, "XX"):
 			c.xx = true
-		case is(word, "GT"):
+		case server.Spells(word, "GT"):
 			c.gt = true
-		case is(word, "LT"):
+		case server.Spells(word, "LT"):
 			c.lt = true
 		default:
 			return c, false

@@ -1,6 +1,10 @@
 package replay
 
-import "bytes"
+import (
+	"bytes"
+
+	"github.com/zltool/zltool/internal/server"
+)
 
 func deleteKeys(e *engine, args words) {
 	for _, name := range args[1:] {
@@ -36,9 +40,9 @@ func moveKey(_ int, args words) (transfer, bool) {
 func copyKey(db int, args words) (transfer, bool) {
 	t, ok := transfer{source: args[1], target: args[2], db: db, keep: true}, true
 	for i := 3; i < len(args) && ok; i++ {
-		if is(args[i], "REPLACE") {
+		if server.Spells(args[i], "REPLACE") {
 			t.replace = true
-		} else if ok = is(args[i], "DB") && i+1 < len(args); ok {
+		} else if ok = server.Spells(args[i], "DB") && i+1 < len(args); ok {
 			i++
 			t.db, ok = databaseNumber(args[i])
 		}
@@ -85,7 +89,7 @@ func (read transferForm) run(e *engine, args words) {
 }
 
 func isFlush(args words) bool {
-	return len(args) == 1 || len(args) == 2 && (is(args[1], "SYNC") || is(args[1], "ASYNC"))
+	return len(args) == 1 || len(args) == 2 && (server.Spells(args[1], "SYNC") || server.Spells(args[1], "ASYNC"))
 }
 
 func (e *engine) flush(db *database) {

@@ -3,6 +3,7 @@ package replay
 import (
 	"math"
 
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/pkg/quicklist"
 )
 
@@ -147,7 +148,7 @@ func multiPop(e *engine, args words) {
 	}
 	count := 1
 	if len(rest) == 3 {
-		if count, ok = position(rest[2]); !ok || count < 1 || !is(rest[1], "COUNT") {
+		if count, ok = position(rest[2]); !ok || count < 1 || !server.Spells(rest[1], "COUNT") {
 			return
 		}
 	}
@@ -255,9 +256,9 @@ func insert(e *engine, args words) {
 	}
 	switch index := k.list.Find(args[3]); {
 	case index < 0:
-	case is(args[2], "BEFORE"):
+	case server.Spells(args[2], "BEFORE"):
 		_ = k.list.InsertBefore(index, args[4])
-	case is(args[2], "AFTER"):
+	case server.Spells(args[2], "AFTER"):
 		_ = k.list.InsertAfter(index, args[4])
 	}
 }

@@ -1,6 +1,10 @@
 package replay
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/zltool/zltool/internal/server"
+)
 
 // Commands on other types matter in two ways: some replace a list, and the keys
 // that they make stand in the way of one.
@@ -35,8 +39,8 @@ func createsUnless(option string, kind kinds) action {
 	return func(e *engine, args words) {
 		switch k := e.find(args[1]); {
 		case k == nil:
-		case is(args[2], option):
-		case slices.ContainsFunc(args[3:], func(word []byte) bool { return is(word, option) }): // or a value that spells it
+		case server.Spells(args[2], option):
+		case slices.ContainsFunc(args[3:], func(word []byte) bool { return server.Spells(word, option) }): // or a value that spells it
 			e.mayCreate(k, kind)
 		default:
 			e.create(k, kind)
@@ -86,7 +90,7 @@ func moveMember(e *engine, args words) {
 }
 
 func createGroup(e *engine, args words) {
-	if slices.ContainsFunc(args[5:], func(word []byte) bool { return is(word, "MKSTREAM") }) {
+	if slices.ContainsFunc(args[5:], func(word []byte) bool { return server.Spells(word, "MKSTREAM") }) {
 		e.create(e.find(args[2]), aStream)
 	}
 }
@@ -169,5 +173,5 @@ func (s store) run(e *engine, args words) {
 func always(words) bool { return true }
 
 func fromMember(args words) bool {
-	return slices.ContainsFunc(args[3:], func(word []byte) bool { return is(word, "FROMMEMBER") })
+	return slices.ContainsFunc(args[3:], func(word []byte) bool { return server.Spells(word, "FROMMEMBER") })
 }

@@ -36,6 +36,8 @@ import (
 type Selection interface {
 	// PicksName reports whether a list of that name is, in some database.
 	PicksName(name []byte) bool
+	// PicksDB reports whether a database is looked in.
+	PicksDB(db int) bool
 	// PicksEveryKey reports whether no name or database is ruled out.
 	PicksEveryKey() bool
 	// DBs are the databases to look in, or none for all.
@@ -195,11 +197,6 @@ func (r *Replay) fallsShort() bool {
 	return false
 }
 
-func (r *Replay) picksDB(db int) bool {
-	dbs := r.opts.Selection.DBs()
-	return len(dbs) == 0 || slices.Contains(dbs, db)
-}
-
 func (r *Replay) picks(db int, name []byte) bool {
-	return r.picksDB(db) && r.opts.Selection.PicksName(name)
+	return r.opts.Selection.PicksDB(db) && r.opts.Selection.PicksName(name)
 }

@@ -83,7 +83,7 @@ func (r *Replay) noteWideDoubts() {
 		r.unknowns.Add(unknown(fmt.Sprintf("any database may have lists that are not named here: %s", inAll)))
 	}
 	for _, index := range slices.Sorted(maps.Keys(e.dbs)) {
-		if why := e.dbs[index].doubt; why != nil && why != inAll && r.picksDB(index) {
+		if why := e.dbs[index].doubt; why != nil && why != inAll && r.opts.Selection.PicksDB(index) {
 			r.unknowns.Add(unknown(fmt.Sprintf("database %d may have lists that are not named here: %s", index, why)))
 		}
 	}
@@ -121,7 +121,7 @@ func (r *Replay) tell(db int, name []byte, k *entry) {
 	case k.may == absent:
 	case k.may&aList == 0:
 		r.opts.Selection.Saw(db, name, (k.may & present).String(), k.may&absent == 0)
-	case k.may == aList || r.picksDB(db):
+	case k.may == aList || r.opts.Selection.PicksDB(db):
 		r.opts.Selection.Saw(db, name, aList.String(), true)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/quicklist"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -16,15 +17,15 @@ func restoreOptionsOf(options words) (o restoreOptions, ok bool) {
 	for i := 0; i < len(options); i++ {
 		most := int64(math.MaxInt64)
 		switch word := options[i]; {
-		case is(word, "REPLACE"):
+		case server.Spells(word, "REPLACE"):
 			o.replace = true
 			continue
-		case is(word, "ABSTTL"):
+		case server.Spells(word, "ABSTTL"):
 			o.absolute = true
 			continue
-		case is(word, "IDLETIME"):
+		case server.Spells(word, "IDLETIME"):
 			idle = true
-		case is(word, "FREQ"):
+		case server.Spells(word, "FREQ"):
 			frequency, most = true, math.MaxUint8
 		default:
 			return o, false

@@ -61,10 +61,10 @@ func (s *scripts) read(text []byte) *script {
 // called returns the script that EVAL, EVALSHA or FCALL runs.
 func (s *scripts) called(args words) *script {
 	var sum [sha1.Size]byte
-	if is(args[0], "EVAL") {
+	if server.Spells(args[0], "EVAL") {
 		return s.read(args[1])
 	}
-	if is(args[0], "EVALSHA") && len(args[1]) == 2*len(sum) {
+	if server.Spells(args[0], "EVALSHA") && len(args[1]) == 2*len(sum) {
 		if _, err := hex.Decode(sum[:], args[1]); err == nil && s.known[sum] != nil {
 			return s.known[sum]
 		}

@@ -1,6 +1,10 @@
 package replay
 
-import "bytes"
+import (
+	"bytes"
+
+	"github.com/zltool/zltool/internal/server"
+)
 
 const slotCount = 1 << 14
 
@@ -34,7 +38,7 @@ func slotNumber(word []byte) (int, bool) {
 // trimSlots is what a node of Redis writes once it has handed slots to another.
 func trimSlots(e *engine, args words) {
 	ranges, rest, ok := counted(args[2:], 2)
-	if !ok || len(rest) > 0 || !is(args[1], "RANGES") {
+	if !ok || len(rest) > 0 || !server.Spells(args[1], "RANGES") {
 		return
 	}
 	var slots slotSet

@@ -2,11 +2,11 @@ package replay
 
 import (
 	"bytes"
-	"slices"
 
 	"github.com/zltool/zltool/internal/aof"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/quicklist"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -40,7 +40,7 @@ func (p *snapshotPart) note(b *rdb.Batch, s *survey) {
 				p.start = r.Offset
 				s.storedList(b.Key(r))
 			}
-			if isRuined(b, r) {
+			if value.ListRuined(b, r) {
 				p.ruined[p.start] = true
 			}
 		}
@@ -54,17 +54,6 @@ func (p *snapshotPart) noteAux(name, value []byte, s *survey) {
 	} else if len(p.writer) < mostFields && len(value) <= longest && server.Claim("").With(string(name), value) != "" {
 		p.writer = append(p.writer, [2]string{string(name), string(value)})
 	}
-}
-
-func isRuined(b *rdb.Batch, r *rdb.Record) bool {
-	head, items := b.Head(r), b.Items(r)
-	// A blob that validates ends where it should. A plain string proves nothing.
-	unproven := r.BeforeGap && (len(items) == 0 || !items[len(items)-1].Role.IsBlob())
-	return r.Broken || unproven || len(head) > 0 && !head[len(head)-1].Sound() || len(items) > 0 && items[len(items)-1].Torn()
-}
-
-func isDamaged(b *rdb.Batch, r *rdb.Record) bool {
-	return isRuined(b, r) || slices.ContainsFunc(b.Items(r), func(it rdb.Item) bool { return !it.Sound() })
 }
 
 // verify returns an error unless a later pass read the same snapshot.
@@ -104,7 +93,7 @@ func (l *loader) commit(b *walk.Batch) error {
 		if k.list == nil {
 			continue
 		}
-		if isDamaged(&b.Batch, r) {
+		if value.ListDamaged(&b.Batch, r) {
 			k.blur(aList, &doubt{why: byDamage})
 		} else if appendPart(k.list, &b.Batch, r); r.Last && k.list.Len() == 0 {
 			k.become(absent)

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/zltool/zltool/internal/aof/pattern"
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/pkg/quicklist"
 )
 
@@ -27,25 +28,25 @@ func sortingOf(args words) (s sorting, ok bool) {
 	for i := 2; i < len(args); i++ {
 		word, left := args[i], len(args)-1-i
 		switch {
-		case is(word, "ASC"), is(word, "DESC"):
-			s.desc = is(word, "DESC")
-		case is(word, "ALPHA"):
+		case server.Spells(word, "ASC"), server.Spells(word, "DESC"):
+			s.desc = server.Spells(word, "DESC")
+		case server.Spells(word, "ALPHA"):
 			s.alpha = true
-		case is(word, "LIMIT") && left >= 2:
+		case server.Spells(word, "LIMIT") && left >= 2:
 			var ok1, ok2 bool
 			s.start, ok1 = position(args[i+1])
 			if s.count, ok2 = position(args[i+2]); !ok1 || !ok2 {
 				return s, false
 			}
 			i += 2
-		case is(word, "STORE") && left >= 1:
+		case server.Spells(word, "STORE") && left >= 1:
 			i++
 			s.target, stores = args[i], true
-		case is(word, "BY") && left >= 1:
+		case server.Spells(word, "BY") && left >= 1:
 			i++
 			s.byKeys = isPattern(args[i])
 			s.unsorted = s.unsorted || !s.byKeys
-		case is(word, "GET") && left >= 1:
+		case server.Spells(word, "GET") && left >= 1:
 			i++
 			s.gets, s.ofKeys = append(s.gets, args[i]), s.ofKeys || isPattern(args[i])
 		default:

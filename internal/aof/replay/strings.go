@@ -3,6 +3,8 @@ package replay
 import (
 	"bytes"
 	"math"
+
+	"github.com/zltool/zltool/internal/server"
 )
 
 // setOptions are those of SET and MSETEX.
@@ -16,26 +18,26 @@ func setOptionsOf(options words) (o setOptions, ok bool) {
 	var timing []byte
 	for i := 0; i < len(options); i++ {
 		word, hasValue := options[i], i+1 < len(options)
-		inSeconds := is(word, "EX") || is(word, "EXAT")
+		inSeconds := server.Spells(word, "EX") || server.Spells(word, "EXAT")
 		switch {
-		case is(word, "NX"):
+		case server.Spells(word, "NX"):
 			o.nx = true
-		case is(word, "XX"):
+		case server.Spells(word, "XX"):
 			o.xx = true
-		case is(word, "GET"):
+		case server.Spells(word, "GET"):
 			o.get = true
-		case hasValue && (is(word, "IFEQ") || is(word, "IFDEQ")):
+		case hasValue && (server.Spells(word, "IFEQ") || server.Spells(word, "IFDEQ")):
 			o.ifSame = true
 			i++
-		case hasValue && (is(word, "IFNE") || is(word, "IFDNE")):
+		case hasValue && (server.Spells(word, "IFNE") || server.Spells(word, "IFDNE")):
 			o.ifOther = true
 			i++
 		case timing != nil && !bytes.EqualFold(word, timing):
 			return o, false
-		case is(word, "KEEPTTL"):
+		case server.Spells(word, "KEEPTTL"):
 			timing = word
 		case hasValue && inSeconds && isLifetime(options[i+1], seconds),
-			hasValue && (is(word, "PX") || is(word, "PXAT")) && isLifetime(options[i+1], millis):
+			hasValue && (server.Spells(word, "PX") || server.Spells(word, "PXAT")) && isLifetime(options[i+1], millis):
 			timing = word
 			i++
 		default:

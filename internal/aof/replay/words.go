@@ -4,21 +4,9 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/pkg/packed"
 )
-
-// is reports whether a word spells a keyword, which is in upper case.
-func is(word []byte, keyword string) bool {
-	if len(word) != len(keyword) {
-		return false
-	}
-	for i, c := range word {
-		if c&^0x20 != keyword[i] {
-			return false
-		}
-	}
-	return true
-}
 
 // integer reads a number as strictly as a server does, so "+1" and "01" are none.
 func integer(word []byte) (int64, bool) {
@@ -63,8 +51,8 @@ const (
 )
 
 func endOf(word []byte) (_ end, ok bool) {
-	if is(word, "LEFT") {
+	if server.Spells(word, "LEFT") {
 		return head, true
 	}
-	return tail, is(word, "RIGHT")
+	return tail, server.Spells(word, "RIGHT")
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/zltool/zltool/internal/aof"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -35,7 +36,7 @@ func (r *Replay) Write(to io.Writer) error {
 	}
 	w.pending = slices.Sorted(maps.Keys(r.engine.dbs))
 	for index, db := range r.engine.dbs {
-		if db.origin != flushed && r.picksDB(index) {
+		if db.origin != flushed && r.opts.Selection.PicksDB(index) {
 			w.places[db.origin] = index
 		}
 	}
@@ -91,7 +92,7 @@ func (w *writer) commit(b *walk.Batch) (err error) {
 		}
 		switch {
 		case !w.copying || err != nil:
-		case isRuined(&b.Batch, r):
+		case value.ListRuined(&b.Batch, r):
 			err = aof.ErrChanged
 		default:
 			_, err = w.out.Write(b.Span(r.Offset, r.End))
@@ -153,7 +154,7 @@ func (w *writer) writeDatabase(index int) error {
 			w.tell(index, name, k)
 		}
 	}
-	if !w.picksDB(index) {
+	if !w.opts.Selection.PicksDB(index) {
 		return nil
 	}
 	var names []string

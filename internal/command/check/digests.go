@@ -70,8 +70,9 @@ func (t *Target) digest(in *input.Stream, d *digests, opts Options) {
 			if seen == nil || seen.size < part.Size {
 				return // it could not be read, which is reported
 			}
-			t.Others = append(t.Others, Digested{part.Path, seen.Sum(nil)})
-			whole.Write(seen.Sum(nil))
+			digest := seen.Sum(nil)
+			t.Others = append(t.Others, Digested{part.Path, digest})
+			whole.Write(digest)
 		}
 		t.Whole = hex.EncodeToString(whole.Sum(nil))
 	}

@@ -40,7 +40,7 @@ type judged struct {
 func judge(path string, in *input.Stream, opts Options, reopen aof.Source) judged {
 	result, err := aof.Walk(in, aof.Options{Walk: opts.Walk, Reopen: reopen})
 	if err != nil {
-		result = &aof.Result{Findings: []finding.Finding{walk.InputFinding(err)}}
+		result = unread(err)
 	}
 	if result.Snapshot != nil && result.Snapshot.Flip != nil && reopen != nil {
 		placeFlip(result.Findings, result.Snapshot.Flip, reopen, opts.Walk)
@@ -69,8 +69,13 @@ func (j judged) verdict(policy Policy) File {
 	return f
 }
 
+// unread is the result for an input that could not be read.
+func unread(err error) *aof.Result {
+	return &aof.Result{Findings: []finding.Finding{walk.InputFinding(err)}}
+}
+
 func failedFile(path string, err error) File {
-	return judged{Result: &aof.Result{Findings: []finding.Finding{walk.InputFinding(err)}}, path: path, size: -1}.verdict(Policy{})
+	return judged{Result: unread(err), path: path, size: -1}.verdict(Policy{})
 }
 
 func (f *File) settle(strict bool) {

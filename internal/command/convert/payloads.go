@@ -36,7 +36,7 @@ func (d *draft) fitValue() error {
 	var out bytes.Buffer
 	c := newRewriter(&out, *d.opts)
 	defer c.close()
-	c.payload, c.opts.Walk.AllowDuplicates = true, true // one key needs no table of them
+	c.payload = true
 	result, err := walk.Payload(d.args[payloadAt], c.opts.Walk, walk.InOrder(c.commit).New)
 	if err != nil {
 		return err

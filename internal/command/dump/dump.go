@@ -7,6 +7,7 @@ import (
 	"github.com/zltool/zltool/internal/base/spool"
 	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/input"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -72,14 +73,8 @@ func countIntact(b *rdb.Batch, r *rdb.Record) (length int64, damaged bool) {
 	items := b.Items(r)
 	for i := range items {
 		length += int64(items[i].Count)
-		damaged = damaged || !items[i].Sound()
 	}
-	if head := b.Head(r); len(head) > 0 && !head[len(head)-1].Sound() {
-		damaged = true
-	}
-	// A blob that validates ends where it should. A plain string proves nothing.
-	unproven := r.BeforeGap && (len(items) == 0 || !items[len(items)-1].Role.IsBlob())
-	return length, damaged || r.Broken || unproven
+	return length, value.ListDamaged(b, r)
 }
 
 // A worker prints all that it can of a batch on its own core.

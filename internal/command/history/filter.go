@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/zltool/zltool/internal/aof"
+	"github.com/zltool/zltool/internal/server"
 )
 
 // A Name is a command's words as --command gives them: one, or two for a subcommand.
@@ -30,7 +31,7 @@ func (n Name) matches(c *aof.Command) bool {
 }
 
 func (n Name) known() bool {
-	c := named(string(n[0]))
+	c := server.LookupCommand(n[0])
 	if c == nil || len(n) == 1 {
 		return c != nil
 	}

@@ -10,14 +10,12 @@ import (
 	"github.com/zltool/zltool/internal/server"
 )
 
-func named(name string) *server.Command { return server.LookupCommand([]byte(name)) }
-
 var (
-	flushAll, flushDB, swapDB = named("FLUSHALL"), named("FLUSHDB"), named("SWAPDB")
-	moveKey, copyKey          = named("MOVE"), named("COPY")
+	flushAll, flushDB, swapDB = server.CommandNamed("FLUSHALL"), server.CommandNamed("FLUSHDB"), server.CommandNamed("SWAPDB")
+	moveKey, copyKey          = server.CommandNamed("MOVE"), server.CommandNamed("COPY")
 	// These empty a cluster's slots. Which keys those hold is not worked out.
-	flushSlots = []*server.Command{named("TRIMSLOTS"), named("CLUSTER").Resolve([][]byte{nil, []byte("FLUSHSLOT")})}
-	scripts    = []*server.Command{named("EVAL"), named("EVALSHA"), named("FCALL")}
+	flushSlots = []*server.Command{server.CommandNamed("TRIMSLOTS"), server.CommandNamed("CLUSTER FLUSHSLOT")}
+	scripts    = []*server.Command{server.CommandNamed("EVAL"), server.CommandNamed("EVALSHA"), server.CommandNamed("FCALL")}
 )
 
 // A bearing is how a command bears on the selected keys.
@@ -44,13 +42,11 @@ func newKeyFilter(o selector.Options) keyFilter {
 	return keyFilter{Options: o, names: selector.New(o), byName: len(o.Keys)+len(o.Globs)+len(o.Regexps) > 0}
 }
 
-func (f *keyFilter) picksDB(db int) bool { return len(f.DBs) == 0 || slices.Contains(f.DBs, db) }
-
 func (f *keyFilter) bearing(c *aof.Command) bearing {
 	if !f.byName && len(f.DBs) == 0 {
 		return direct
 	}
-	inDB := f.picksDB(c.DB)
+	inDB := f.names.PicksDB(c.DB)
 	switch {
 	case c.Spec == flushAll || slices.Contains(flushSlots, c.Spec):
 		return sweeping
@@ -76,7 +72,7 @@ func (f *keyFilter) namesDB(word []byte) bool {
 		return false
 	}
 	db, err := strconv.Atoi(string(word))
-	return err == nil && f.picksDB(db)
+	return err == nil && f.names.PicksDB(db)
 }
 
 // destination returns the word that names another database for a key, if any.

@@ -6,11 +6,12 @@ import (
 
 	"github.com/zltool/zltool/internal/aof"
 	"github.com/zltool/zltool/internal/render/resp"
+	"github.com/zltool/zltool/internal/server"
 )
 
 var (
-	selectDB, expireAt   = named("SELECT"), named("PEXPIREAT")
-	multi, exec, discard = named("MULTI"), named("EXEC"), named("DISCARD")
+	selectDB, expireAt   = server.CommandNamed("SELECT"), server.CommandNamed("PEXPIREAT")
+	multi, exec, discard = server.CommandNamed("MULTI"), server.CommandNamed("EXEC"), server.CommandNamed("DISCARD")
 )
 
 // A respPrinter puts each picked command in its database and its transaction,

@@ -70,7 +70,7 @@ func (s *Selector) Picks(b *rdb.Batch, r *rdb.Record) bool {
 		return false
 	}
 	o := &s.opts
-	if s.named != nil && !s.sight(int(r.DB), b.Key(r), r.Type.Kind(), true) || !s.picksDB(int(r.DB)) || !r.Type.IsList() {
+	if s.named != nil && !s.sight(int(r.DB), b.Key(r), r.Type.Kind(), true) || !s.PicksDB(int(r.DB)) || !r.Type.IsList() {
 		return false
 	}
 	if r.HasExpiry && !o.ExpiredBy.IsZero() && r.ExpireMs < o.ExpiredBy.UnixMilli() {
@@ -79,7 +79,8 @@ func (s *Selector) Picks(b *rdb.Batch, r *rdb.Record) bool {
 	return len(o.Globs) == 0 && len(o.Regexps) == 0 || s.matches(b.Key(r))
 }
 
-func (s *Selector) picksDB(db int) bool {
+// PicksDB reports whether a database passes the selectors.
+func (s *Selector) PicksDB(db int) bool {
 	return len(s.opts.DBs) == 0 || slices.Contains(s.opts.DBs, db)
 }
 
@@ -112,7 +113,7 @@ func (s *Selector) sight(db int, key []byte, kind string, sure bool) bool {
 		return false
 	}
 	now := sighting{isAList, db, kind}
-	switch inDB := s.picksDB(db); {
+	switch inDB := s.PicksDB(db); {
 	case !inDB && !sure:
 		return true
 	case !inDB:
