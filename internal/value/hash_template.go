@@ -54,6 +54,14 @@ func followTemplate(s *Sequence, j *Judge, record int) {
 	j.matchTemplate(record, 0, fields)
 }
 
+// StandAlone has a hash that refers to one of the file's templates written
+// without it. Any other value is left as it is.
+func (w *Rewriter) StandAlone() {
+	if w.from == rdb.TypeHashTmplLPRef || w.from == rdb.TypeHashTmplArrayRef {
+		rowOf(w.from).retype(w)
+	}
+}
+
 // appendTemplatedField encodes both strings anew, so that the result does not
 // depend on which of the four types held them.
 func appendTemplatedField(w *Rewriter, dst []byte, f *rdb.Field) []byte {

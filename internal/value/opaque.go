@@ -50,9 +50,15 @@ func followModule(s *Sequence, j *Judge, record int) {
 // IsModule reports whether a type is a module's, or a fork's own that stands in for one.
 func IsModule(t rdb.Type) bool { return t.Kind() == "module" }
 
-// DescribeModule names a value for which [IsModule] holds.
+// ModuleMetadata names the attribute [rdb.OpKeyMeta] of a key that is kept without it.
+const ModuleMetadata = "metadata that modules gave it"
+
+// DescribeModule names a value for which [IsModule] holds, or an [rdb.OpModuleAux] record.
 func DescribeModule(r *rdb.Record) string {
-	if r.Type == rdb.TypeModule2 {
+	switch {
+	case r.Opcode == rdb.OpModuleAux:
+		return "data of the module " + rdb.ModuleName(r.Len)
+	case r.Type == rdb.TypeModule2:
 		return "value of the module type " + rdb.ModuleName(r.Len)
 	}
 	return r.Type.Encoding()

@@ -2,6 +2,7 @@ package convert
 
 import (
 	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -16,7 +17,7 @@ func (c *rewriter) beginOpcode(b *rdb.Batch, r *rdb.Record) {
 	case r.Opcode == rdb.OpAux:
 		c.beginAux(b, r)
 	case r.Opcode == rdb.OpModuleAux && c.opts.DropModules:
-		rec.copy, c.values.LeftOut = false, "data of the module "+rdb.ModuleName(r.Len)
+		rec.copy, c.values.LeftOut = false, value.DescribeModule(r)
 	case c.hasOpcode(r.Opcode):
 	case r.Opcode == rdb.OpFunctionPreGA && c.hasOpcode(rdb.OpFunction2):
 		rec.attributes = append(rec.attributes[:0], byte(rdb.OpFunction2))
@@ -67,29 +68,16 @@ func isHint(op rdb.Opcode) bool {
 }
 
 func (c *rewriter) keepAttributes(b *rdb.Batch, r *rdb.Record) {
-	rec, keep, from := &c.record, false, r.Offset
-	until := func(offset int64) {
-		if keep {
-			rec.attributes = append(rec.attributes, b.Span(from, offset)...)
-		}
-		from = offset
-	}
-	for _, it := range b.Head(r) {
-		if it.Role != rdb.RoleAttribute {
-			continue
-		}
-		until(it.Offset)
-		op := rdb.Opcode(it.Count)
-		switch keep = c.hasOpcode(op); {
+	for op, stored := range value.Attributes(b, r) {
+		switch {
 		case op == rdb.OpKeyMeta && c.opts.DropModules:
-			keep = false
-			c.values.LeaveOut("metadata that modules gave it")
-		case keep:
+			c.values.LeaveOut(value.ModuleMetadata)
+		case c.hasOpcode(op):
+			c.record.attributes = append(c.record.attributes, stored...)
 		case isHint(op):
 			c.report.Omitted[op.String()]++
 		default:
 			c.values.Refused = r.Type.Kind() + " with " + op.String()
 		}
 	}
-	until(r.TypeOffset)
 }
