@@ -7,13 +7,14 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/zltool/zltool/internal/command/shared/prefix"
 	"github.com/zltool/zltool/internal/command/stats"
 	"github.com/zltool/zltool/internal/value/memory"
 )
 
 func statsCommand(e *env) *cli.Command {
 	var (
-		opts      = stats.Options{Top: 10, Separator: ":", PrefixDepth: 1}
+		opts      = stats.Options{Top: 10}
 		keys      keyFlags
 		replaying = newReplayFlags()
 	)
@@ -29,8 +30,7 @@ Examples:
    zltool stats dump.rdb -f html -o report.html`,
 		Flags: slices.Concat(e.reportFlags(formatCSV, formatHTML), []cli.Flag{
 			withDefault(option("top", "list the `N` largest lists and prefixes; 0 lists every key, in file order", &opts.Top, anyIndex), "10"),
-			withDefault(option("separator", "end a key's prefix at `TEXT`", &opts.Separator, anyText), ":"),
-			withDefault(option("prefix-depth", "take `N` parts of a key as its prefix", &opts.PrefixDepth, positive), "1"),
+		}, prefixFlags(&opts.Prefix), []cli.Flag{
 			withDefault(quicklistServerFlag(&opts.Server, "measure memory on the server `VERSION`"), "the file's writer"),
 			jemallocFlag(&opts.Jemalloc),
 		}, layoutFlags(&opts.Fill, &opts.Depth), keys.flags(), replaying.flags(), e.limitFlags()),
@@ -51,6 +51,14 @@ Examples:
 				return errors.Join(err, e.concludeLists(src, report.Findings))
 			})
 		},
+	}
+}
+
+func prefixFlags(rule *prefix.Rule) []cli.Flag {
+	*rule = prefix.Rule{Separator: ":", Depth: 1}
+	return []cli.Flag{
+		withDefault(option("separator", "end a key's prefix at `TEXT`", &rule.Separator, anyText), ":"),
+		withDefault(option("prefix-depth", "take `N` parts of a key as its prefix", &rule.Depth, positive), "1"),
 	}
 }
 

@@ -105,17 +105,15 @@ func (c *collector) report(result *walk.Result) *Report {
 			Ziplist:    c.keyBytes + c.totals.Lists*ziplistFrame + s.asZiplist,
 			Quicklist:  c.totals.MemoryBytes,
 		},
-		Prefixes: c.prefixes.sorted(), OtherPrefixes: c.prefixes.other,
-		PrefixesPartial: c.prefixes.other.Lists > 0, PrefixErrorBytes: c.prefixes.taken,
 		Histograms: s.histograms(), Hints: s.hints(),
 		model: c.model, top: &c.top, fileMap: c.fileMap,
 	}
-	if top := c.opts.Top; top > 0 && len(r.Prefixes) > top {
-		for _, p := range r.Prefixes[top:] {
-			r.OtherPrefixes.add(&p.Totals)
-		}
-		r.Prefixes = r.Prefixes[:top]
+	rows, others := c.prefixes.Top(c.opts.Top, func(t *Totals) int64 { return t.MemoryBytes })
+	r.Prefixes, r.OtherPrefixes = make([]Prefix, len(rows)), others
+	for i, row := range rows {
+		r.Prefixes[i] = Prefix{row.Name, row.Sum}
 	}
+	r.PrefixErrorBytes, r.PrefixesPartial = c.prefixes.Shortfall()
 	if c.fileMap != nil {
 		c.fileMap.Close(result)
 	}

@@ -4,6 +4,7 @@ package stats
 
 import (
 	"github.com/zltool/zltool/internal/command/shared/filemap"
+	"github.com/zltool/zltool/internal/command/shared/prefix"
 	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/server"
@@ -19,8 +20,7 @@ type Options struct {
 	Jemalloc    memory.Jemalloc
 	Fill, Depth int
 	Top         int // 0 for every list, in file order
-	Separator   string
-	PrefixDepth int
+	Prefix      prefix.Rule
 	Map         bool
 	Selector    *selector.Selector
 	Walk        walk.Options
@@ -79,7 +79,7 @@ type collector struct {
 	keyBytes int64
 	nodes    nodeCounts
 	top      ranking
-	prefixes prefixes
+	prefixes *prefix.Table[Totals]
 	fileMap  *filemap.Map
 
 	// The list that spans batches.
@@ -95,6 +95,7 @@ func Run(in *input.Stream, opts Options) (*Report, error) {
 		opts.Server = walk.PeekWriter(in)
 	}
 	c := &collector{opts: opts, model: memory.NewModel(opts.Server, opts.Jemalloc, opts.Fill, opts.Depth), top: ranking{n: opts.Top}}
+	c.prefixes = prefix.NewTable((*Totals).add)
 	c.meter = memory.NewMeter(c.model, &c.lzf)
 	if opts.Map {
 		c.fileMap = new(filemap.Map)
@@ -119,7 +120,7 @@ type worker struct {
 	totals   Totals
 	keyBytes int64
 	nodes    nodeCounts
-	prefixes batchPrefixes
+	prefixes prefix.Batch[Totals]
 	ranked   []ranked
 	parts    []part
 }
@@ -137,7 +138,7 @@ type part struct {
 // Work implements [walk.Visitor].
 func (w *worker) Work(b *walk.Batch) {
 	w.totals, w.keyBytes, w.nodes, w.ranked, w.parts = Totals{}, 0, nodeCounts{}, w.ranked[:0], w.parts[:0]
-	w.prefixes.reset()
+	w.prefixes.Reset()
 	defer w.lzf.EndBatch()
 	opts, limits, bar := &w.c.opts, value.NodeLimitsOf(w.c.opts.Fill), w.c.top.bar.Load()
 	for i := range b.Records {
@@ -160,7 +161,7 @@ func (w *worker) Work(b *walk.Batch) {
 		_, m.MemoryBytes = w.meter.Finish(len(key), r.Type)
 		w.totals.add(&m.Totals)
 		w.keyBytes += w.c.model.Key(len(key))
-		w.prefixes.add(prefixOf(key, opts), &m.Totals)
+		w.prefixes.At(opts.Prefix.Of(key)).add(&m.Totals)
 		if m.MemoryBytes >= bar {
 			w.ranked = append(w.ranked, ranked{i, m})
 		}
@@ -188,8 +189,9 @@ func (w *worker) Commit(b *walk.Batch) error {
 	c.totals.add(&w.totals)
 	c.keyBytes += w.keyBytes
 	c.nodes.merge(&w.nodes)
-	for i := range w.prefixes.list {
-		c.prefixes.add(w.prefixes.list[i].name, &w.prefixes.list[i].Totals)
+	for i := range w.prefixes.Rows {
+		row := &w.prefixes.Rows[i]
+		c.prefixes.Add(row.Name, row.Sum.MemoryBytes, &row.Sum)
 	}
 	return c.top.err
 }
@@ -208,7 +210,7 @@ func (c *collector) addPart(b *rdb.Batch, r *rdb.Record, s *nodeCounts) {
 		c.totals.add(&c.open.Totals)
 		c.keyBytes += c.model.Key(len(key))
 		c.nodes.merge(&c.openNodes)
-		c.prefixes.add(prefixOf(key, &c.opts), &c.open.Totals)
+		c.prefixes.Add(c.opts.Prefix.Of(key), c.open.MemoryBytes, &c.open.Totals)
 		c.top.add(b, r, &c.open)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/zltool/zltool/internal/command/shared/prefix"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/report"
 	"github.com/zltool/zltool/internal/render/text"
@@ -66,14 +67,10 @@ func (l List) cells() []string {
 
 func (r *Report) prefixRows() (rows [][]string) {
 	for _, p := range r.Prefixes {
-		name := "(no prefix)"
-		if len(p.Prefix) > 0 {
-			name = text.Short(p.Prefix, nameWidth-6)
-		}
-		rows = append(rows, append([]string{name}, p.cells()...))
+		rows = append(rows, append([]string{prefix.Label(p.Prefix, nameWidth-6)}, p.cells()...))
 	}
 	if r.OtherPrefixes.Lists > 0 {
-		rows = append(rows, append([]string{"(all others)"}, r.OtherPrefixes.cells()...))
+		rows = append(rows, append([]string{prefix.Others}, r.OtherPrefixes.cells()...))
 	}
 	return rows
 }
