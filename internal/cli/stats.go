@@ -9,7 +9,6 @@ import (
 
 	"github.com/zltool/zltool/internal/command/shared/prefix"
 	"github.com/zltool/zltool/internal/command/stats"
-	"github.com/zltool/zltool/internal/value/memory"
 )
 
 func statsCommand(e *env) *cli.Command {
@@ -60,12 +59,6 @@ func prefixFlags(rule *prefix.Rule) []cli.Flag {
 		withDefault(option("separator", "end a key's prefix at `TEXT`", &rule.Separator, anyText), ":"),
 		withDefault(option("prefix-depth", "take `N` parts of a key as its prefix", &rule.Depth, positive), "1"),
 	}
-}
-
-func jemallocFlag(to *memory.Jemalloc) cli.Flag {
-	*to = memory.Bundled
-	return withDefault(choice("jemalloc", "measure memory with the `BUILD` of jemalloc: bundled, or system as in Debian's packages",
-		to, memory.Bundled, memory.System), string(*to))
 }
 
 func (e *env) renderStats(w io.Writer, path string, report *stats.Report) error {

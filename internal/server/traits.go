@@ -7,7 +7,7 @@ import (
 )
 
 // A Trait is something that only some servers do. Traits combine with |.
-type Trait uint32
+type Trait uint64
 
 // The traits: of loading and saving, of AOFs, of scripts, and of memory.
 const (
@@ -61,6 +61,10 @@ const (
 	EmbedsKeys
 	// CountsListBytes reports the bytes that a list asked for, not those that it got.
 	CountsListBytes
+	// Listpacks hold small hashes and sorted sets, in place of ziplists.
+	Listpacks
+	// ListpackSets hold small sets that are not all integers.
+	ListpackSets
 )
 
 // Has reports whether v has the trait. The zero Version has none.

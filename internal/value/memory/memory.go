@@ -1,8 +1,10 @@
-// Package memory models what MEMORY USAGE key SAMPLES 0 says of a list, on a
+// Package memory models what MEMORY USAGE key SAMPLES 0 says of a key, on a
 // 64-bit server built with jemalloc.
 package memory
 
 import (
+	"cmp"
+
 	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/pkg/quicklist"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -17,10 +19,26 @@ const (
 	lzfHeader      = 8
 )
 
-// A Model is a server with its list settings.
+// Options name a server and its settings.
+type Options struct {
+	Server      server.Version
+	Jemalloc    Jemalloc
+	Fill, Depth int
+	Limits      Limits
+}
+
+// Model returns the model that the options name. writer stands in for a zero Server.
+func (o Options) Model(writer server.Version) Model {
+	m := NewModel(cmp.Or(o.Server, writer), o.Jemalloc, o.Fill, o.Depth)
+	m.Limits = o.Limits
+	return m
+}
+
+// A Model is a server with its settings.
 type Model struct {
 	Server   server.Version
 	Jemalloc Jemalloc
+	Limits   Limits
 	quicklist.Options
 	// Traits of Server that are asked for at every node.
 	embedsKey, counts bool
