@@ -111,7 +111,8 @@ func newApp(e *env) *cli.App {
 		Commands: []*cli.Command{
 			dumpCommand(e), validateCommand(e), convertCommand(e), checkCommand(e),
 			inspectCommand(e), extractCommand(e), statsCommand(e), tuneCommand(e),
-			repairCommand(e), historyCommand(e), keygenCommand(e), signCommand(e), completionCommand(e), manCommand(e),
+			repairCommand(e), historyCommand(e), diffCommand(e), filterCommand(e),
+			keygenCommand(e), signCommand(e), completionCommand(e), manCommand(e),
 		},
 	}
 	for _, command := range app.Commands {

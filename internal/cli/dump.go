@@ -7,6 +7,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/zltool/zltool/internal/command/dump"
+	"github.com/zltool/zltool/internal/command/shared/restore"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
 )
@@ -17,7 +18,8 @@ func dumpCommand(e *env) *cli.Command {
 		keys      keyFlags
 		replaying = newReplayFlags()
 	)
-	restoring := restoreFlags(&opts.Restore)
+	restoring := inGroup("Restoring, with -f resp", append(restoreFlags(&opts.Restore),
+		toggle("replace", "delete each key before filling it, but leave out those that have expired", &opts.Restore.Replace))...)
 	return &cli.Command{
 		Name:      "dump",
 		Usage:     "print the lists in a snapshot",
@@ -50,21 +52,8 @@ Examples:
 	}
 }
 
-func restoreFlags(to *dump.Restore) []cli.Flag {
-	return inGroup("Restoring, with -f resp",
-		toggle("replace", "delete each key before filling it, but leave out those that have expired", &to.Replace),
-		withDefault(choice("ttl", "treat expiry by `MODE`: keep, drop, or shift, which gives a key the time it had left in the snapshot",
-			&to.TTL, dump.Keep, dump.Drop, dump.Shift), string(dump.Keep)),
-		option("prefix", "put `TEXT` before each key's name", &to.Prefix, text.Unquote),
-		option("to-db", "put every list in database `N`", &to.ToDB, func(s string) (*int, error) {
-			db, err := anyIndex(s)
-			return &db, err
-		}),
-	)
-}
-
 func (e *env) dump(src *listSource, opts dump.Options) error {
-	if src.replay != nil && opts.Restore.TTL == dump.Shift && !src.replay.HasMoment() {
+	if src.replay != nil && opts.Restore.TTL == restore.Shift && !src.replay.HasMoment() {
 		return errors.New("--ttl shift needs the time of the last command, which a server writes only under aof-timestamp-enabled; " +
 			"--ttl drop restores keys without their expiry")
 	}

@@ -146,7 +146,11 @@ func (e *env) conclude(path string, findings []finding.Finding, picked *selector
 	if picked == nil || status != finding.OK && status != finding.Corrupt {
 		return nil
 	}
-	return picked.Missing(status == finding.Corrupt)
+	missing := picked.Missing(status == finding.Corrupt)
+	if others := picked.OtherTypes(isTerminal(e.Err)); others != "" && missing == nil {
+		e.say(others)
+	}
+	return missing
 }
 
 func (e *env) page(w io.Writer) *report.Page {

@@ -4,11 +4,13 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"time"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/zltool/zltool/internal/command/shared/blob"
+	"github.com/zltool/zltool/internal/command/shared/restore"
 	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/server"
@@ -70,16 +72,39 @@ func (e *env) limitFlags() []cli.Flag {
 // keyFlags are the selectors.
 type keyFlags struct {
 	selector.Options
-	noExpired bool
+	noExpired, everyType bool
 }
 
-func (k *keyFlags) flags() []cli.Flag {
+// flags are for a command that reads only lists.
+func (k *keyFlags) flags() []cli.Flag { return k.common("list", "lists of at least `N` elements") }
+
+// typedFlags are for a command that reads lists, and other types if it is asked to.
+func (k *keyFlags) typedFlags() []cli.Flag { return k.withTypes("list") }
+
+// everyTypeFlags are for a command that reads every type unless it is told otherwise.
+func (k *keyFlags) everyTypeFlags() []cli.Flag {
+	k.everyType = true
+	return k.withTypes(selector.AllTypes)
+}
+
+func (k *keyFlags) withTypes(usual string) []cli.Flag {
+	k.HasTypeFlag = true
+	return slices.Concat(k.common("key", "keys of at least `N` elements, fields, members or entries"), inGroup(groupKeys,
+		withDefault(choices("type", "keys of `TYPE`: "+listOf(selector.Kinds)+"; repeatable", &k.Types, selector.Kinds...), usual),
+		repeated("exclude", "all but the keys that match `GLOB`", &k.Excludes, anyText),
+		several("slot", "keys in the cluster slots `A-B`", &k.Slots, selector.ParseSlots),
+		option("min-size", "keys that take at least `SIZE` in the file", &k.MinSize, parseSize),
+		toggle("persistent", "keys with no expiry", &k.Persistent),
+	))
+}
+
+func (k *keyFlags) common(noun, minLength string) []cli.Flag {
 	return inGroup(groupKeys,
-		repeated("key", "the list named `KEY`, as zltool prints it; repeatable", &k.Keys, text.Unquote),
+		repeated("key", "the "+noun+" named `KEY`, as zltool prints it; repeatable", &k.Keys, text.Unquote),
 		repeated("match", "keys that match Redis's `GLOB`", &k.Globs, anyText),
 		repeated("regex", "keys that match `REGEX`", &k.Regexps, regexp.Compile),
 		several("db", "keys in database `N`", &k.DBs, anyIndex),
-		option("min-length", "lists of at least `N` elements", &k.MinLength, anyCount),
+		option("min-length", minLength, &k.MinLength, anyCount),
 		toggle("no-expired", "leave out keys that have expired by now", &k.noExpired),
 	)
 }
@@ -88,7 +113,23 @@ func (k *keyFlags) selector() *selector.Selector {
 	if k.noExpired {
 		k.ExpiredBy = time.Now()
 	}
+	if k.everyType && len(k.Types) == 0 {
+		k.Types = []string{selector.AllTypes}
+	}
 	return selector.New(k.Options)
+}
+
+// restoreFlags say where keys are put back, and for how long.
+func restoreFlags(to *restore.Options) []cli.Flag {
+	return []cli.Flag{
+		withDefault(choice("ttl", "treat expiry by `MODE`: keep, drop, or shift, which gives a key the time it had left in the snapshot",
+			&to.TTL, restore.Keep, restore.Drop, restore.Shift), string(restore.Keep)),
+		option("prefix", "put `TEXT` before each key's name", &to.Prefix, text.Unquote),
+		option("to-db", "put every key in database `N`", &to.ToDB, func(s string) (*int, error) {
+			db, err := anyIndex(s)
+			return &db, err
+		}),
+	}
 }
 
 func serverFlag(to *server.Version, usage string) *cli.GenericFlag {

@@ -87,6 +87,9 @@ func (e *env) withLists(c *cli.Context, f *replayFlags, picked *selector.Selecto
 	f.Walk, f.Selection = e.walk, picked
 	r, err := replay.Run(open, f.Options)
 	switch {
+	case err == nil && !picked.OnlyLists():
+		return usageError(c, "a replay of an AOF's commands rebuilds only lists, so it takes no other --type; "+
+			"zltool repair with the same flags writes an AOF that a server loads, and zltool history prints the commands")
 	case err == nil:
 		picked.AfterReplay()
 		return e.useReplay(c.Context, &listSource{path: path, picked: picked, replay: r}, use)

@@ -100,15 +100,25 @@ var (
 
 // choice returns a flag that takes one of a few words.
 func choice[T ~string](names, usage string, to *T, choices ...T) *cli.GenericFlag {
-	words := wordsOf(choices)
-	flag := option(names, usage, to, func(s string) (T, error) {
-		if !slices.Contains(words, s) {
+	flag := option(names, usage, to, oneOf(choices))
+	valueOf(flag).choices = wordsOf(choices)
+	return flag
+}
+
+// choices is [several] for a few words.
+func choices[T ~string](names, usage string, to *[]T, all ...T) *cli.GenericFlag {
+	flag := several(names, usage, to, oneOf(all))
+	valueOf(flag).choices = wordsOf(all)
+	return flag
+}
+
+func oneOf[T ~string](choices []T) func(string) (T, error) {
+	return func(s string) (T, error) {
+		if !slices.Contains(choices, T(s)) {
 			return "", fmt.Errorf("%q is not one of %s", s, listOf(choices))
 		}
 		return T(s), nil
-	})
-	valueOf(flag).choices = words
-	return flag
+	}
 }
 
 // valueOf returns an empty value for a flag that takes none.

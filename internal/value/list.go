@@ -72,22 +72,3 @@ func closeList(j *Judge, record int, v *tally) bool {
 	}
 	return true
 }
-
-// ListRuined reports whether the framing of a part of a list is lost.
-func ListRuined(b *rdb.Batch, r *rdb.Record) bool {
-	head, items := b.Head(r), b.Items(r)
-	// A blob that validates ends where it should. A plain string proves nothing.
-	unproven := r.BeforeGap && (len(items) == 0 || !items[len(items)-1].Role.IsBlob())
-	return r.Broken || unproven || len(head) > 0 && !head[len(head)-1].Sound() || len(items) > 0 && items[len(items)-1].Torn()
-}
-
-// ListDamaged reports whether a decoded part of a list lost elements, or may hold wrong ones.
-func ListDamaged(b *rdb.Batch, r *rdb.Record) bool {
-	items := b.Items(r)
-	for i := range items {
-		if !items[i].Sound() {
-			return true
-		}
-	}
-	return ListRuined(b, r)
-}

@@ -32,12 +32,12 @@ type row struct {
 	retype func(w *Rewriter)
 }
 
-// typeCount is above every rdb.Type: a byte, for each of a few forks.
-const typeCount = 4 << 8
+// TypeCount is above every rdb.Type: a byte, for each of a few forks.
+const TypeCount = 4 << 8
 
-var rows [typeCount]*row
+var rows [TypeCount]*row
 
-func rowOf(t rdb.Type) *row { return rows[t%typeCount] }
+func rowOf(t rdb.Type) *row { return rows[t%TypeCount] }
 
 func allRows() []row {
 	return slices.Concat(stringRows(), listRows(), setRows(), zsetRows(), hashRows(), streamRows(), arrayRows(), opaqueRows())
@@ -57,7 +57,7 @@ func types(all ...rdb.Type) []rdb.Type { return all }
 
 // encodedAs finds the types that pkg/rdb has no exported name for.
 func encodedAs(encodings ...string) (found []rdb.Type) {
-	for t := range rdb.Type(typeCount) {
+	for t := range rdb.Type(TypeCount) {
 		if slices.Contains(encodings, t.Encoding()) {
 			found = append(found, t)
 		}

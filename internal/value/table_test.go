@@ -20,7 +20,7 @@ func TestEveryTypeHasOneWholeRow(t *testing.T) {
 	}
 	for typ := range rdb.Type(math.MaxUint16) {
 		switch known := typ.Kind() != ""; {
-		case known && (listed[typ] != 1 || typ >= typeCount):
+		case known && (listed[typ] != 1 || typ >= TypeCount):
 			t.Errorf("%s is in %d rows; give it one, in the file of its kind", typ, listed[typ])
 		case !known && listed[typ] > 0:
 			t.Errorf("%s has a row here, but none in pkg/rdb", typ)

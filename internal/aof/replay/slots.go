@@ -1,38 +1,18 @@
 package replay
 
 import (
-	"bytes"
-
+	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/server"
 )
 
-const slotCount = 1 << 14
-
 // A slotSet is some of a cluster's hash slots. The nil set is empty.
-type slotSet [slotCount]bool
+type slotSet [selector.SlotCount]bool
 
-func (s *slotSet) has(name []byte) bool { return s != nil && s[slotOf(name)] }
-
-// slotOf is the CRC-16 (XMODEM) of a key's hash tag, or else of its name.
-func slotOf(name []byte) int {
-	if _, rest, ok := bytes.Cut(name, []byte("{")); ok {
-		if tag, _, ok := bytes.Cut(rest, []byte("}")); ok && len(tag) > 0 {
-			name = tag
-		}
-	}
-	var crc uint16
-	for _, c := range name {
-		crc ^= uint16(c) << 8
-		for range 8 {
-			crc = crc<<1 ^ crc>>15*0x1021
-		}
-	}
-	return int(crc % slotCount)
-}
+func (s *slotSet) has(name []byte) bool { return s != nil && s[selector.SlotOf(name)] }
 
 func slotNumber(word []byte) (int, bool) {
 	n, ok := position(word)
-	return n, ok && n >= 0 && n < slotCount
+	return n, ok && n >= 0 && n < selector.SlotCount
 }
 
 // trimSlots is what a node of Redis writes once it has handed slots to another.

@@ -40,7 +40,7 @@ func (p *snapshotPart) note(b *rdb.Batch, s *survey) {
 				p.start = r.Offset
 				s.storedList(b.Key(r))
 			}
-			if value.ListRuined(b, r) {
+			if value.Ruined(b, r) {
 				p.ruined[p.start] = true
 			}
 		}
@@ -93,7 +93,7 @@ func (l *loader) commit(b *walk.Batch) error {
 		if k.list == nil {
 			continue
 		}
-		if value.ListDamaged(&b.Batch, r) {
+		if value.Damaged(&b.Batch, r) {
 			k.blur(aList, &doubt{why: byDamage})
 		} else if appendPart(k.list, &b.Batch, r); r.Last && k.list.Len() == 0 {
 			k.become(absent)

@@ -92,7 +92,7 @@ func (w *writer) commit(b *walk.Batch) (err error) {
 		}
 		switch {
 		case !w.copying || err != nil:
-		case value.ListRuined(&b.Batch, r):
+		case value.Ruined(&b.Batch, r):
 			err = aof.ErrChanged
 		default:
 			_, err = w.out.Write(b.Span(r.Offset, r.End))

@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"github.com/zltool/zltool/internal/base/spool"
+	"github.com/zltool/zltool/internal/command/shared/restore"
 	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/value"
@@ -15,7 +16,7 @@ import (
 // Options say what to print and how.
 type Options struct {
 	Format   Format
-	Restore  Restore // for RESP
+	Restore  restore.Options // for RESP
 	Selector *selector.Selector
 	Walk     walk.Options
 }
@@ -35,13 +36,14 @@ type Outcome struct {
 // Run prints every selected list, as far as it is intact. The error is w's,
 // or says that the restore cannot be made as asked.
 func Run(w io.Writer, in *input.Stream, opts Options) (Outcome, error) {
-	restore, err := newRestorer(in, opts.Restore)
+	rules, err := opts.Restore.For(in)
 	if err != nil {
 		return Outcome{}, err
 	}
-	d := &dumper{out: sink{w: w}, style: styleOf(opts, restore), selector: opts.Selector}
+	gate := &restore.Gate{Rules: rules, Noun: opts.Selector.Noun()}
+	d := &dumper{out: sink{w: w}, style: styleOf(opts, gate), selector: opts.Selector}
 	if opts.Format == RESP {
-		d.restore = restore
+		d.restore = gate
 	}
 	defer d.held.Close()
 	result, err := walk.Snapshot(in, opts.Walk, func() walk.Visitor { return &worker{d: d} })
@@ -49,22 +51,19 @@ func Run(w io.Writer, in *input.Stream, opts Options) (Outcome, error) {
 		return Outcome{}, err
 	}
 	d.style.finish(&d.out, d.lists)
-	return Outcome{result, d.lists, d.damaged, d.orphans, restore.warnings(), restore.clash()}, d.out.flush()
+	return Outcome{result, d.lists, d.damaged, d.orphans, gate.Warnings(), gate.Clash()}, d.out.flush()
 }
 
 // A list is what a style needs to know of the list that it prints.
 type list struct {
-	db        int
-	key       []byte
-	typ       rdb.Type
-	expireMs  int64
-	hasExpiry bool
-	length    int64 // so far
-	damaged   bool
+	restore.Key
+	typ     rdb.Type
+	length  int64 // so far
+	damaged bool
 }
 
 func listOf(b *rdb.Batch, r *rdb.Record) list {
-	return list{db: int(r.DB), key: b.Key(r), typ: r.Type, expireMs: r.ExpireMs, hasExpiry: r.HasExpiry}
+	return list{Key: restore.Key{DB: int(r.DB), Name: b.Key(r), ExpireMs: r.ExpireMs, HasExpiry: r.HasExpiry}, typ: r.Type}
 }
 
 // countIntact counts a part's intact elements, and reports whether it lost any or
@@ -74,7 +73,7 @@ func countIntact(b *rdb.Batch, r *rdb.Record) (length int64, damaged bool) {
 	for i := range items {
 		length += int64(items[i].Count)
 	}
-	return length, value.ListDamaged(b, r)
+	return length, value.Damaged(b, r)
 }
 
 // A worker prints all that it can of a batch on its own core.
@@ -113,9 +112,9 @@ func (w *worker) Work(b *walk.Batch) {
 		if whole && !w.d.longEnough(length) {
 			continue
 		}
-		early := inParallel && len(l.key) <= piece // RESP repeats the key
-		certain := whole && (w.d.restore == nil || w.d.restore.routine(l))
-		if early && certain && !damaged && l.db == db {
+		early := inParallel && len(l.Name) <= piece // RESP repeats the key
+		certain := whole && (w.d.restore == nil || w.d.restore.Routine(&l.Key))
+		if early && certain && !damaged && l.DB == db {
 			style.begin(&w.out, l, db, false)
 			style.elements(&w.out, l, &b.Batch, b.Items(r), true)
 			l.length = length
@@ -130,7 +129,7 @@ func (w *worker) Work(b *walk.Batch) {
 		s.to = len(w.out.buf)
 		w.steps = append(w.steps, s)
 		if db = -1; certain {
-			db = l.db
+			db = l.DB
 		}
 	}
 	w.list = list{} // its key would keep a huge batch alive
@@ -158,7 +157,7 @@ type dumper struct {
 	out      sink
 	style    style
 	selector *selector.Selector
-	restore  *restorer // nil but for RESP
+	restore  *restore.Gate // nil but for RESP
 	lists    int64
 	damaged  int64
 	orphans  int64
@@ -185,11 +184,11 @@ func (d *dumper) part(b *rdb.Batch, r *rdb.Record, elements []byte, ready bool) 
 	if d.leftOut {
 		return
 	}
-	l.key = b.Key(r)
-	defer func() { l.key = nil }() // it would keep a huge batch alive
+	l.Name = b.Key(r)
+	defer func() { l.Name = nil }() // it would keep a huge batch alive
 	length, damaged := countIntact(b, r)
 	wanted := d.longEnough(l.length + length)
-	if wanted && (r.First || d.holding) && d.restore != nil && !d.restore.admit(l) {
+	if wanted && (r.First || d.holding) && d.restore != nil && !d.restore.Admit(&l.Key) {
 		d.leftOut = true
 		d.release(false)
 		return
@@ -214,7 +213,7 @@ func (d *dumper) part(b *rdb.Batch, r *rdb.Record, elements []byte, ready bool) 
 	}
 	if r.Last && wanted {
 		d.style.end(&d.out, l)
-		d.lists, d.db = d.lists+1, l.db
+		d.lists, d.db = d.lists+1, l.DB
 		if l.damaged {
 			d.damaged++
 		}

@@ -20,12 +20,12 @@ func (s jsonStyle) begin(out *sink, l *list, _ int, first bool) {
 	} else if s.array {
 		out.print(",\n")
 	}
-	dst := packed.AppendInt(append(out.buf, `{"db":`...), int64(l.db))
-	if dst = append(dst, `,"key":`...); len(l.key) <= piece {
-		dst = text.AppendJSON(dst, l.key)
+	dst := packed.AppendInt(append(out.buf, `{"db":`...), int64(l.DB))
+	if dst = append(dst, `,"key":`...); len(l.Name) <= piece {
+		dst = text.AppendJSON(dst, l.Name)
 	} else {
 		out.buf = dst
-		hugeJSON(out, l.key)
+		hugeJSON(out, l.Name)
 		dst = out.buf
 	}
 	if l.typ == rdb.TypeListQuicklist || l.typ == rdb.TypeListQuicklist2 {
@@ -33,8 +33,8 @@ func (s jsonStyle) begin(out *sink, l *list, _ int, first bool) {
 	} else {
 		dst = append(append(dst, `,"encoding":"`...), l.typ.Encoding()...)
 	}
-	if l.hasExpiry {
-		dst = packed.AppendInt(append(dst, `","expire_ms":`...), l.expireMs)
+	if l.HasExpiry {
+		dst = packed.AppendInt(append(dst, `","expire_ms":`...), l.ExpireMs)
 		dst = append(dst, `,"elements":[`...)
 	} else {
 		dst = append(dst, `","expire_ms":null,"elements":[`...)

@@ -29,10 +29,10 @@ func numbered(l *list, b *rdb.Batch, items []rdb.Item) iter.Seq2[int64, packed.V
 }
 
 func expiry(l *list) string {
-	if !l.hasExpiry {
+	if !l.HasExpiry {
 		return "-"
 	}
-	return time.UnixMilli(l.expireMs).UTC().Format(time.RFC3339)
+	return time.UnixMilli(l.ExpireMs).UTC().Format(time.RFC3339)
 }
 
 type textStyle struct{ inOrder }
@@ -41,10 +41,10 @@ func (textStyle) begin(out *sink, l *list, _ int, first bool) {
 	if !first {
 		out.print("\n")
 	}
-	out.buf = fmt.Appendf(out.buf, "db %d, key ", l.db)
-	out.quote(l.key)
+	out.buf = fmt.Appendf(out.buf, "db %d, key ", l.DB)
+	out.quote(l.Name)
 	out.print(", " + l.typ.Encoding())
-	if l.hasExpiry {
+	if l.HasExpiry {
 		out.print(", expires " + expiry(l))
 	}
 	out.print("\n")
@@ -82,13 +82,13 @@ func (csvStyle) begin(out *sink, _ *list, _ int, first bool) {
 
 func (csvStyle) elements(out *sink, l *list, b *rdb.Batch, items []rdb.Item, _ bool) {
 	var room [128]byte
-	start, hugeKey := append(packed.AppendInt(room[:0], int64(l.db)), ','), len(l.key) > piece
+	start, hugeKey := append(packed.AppendInt(room[:0], int64(l.DB)), ','), len(l.Name) > piece
 	if !hugeKey {
-		start = text.AppendCSV(start, l.key)
+		start = text.AppendCSV(start, l.Name)
 	}
 	for index, v := range numbered(l, b, items) {
 		if out.buf = append(out.buf, start...); hugeKey {
-			out.cell(l.key)
+			out.cell(l.Name)
 		}
 		if out.buf = append(packed.AppendInt(append(out.buf, ','), index), ','); v.IsInt {
 			out.buf = packed.AppendInt(out.buf, v.Int)

@@ -1,20 +1,19 @@
 package dump
 
 import (
-	"math"
-
+	"github.com/zltool/zltool/internal/command/shared/restore"
 	"github.com/zltool/zltool/internal/render/resp"
 	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-type respStyle struct{ *restorer }
+type respStyle struct{ *restore.Gate }
 
 func (respStyle) standsAlone() bool { return true }
 func (respStyle) separator() string { return "" }
 
 func (s respStyle) begin(out *sink, l *list, lastDB int, first bool) {
-	if db := s.target(l.db); first || db != s.target(lastDB) {
+	if db := s.Target(l.DB); first || db != s.Target(lastDB) {
 		out.buf = resp.AppendSelect(out.buf, db)
 	}
 	if s.Replace {
@@ -25,8 +24,8 @@ func (s respStyle) begin(out *sink, l *list, lastDB int, first bool) {
 // command starts a command on a list's key, which more arguments are to follow.
 func (s respStyle) command(out *sink, name string, l *list, more int) {
 	out.buf = resp.AppendCommand(out.buf, name, 1+more)
-	out.buf = append(resp.AppendLength(out.buf, len(s.Prefix)+len(l.key)), s.Prefix...)
-	out.write(l.key)
+	out.buf = append(resp.AppendLength(out.buf, len(s.Prefix)+len(l.Name)), s.Prefix...)
+	out.write(l.Name)
 	out.print("\r\n")
 }
 
@@ -58,13 +57,12 @@ func (s respStyle) elements(out *sink, l *list, b *rdb.Batch, items []rdb.Item, 
 }
 
 func (s respStyle) end(out *sink, l *list) {
-	if !l.hasExpiry || l.length == 0 || s.TTL == Drop {
+	if !l.HasExpiry || l.length == 0 || s.TTL == restore.Drop {
 		return
 	}
-	name, ms := "PEXPIREAT", l.expireMs
-	// A server refuses a span that overflows when it adds its own time.
-	if s.TTL == Shift && ms < math.MaxInt64/2 {
-		name, ms = "PEXPIRE", ms-s.deadlineMs
+	name, ms := "PEXPIREAT", l.ExpireMs
+	if left, ok := s.Shifted(ms); ok {
+		name, ms = "PEXPIRE", left
 	}
 	s.command(out, name, l, 1)
 	out.buf = resp.AppendInt(out.buf, ms)

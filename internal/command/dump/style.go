@@ -1,6 +1,7 @@
 package dump
 
 import (
+	"github.com/zltool/zltool/internal/command/shared/restore"
 	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -33,7 +34,7 @@ type style interface {
 	finish(out *sink, lists int64)
 }
 
-func styleOf(opts Options, restore *restorer) style {
+func styleOf(opts Options, gate *restore.Gate) style {
 	switch opts.Format {
 	case Text:
 		return textStyle{}
@@ -42,7 +43,7 @@ func styleOf(opts Options, restore *restorer) style {
 	case CSV:
 		return csvStyle{}
 	case RESP:
-		return respStyle{restore}
+		return respStyle{gate}
 	}
 	return new(tableStyle)
 }

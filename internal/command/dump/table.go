@@ -49,9 +49,9 @@ func (s *tableStyle) end(out *sink, l *list) {
 		length = "damaged, " + length
 	}
 	s.total += l.length
-	key := text.Short(l.key, keyWidth)
-	if len(l.key) > piece || text.Quote(l.key) != key {
-		whole := l.key
+	key := text.Short(l.Name, keyWidth)
+	if len(l.Name) > piece || text.Quote(l.Name) != key {
+		whole := l.Name
 		// The key that fills the page is printed at once, and needs no copy.
 		if s.keyBytes += len(whole); s.keyBytes < keyBytesInPage {
 			whole = bytes.Clone(whole)
@@ -59,7 +59,7 @@ func (s *tableStyle) end(out *sink, l *list) {
 		s.longKeys = append(s.longKeys, whole)
 		key = fmt.Sprintf("%s [%d]", text.Fit(key, keyWidth-4, false), len(s.longKeys))
 	}
-	s.rows = append(s.rows, []string{text.Int(l.db), key, l.typ.Encoding(), length, expiry(l), s.preview})
+	s.rows = append(s.rows, []string{text.Int(l.DB), key, l.typ.Encoding(), length, expiry(l), s.preview})
 	if len(s.rows) == report.RowsPerTable || s.keyBytes >= keyBytesInPage {
 		s.page(out)
 	}

@@ -2,81 +2,75 @@
 package selector
 
 import (
-	"errors"
-	"fmt"
 	"regexp"
 	"slices"
-	"sync"
 	"time"
 
-	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-// Options are the selectors. A list must satisfy every kind that is given, and
+// Options are the selectors. A key must satisfy every kind that is given, and
 // any one of a kind that is repeated.
 type Options struct {
-	Keys      [][]byte
-	Globs     []string
-	Regexps   []*regexp.Regexp
-	DBs       []int
+	Keys     [][]byte
+	Globs    []string
+	Regexps  []*regexp.Regexp
+	Excludes []string // globs
+	DBs      []int
+	Slots    []SlotRange
+	// Types are among [Kinds]. With none, lists are picked.
+	Types     []string
 	MinLength int64
+	MinSize   int64
+	// Persistent leaves out keys that have an expiry.
+	Persistent bool
 	// ExpiredBy leaves out keys that have expired by then, unless it is zero.
 	ExpiredBy time.Time
+
+	// HasTypeFlag says that the command takes --type, so a message may name it.
+	HasTypeFlag bool
 }
 
 // A Selector applies [Options], on any number of goroutines. The zero Selector
 // picks every list.
 type Selector struct {
-	opts  Options
-	named map[string]*sighting
-	// replayed says that the keys are those after an AOF's commands.
-	replayed bool
-
-	mu sync.Mutex
+	opts   Options
+	byName bool // there is more to a name than Keys
+	types  typeSet
+	misses misses
 }
-
-// A sighting is the best match so far for a key that was asked for by name.
-type sighting struct {
-	rank int
-	db   int
-	kind string
-}
-
-const (
-	unseen = iota
-	inOtherDB
-	perhapsNotAList // or not there at all
-	notAList
-	isAList
-)
 
 // New returns a Selector.
 func New(opts Options) *Selector {
-	s := &Selector{opts: opts}
-	if len(opts.Keys) > 0 {
-		s.named = map[string]*sighting{}
-		for _, key := range opts.Keys {
-			s.named[string(key)] = new(sighting)
-		}
-	}
+	s := &Selector{opts: opts, types: typeSetOf(opts.Types)}
+	s.byName = len(opts.Globs)+len(opts.Regexps)+len(opts.Excludes)+len(opts.Slots) > 0
+	s.misses.expect(opts.Keys)
 	return s
 }
 
-// Picks reports whether a record is part of a list that is selected by all but
-// its length. Pass it every record, so that it can tell what a named key is.
+// Picks reports whether a record is part of a key that is selected by all but
+// its length and size. Pass it every record, so that it can tell what was missed.
 func (s *Selector) Picks(b *rdb.Batch, r *rdb.Record) bool {
 	if r.Kind != rdb.KindKey {
 		return false
 	}
-	o := &s.opts
-	if s.named != nil && !s.sight(int(r.DB), b.Key(r), r.Type.Kind(), true) || !s.PicksDB(int(r.DB)) || !r.Type.IsList() {
+	if s.misses.named != nil && !s.sight(int(r.DB), b.Key(r), r.Type.Kind(), true) || !s.PicksDB(int(r.DB)) {
 		return false
 	}
-	if r.HasExpiry && !o.ExpiredBy.IsZero() && r.ExpireMs < o.ExpiredBy.UnixMilli() {
+	wanted, matched := s.types.has(r.Type), s.misses.hasMatched(r.Type)
+	if !wanted && matched {
 		return false
 	}
-	return len(o.Globs) == 0 && len(o.Regexps) == 0 || s.matches(b.Key(r))
+	if o := &s.opts; r.HasExpiry && (o.Persistent || !o.ExpiredBy.IsZero() && r.ExpireMs < o.ExpiredBy.UnixMilli()) {
+		return false
+	}
+	if s.byName && !s.matches(b.Key(r)) {
+		return false
+	}
+	if !matched {
+		s.misses.match(r.Type)
+	}
+	return wanted
 }
 
 // PicksDB reports whether a database passes the selectors.
@@ -86,13 +80,20 @@ func (s *Selector) PicksDB(db int) bool {
 
 func (s *Selector) matches(key []byte) bool {
 	o := &s.opts
-	return (len(o.Globs) == 0 || slices.ContainsFunc(o.Globs, func(glob string) bool { return Glob(glob, key) })) &&
+	fits := func(glob string) bool { return Glob(glob, key) }
+	return (len(o.Globs) == 0 || slices.ContainsFunc(o.Globs, fits)) && !slices.ContainsFunc(o.Excludes, fits) &&
+		(len(o.Slots) == 0 || inRanges(o.Slots, SlotOf(key))) &&
 		(len(o.Regexps) == 0 || slices.ContainsFunc(o.Regexps, func(re *regexp.Regexp) bool { return re.Match(key) }))
 }
 
-// PicksName reports whether a key passes the selectors of names.
+// PicksName reports whether a key passes the selectors of names and slots.
 func (s *Selector) PicksName(key []byte) bool {
-	return (s.named == nil || s.named[string(key)] != nil) && s.matches(key)
+	return (s.misses.named == nil || s.misses.named[string(key)] != nil) && s.matches(key)
+}
+
+// PicksSlot reports whether keys of a slot pass --slot.
+func (s *Selector) PicksSlot(slot int) bool {
+	return len(s.opts.Slots) == 0 || inRanges(s.opts.Slots, slot)
 }
 
 // DBs returns the databases that are selected, or none if all are.
@@ -101,73 +102,28 @@ func (s *Selector) DBs() []int { return s.opts.DBs }
 // Named returns the keys that were asked for by name.
 func (s *Selector) Named() [][]byte { return s.opts.Keys }
 
-// Saw tells of a key that Picks will not be given. If it is not sure, the key may also be absent.
-func (s *Selector) Saw(db int, key []byte, kind string, sure bool) { s.sight(db, key, kind, sure) }
-
-// AfterReplay has Missing speak of what an AOF's commands leave, and not of a file.
-func (s *Selector) AfterReplay() { s.replayed = true }
-
-func (s *Selector) sight(db int, key []byte, kind string, sure bool) bool {
-	best := s.named[string(key)]
-	if best == nil {
-		return false
-	}
-	now := sighting{isAList, db, kind}
-	switch inDB := s.PicksDB(db); {
-	case !inDB && !sure:
-		return true
-	case !inDB:
-		now.rank = inOtherDB
-	case !sure:
-		now.rank = perhapsNotAList
-	case kind != rdb.TypeList.Kind():
-		now.rank = notAList
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if now.rank > best.rank || now.rank == best.rank && now.db < best.db {
-		*best = now
-	}
-	return true
-}
-
 // All reports whether no selector is given.
-func (s *Selector) All() bool {
-	return s.PicksEveryKey() && s.opts.MinLength == 0 && s.opts.ExpiredBy.IsZero()
-}
+func (s *Selector) All() bool { return s.OnlyByType() && !s.Typed() }
 
-// PicksEveryKey reports whether no selector of names or databases is given.
-func (s *Selector) PicksEveryKey() bool {
+// OnlyByType reports whether no selector is given, or none but types.
+func (s *Selector) OnlyByType() bool {
 	o := &s.opts
-	return len(o.Keys)+len(o.Globs)+len(o.Regexps)+len(o.DBs) == 0
+	return s.PicksEveryKey() && !s.Measures() && !o.Persistent && o.ExpiredBy.IsZero()
 }
 
-// LongEnough reports whether a list of that length is selected.
+// PicksEveryKey reports whether no selector of names, slots or databases is given.
+func (s *Selector) PicksEveryKey() bool { return !s.byName && len(s.opts.Keys)+len(s.opts.DBs) == 0 }
+
+// Measures reports whether a key's length or size can leave it out.
+func (s *Selector) Measures() bool { return s.opts.MinLength > 0 || s.opts.MinSize > 0 }
+
+// LongEnough reports whether a key of that length is selected, for a command with no --min-size.
 func (s *Selector) LongEnough(length int64) bool { return length >= s.opts.MinLength }
 
-// Missing explains, after the walk, each named key that is not a list there.
-func (s *Selector) Missing(damaged bool) error {
-	var errs []error
-	where := "in the file"
-	switch {
-	case s.replayed && damaged:
-		where = "there after the intact commands"
-	case s.replayed:
-		where = "there after the commands"
-	case damaged:
-		where = "in the intact part of the file"
-	}
-	for _, key := range s.opts.Keys {
-		switch seen, name := s.named[string(key)], text.Quote(key); seen.rank {
-		case unseen:
-			errs = append(errs, fmt.Errorf("key %s is not %s", name, where))
-		case inOtherDB:
-			errs = append(errs, fmt.Errorf("key %s is not in the selected database, but database %d has it", name, seen.db))
-		case notAList:
-			errs = append(errs, fmt.Errorf("key %s is not a list: its type is %s", name, seen.kind))
-		case perhapsNotAList:
-			errs = append(errs, fmt.Errorf("key %s is not a list: if it is there at all, its type is %s", name, seen.kind))
-		}
-	}
-	return errors.Join(errs...)
+// Admits reports whether a key of that length and [Size] is selected.
+func (s *Selector) Admits(length, size int64) bool {
+	return s.LongEnough(length) && size >= s.opts.MinSize
 }
+
+// Size returns what one part of a key takes in the file, with its name and expiry.
+func Size(r *rdb.Record) int64 { return r.End - r.Offset }
