@@ -89,7 +89,7 @@ func (k *keyFlags) everyTypeFlags() []cli.Flag {
 
 func (k *keyFlags) withTypes(usual string) []cli.Flag {
 	k.HasTypeFlag = true
-	return slices.Concat(k.common("key", "keys of at least `N` elements, fields, members or entries"), inGroup(groupKeys,
+	return slices.Concat(k.common("key", "keys of at least `N` elements, fields, members or entries, or strings of N bytes"), inGroup(groupKeys,
 		withDefault(choices("type", "keys of `TYPE`: "+listOf(selector.Kinds)+"; repeatable", &k.Types, selector.Kinds...), usual),
 		repeated("exclude", "all but the keys that match `GLOB`", &k.Excludes, anyText),
 		several("slot", "keys in the cluster slots `A-B`", &k.Slots, selector.ParseSlots),

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -127,3 +128,12 @@ func (s *Selector) Admits(length, size int64) bool {
 
 // Size returns what one part of a key takes in the file, with its name and expiry.
 func Size(r *rdb.Record) int64 { return r.End - r.Offset }
+
+// Length returns what one part of a key adds to its length: a string's bytes, as
+// STRLEN counts them, and otherwise elements, fields, members or entries.
+func Length(b *rdb.Batch, r *rdb.Record) int64 {
+	if items := b.Items(r); r.Type == rdb.TypeString && len(items) > 0 {
+		return int64(items[0].Size)
+	}
+	return value.Length(b, r)
+}
