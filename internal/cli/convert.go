@@ -25,22 +25,22 @@ type convertOptions struct {
 	kind       blob.Kind
 	keys       keyFlags
 	noCompress bool
-	named      bool
 }
 
 func convertCommand(e *env) *cli.Command {
-	o := convertOptions{Options: convert.Options{Name: []byte("list")}}
+	var o convertOptions
 	return &cli.Command{
 		Name:      "convert",
 		Usage:     "rebuild a ziplist, or every list of a snapshot, as a quicklist",
 		ArgsUsage: "INPUT",
 		Description: `It reports the layout before and after, and writes only with -o.
-With an older --redis, a snapshot becomes one that the older server loads.
+With an older --redis, a snapshot or a DUMP payload of any type becomes one that the older server loads.
 An AOF keeps its commands. It becomes one file, or a multi-part folder if -o ends in a slash.
 
 Examples:
    zltool convert big.ziplist --fill -2 --depth 1 --name jobs -o jobs.rdb
    zltool convert dump.rdb --redis 6.2 -o rollback.rdb
+   zltool convert hash.dump --redis 6.2 -o old.dump
    zltool convert appendonlydir --redis 7.0 -o rollback/`,
 		Flags: slices.Concat(
 			[]cli.Flag{
@@ -53,8 +53,8 @@ Examples:
 				toggle("drop-unsupported", "leave out what the server cannot hold or run", &o.DropUnsupported),
 				toggle("drop-modules", "leave out modules' values, data and commands", &o.DropModules),
 				toggle("drop-metadata", "keep a hash or stream without the field expiry or producers that the server cannot hold", &o.DropMetadata),
-				withDefault(choice("as", "write a blob's list as `FORM`: rdb, dump, resp", &o.As, convert.RDB, convert.Dump, convert.RESP), "by the output's extension"),
-				withDefault(option("name", "name a blob's list `KEY`", &o.Name, text.Unquote), "list"),
+				withDefault(choice("as", "write a blob or payload as `FORM`: rdb, dump, resp", &o.As, convert.RDB, convert.Dump, convert.RESP), "by the output's extension"),
+				withDefault(option("name", "name the value in a blob or payload `KEY`", &o.Name, text.Unquote), "its type, such as list"),
 				kindFlag(&o.kind),
 			},
 			e.outputFlags("write the result to `FILE`"), o.keys.flags(), e.limitFlags()),
@@ -63,7 +63,6 @@ Examples:
 			if o.As == "" {
 				o.As = formFor(e.output)
 			}
-			o.named = c.IsSet("name")
 			o.Compress, o.Selector, o.Walk = !o.noCompress, o.keys.selector(), e.walk
 			return e.withInput(c, func(path string, in *input.Stream) error { return e.convert(path, in, o) })
 		},
@@ -111,6 +110,11 @@ func (e *env) convert(path string, in *input.Stream, o convertOptions) error {
 	switch {
 	case !done:
 		e.say("nothing was written: " + report.Refusal())
+		if e.format == formatJSON { // the table has them
+			for _, hint := range report.Hints() {
+				e.say(hint)
+			}
+		}
 	case e.output == "":
 		e.say("nothing was written; -o FILE writes the result")
 	case report.As == convert.AOF && strings.EqualFold(filepath.Ext(e.output), ".rdb"):
@@ -136,7 +140,7 @@ func (e *env) convertTo(d *aofOutput, path string, in *input.Stream, o convertOp
 		return nil, errors.New("a blob has no key to select; --name names its list")
 	case isBlob:
 		return convert.Blob(d.snapshot, b, o.Options)
-	case o.named:
+	case o.Name != nil:
 		return nil, errors.New("--name names a blob's list; a snapshot's keys keep their names")
 	case onlyCommands && o.As != convert.RDB:
 		return nil, errors.New("an AOF converts only to an AOF; zltool history -f resp prints its commands")

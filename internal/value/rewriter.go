@@ -43,6 +43,8 @@ type Loss struct {
 	Refused string
 	// ForMetadata says that it was refused for what DropMetadata would leave out.
 	ForMetadata bool
+	// ForModules says that it was refused for a module's data.
+	ForModules bool
 	// LeftOut says what a flag takes from it, or takes it for.
 	LeftOut string
 }

@@ -130,7 +130,8 @@ func (k *carrier) adapt(c *aof.Command) error {
 	}
 	if d.Refused != "" {
 		r.UnsupportedCommands.add(c, d.Refused)
-		r.hasMetadata, d.args = r.hasMetadata || d.ForMetadata, nil
+		d.ForModules, d.args = d.ForModules || c.Spec.InModule(), nil
+		r.noteFlags(d.Loss)
 	} else {
 		for _, what := range d.omitted {
 			r.Omitted[what]++

@@ -16,7 +16,7 @@ func (c *rewriter) account(r *rdb.Record) {
 	if c.values.Recount.EmptyNodes > 0 && c.values.Refused == "" {
 		report.Omitted["stream node with no live entry"] += int64(c.values.Recount.EmptyNodes)
 	}
-	report.hasMetadata = report.hasMetadata || c.values.ForMetadata
+	report.noteFlags(c.values.Loss)
 	c.changed = c.changed || c.values.Recount.Changed
 	list, count, reason := &report.Unsupported, &report.UnsupportedCount, c.values.Refused
 	if reason == "" {
@@ -30,7 +30,7 @@ func (c *rewriter) account(r *rdb.Record) {
 		return
 	}
 	u := Unsupported{Offset: rec.offset, Reason: reason}
-	if r.Kind == rdb.KindKey || r.Opcode == rdb.OpAux {
+	if r.Kind == rdb.KindKey && !c.writesPayload && c.givenName == nil || r.Opcode == rdb.OpAux {
 		u.DB, u.Key = new(int(r.DB)), new(append(text.Bytes{}, c.lastKey...))
 	}
 	*list = append(*list, u)

@@ -28,7 +28,7 @@ func (c *rewriter) beginOpcode(b *rdb.Batch, r *rdb.Record) {
 		rec.copy = false
 		c.report.Omitted[r.Opcode.String()]++
 	default:
-		c.values.Refused = r.Opcode.String()
+		c.values.Refused, c.values.ForModules = r.Opcode.String(), r.Opcode == rdb.OpModuleAux
 	}
 }
 
@@ -77,7 +77,7 @@ func (c *rewriter) keepAttributes(b *rdb.Batch, r *rdb.Record) {
 		case isHint(op):
 			c.report.Omitted[op.String()]++
 		default:
-			c.values.Refused = r.Type.Kind() + " with " + op.String()
+			c.values.Refused, c.values.ForModules = r.Type.Kind()+" with "+op.String(), op == rdb.OpKeyMeta
 		}
 	}
 }

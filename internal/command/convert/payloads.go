@@ -36,7 +36,7 @@ func (d *draft) fitValue() error {
 	var out bytes.Buffer
 	c := newRewriter(&out, *d.opts)
 	defer c.close()
-	c.payload = true
+	c.writesPayload, c.keepsNodes = true, true
 	result, err := walk.Payload(d.args[payloadAt], c.opts.Walk, walk.InOrder(c.commit).New)
 	if err != nil {
 		return err
@@ -49,7 +49,7 @@ func (d *draft) fitValue() error {
 		d.omitted = append(d.omitted, slices.Repeat([]string{what}, int(count))...)
 	}
 	if d.LeftOut = c.values.LeftOut; c.values.Refused != "" {
-		d.Refused, d.ForMetadata = "it cannot hold a "+c.values.Refused, c.values.ForMetadata
+		d.Refused, d.ForMetadata, d.ForModules = "it cannot hold a "+c.values.Refused, c.values.ForMetadata, c.values.ForModules
 	}
 	if c.report.Keys > 0 {
 		err = c.out.Close()

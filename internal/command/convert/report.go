@@ -7,6 +7,7 @@ import (
 	"github.com/zltool/zltool/internal/render/report"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/pkg/rdb"
 )
 
 // A Layout adds up the nodes of some lists.
@@ -47,6 +48,20 @@ type Node struct {
 	StoredBytes int    `json:"stored_bytes"`
 }
 
+// A Value is what a DUMP payload holds, if that is no list.
+type Value struct {
+	Type           string `json:"type"`
+	Length         int64  `json:"length"`
+	EncodingBefore string `json:"encoding_before"`
+	EncodingAfter  string `json:"encoding_after"`
+
+	from, to rdb.Type
+}
+
+func newValue(from, to rdb.Type, length int64) *Value {
+	return &Value{from.Kind(), length, from.Encoding(), to.Encoding(), from, to}
+}
+
 // An Unsupported is a key or a record that the target cannot hold.
 type Unsupported struct {
 	DB     *int        `json:"db,omitempty"`
@@ -68,6 +83,9 @@ type Report struct {
 	Before Layout         `json:"before"`
 	After  Layout         `json:"after"`
 	Nodes  []Node         `json:"nodes,omitempty"` // of a blob
+	Value  *Value         `json:"value,omitempty"`
+	// Libraries counts those written from a payload of FUNCTION DUMP.
+	Libraries int64 `json:"libraries,omitempty"`
 
 	// Keys counts those written from a snapshot, and Retyped those among them,
 	// other than lists, that took a type which the target knows.
@@ -94,8 +112,9 @@ type Report struct {
 
 	Findings []finding.Finding `json:"findings"`
 
-	target      server.Version
-	hasMetadata bool // for which something is refused
+	target                  server.Version
+	forMetadata, forModules bool  // something is refused
+	payloadRecords          int64 // 0 unless the input is a blob
 }
 
 func newReport(input string, target server.Version, opts Options) *Report {
@@ -127,9 +146,12 @@ func (r *Report) Table(p *report.Page) {
 		p.Findings(r.Findings)
 		return
 	}
-	if r.Input != onlyCommands {
+	switch {
+	case r.payloadRecords > 0 && r.After.Lists == 0:
+		r.payloadLines(p)
+	case r.Input != onlyCommands:
 		r.layoutTable(p)
-	} else if !r.target.IsZero() {
+	case !r.target.IsZero():
 		p.Line("From an AOF with no snapshot part to ", r.target.String())
 	}
 	r.commandsLine(p)
@@ -142,12 +164,25 @@ func (r *Report) Table(p *report.Page) {
 	}
 	r.unsupportedTable(p)
 	r.commandLossTables(p)
-	if r.hasMetadata && !r.Dropped {
-		p.Line("--drop-metadata keeps a key without its members' expiry or its producers.")
+	for _, hint := range r.Hints() {
+		p.Paragraph(hint)
 	}
 	p.Findings(r.Findings)
 	if r.Output != nil {
 		p.Line("Wrote ", r.Output.String(), " as ", string(r.As), ".")
+	}
+}
+
+func (r *Report) payloadLines(p *report.Page) {
+	p.Line(fmt.Sprintf("From %s to %s (%s)", r.Input, r.target, r.Magic))
+	switch v := r.Value; {
+	case r.Libraries > 0:
+		p.Line("Function libraries: ", text.Int(r.Libraries), ".")
+	case v == nil:
+	case v.from == v.to:
+		p.Paragraph(fmt.Sprintf("The %s keeps its type.", v.from))
+	default:
+		p.Paragraph(fmt.Sprintf("The %s is rewritten as a %s.", v.from, v.to))
 	}
 }
 
@@ -191,52 +226,4 @@ func (r *Report) nodeTable(p *report.Page) {
 		})
 	}
 	p.Table([]string{">NODE", "CONTAINER", ">ENTRIES", ">PACKED BYTES", ">IN MEMORY", ">STORED BYTES", ">RATIO"}, rows)
-}
-
-func (r *Report) unsupportedTable(p *report.Page) {
-	if r.UnsupportedCount == 0 {
-		return
-	}
-	if r.Dropped {
-		p.Line("Left out, as ", r.target.String(), " cannot hold them:")
-	} else {
-		p.Line(r.target.String(), " cannot hold these; --drop-unsupported leaves them out:")
-	}
-	recordTable(p, r.Unsupported, r.UnsupportedCount)
-}
-
-func recordTable(p *report.Page, listed []Unsupported, count int64) {
-	var rows [][]string
-	for _, u := range listed[:min(len(listed), 5*rowsShown)] {
-		row := []string{"-", "-", text.Int(u.Offset), u.Reason}
-		if u.Key != nil {
-			row[0], row[1] = text.Int(*u.DB), u.Key.String()
-		}
-		rows = append(rows, row)
-	}
-	p.Table([]string{">DB", "KEY", ">OFFSET", "WHAT"}, rows)
-	if more := count - int64(len(rows)); more > 0 {
-		p.Line(text.Int(more), " more are not shown; -f json lists them.")
-	}
-}
-
-// Refusal says in a line why the exit code is not 0.
-func (r *Report) Refusal() string {
-	for _, f := range r.Findings {
-		if f.Severity != finding.Error {
-			continue
-		}
-		if r.Status == finding.Corrupt && r.Input != "" {
-			return f.Detail() + "; zltool repair comes first"
-		}
-		return f.Detail()
-	}
-	if r.UnsupportedCount == 0 {
-		return r.commandsRefusal()
-	}
-	first := r.Unsupported[0].Reason
-	if key := r.Unsupported[0].Key; key != nil {
-		first = "key " + key.String() + ", a " + first
-	}
-	return fmt.Sprintf("%s cannot hold %s; the first: %s", r.target, text.Count(r.UnsupportedCount, "record"), first)
 }

@@ -20,8 +20,11 @@ type rewriter struct {
 	packer  *packer
 	values  value.Rewriter
 	damaged bool
-	// payload says that the records are a DUMP payload's, whose list is repacked only if it must be.
-	payload bool
+
+	// These are for the records of a DUMP payload.
+	writesPayload bool
+	keepsNodes    bool   // a list is repacked only if it must be
+	givenName     []byte // as it is stored
 
 	record  record
 	lastKey []byte
@@ -84,7 +87,7 @@ func (c *rewriter) start(result *walk.Result) {
 	c.report = newReport(source.String(), target, c.opts)
 	c.report.Magic = header.String()
 	newWriter := rdb.NewWriter
-	if c.payload {
+	if c.writesPayload {
 		newWriter = rdb.NewDumpWriter
 	}
 	c.out, c.packer = newWriter(c.dst, header), newPacker(c.opts, target)
@@ -142,10 +145,10 @@ func (c *rewriter) begin(b *rdb.Batch, r *rdb.Record) {
 		c.beginOpcode(b, r)
 		return
 	}
-	rec.name = c.appendName(rec.name, b.Span(r.TypeOffset+1, r.ValueOffset))
+	rec.name = append(c.appendName(rec.name, b.Span(r.TypeOffset+1, r.ValueOffset)), c.givenName...)
 	c.keepAttributes(b, r)
 	c.lastKey = append(c.lastKey[:0], rec.key...)
-	picked := !c.payload && c.opts.Selector.Picks(b, r)
+	picked := !c.keepsNodes && c.opts.Selector.Picks(b, r)
 	switch {
 	case r.Type.IsList():
 		rec.copy = c.values.HasType(r.Type)
@@ -153,6 +156,7 @@ func (c *rewriter) begin(b *rdb.Batch, r *rdb.Record) {
 	case c.opts.DropModules && value.IsModule(r.Type):
 		rec.copy, c.values.Refused, c.values.LeftOut = false, "", value.DescribeModule(r)
 	case !c.values.HasType(r.Type):
+		c.values.ForModules = c.values.ForModules || value.IsModule(r.Type)
 		c.values.Retype()
 	}
 }
