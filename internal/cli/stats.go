@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
@@ -13,7 +14,7 @@ import (
 
 func statsCommand(e *env) *cli.Command {
 	var (
-		opts      = stats.Options{Top: 10}
+		opts      = stats.Options{Top: 10, Now: time.Now()}
 		keys      keyFlags
 		replaying = newReplayFlags()
 	)
@@ -21,22 +22,23 @@ func statsCommand(e *env) *cli.Command {
 		Name:      "stats",
 		Usage:     "sizes, compression ratios, memory",
 		ArgsUsage: "FILE",
-		Description: `Memory is what MEMORY USAGE would say after a load under --redis, --fill and --depth.
+		Description: `Measures lists, or with --type all every key: memory by type, prefix, expiry, idle time and
+slot, and what higher encoding limits would save. Memory is what MEMORY USAGE would say
+after a load under --redis and the server's settings.
 
 Examples:
    zltool stats dump.rdb
-   zltool stats dump.rdb --top 0 -f csv -o lists.csv
-   zltool stats dump.rdb -f html -o report.html`,
+   zltool stats dump.rdb --type all
+   zltool stats dump.rdb --type all --persistent --prefix-depth 2
+   zltool stats dump.rdb --type all --top 0 -f csv -o keys.csv
+   zltool stats dump.rdb --type all -f html -o report.html`,
 		Flags: slices.Concat(e.reportFlags(formatCSV, formatHTML), []cli.Flag{
-			withDefault(option("top", "list the `N` largest lists and prefixes; 0 lists every key, in file order", &opts.Top, anyIndex), "10"),
-		}, prefixFlags(&opts.Prefix), []cli.Flag{
-			withDefault(quicklistServerFlag(&opts.Server, "measure memory on the server `VERSION`"), "the file's writer"),
-			jemallocFlag(&opts.Jemalloc),
-		}, layoutFlags(&opts.Fill, &opts.Depth), keys.flags(), replaying.flags(), e.limitFlags()),
+			withDefault(option("top", "list the `N` largest keys, prefixes and slots; 0 lists every key, in file order", &opts.Top, anyIndex), "10"),
+		}, prefixFlags(&opts.Prefix), memoryFlags(&opts.Memory, "the file's writer"), keys.typedFlags(), replaying.flags(), e.limitFlags()),
 		Before: e.checkOutput,
 		Action: func(c *cli.Context) error {
 			opts.Selector, opts.Walk, opts.Map = keys.selector(), e.walk, e.format == formatHTML
-			replaying.Server, replaying.Fill = opts.Server, opts.Fill
+			replaying.Server, replaying.Fill = opts.Memory.Server, opts.Memory.Fill
 			return e.withLists(c, replaying, opts.Selector, func(src *listSource) error {
 				report, err := stats.Run(src.in, opts)
 				if err != nil {

@@ -33,6 +33,7 @@ type page struct {
 	Charts   []pageChart
 	Tables   []pageTable
 	Hints    []string
+	Keyspace *pageKeyspace
 }
 
 type pageCard struct{ Label, Value string }
@@ -70,14 +71,51 @@ func plainHeadings(headings []string) (plain []string) {
 // HTML writes one page that needs no network and runs no script. The report
 // must have been made with Options.Map.
 func (r *Report) HTML(w io.Writer, name string) error {
-	p := page{Name: text.Quote(name), Magic: r.Magic, Status: r.Status, Size: text.Size(r.fileMap.Size()), Summary: r.summary(), Findings: r.Findings}
+	p := page{Name: text.Quote(name), Magic: r.Magic, Status: r.Status, Size: text.Size(r.fileMap.Size()), Findings: r.Findings}
 	if p.Flawed = r.flawed(); r.Replay != nil {
 		p.Replay = r.Replay.Caveat()
 	}
+	if r.drawMap(&p); r.Keyspace == nil {
+		r.drawLists(&p)
+	} else {
+		r.drawKeyspace(&p)
+	}
+	if r.Keyspace == nil || r.Totals.Lists > 0 {
+		r.drawNodes(&p)
+	}
+	layout, err := template.New("page").Parse(pageSource + keyspaceSource)
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriter(w)
+	return cmp.Or(r.lists.err, r.keys.err, layout.Execute(out, p), out.Flush())
+}
+
+const (
+	pageNameWidth = 4 * nameWidth
+	cutShort      = "Only the first are shown; -f csv has them all."
+)
+
+func (r *Report) drawLists(p *page) {
 	for i, value := range r.Totals.cells() {
 		p.Cards = append(p.Cards, pageCard{plainHeadings(totalHeadings)[i], value})
 	}
-	r.drawMap(&p)
+	if share := r.listShare(); share != "" {
+		p.Summary = []string{share}
+	}
+	p.Summary = append(p.Summary, r.summary()...)
+	lists := pageTable{Title: r.listsTitle(), Headings: plainHeadings(listHeadings), NameColumn: 1}
+	for k := range r.lists.rows() {
+		if len(lists.Rows) == report.RowsPerTable {
+			lists.Note = cutShort
+			break
+		}
+		lists.Rows = append(lists.Rows, k.listCells(pageNameWidth))
+	}
+	p.Tables = []pageTable{lists, {Title: "By prefix", Headings: append([]string{"prefix"}, plainHeadings(totalHeadings)...), Rows: r.prefixRows(), Note: r.prefixNote()}}
+}
+
+func (r *Report) drawNodes(p *page) {
 	for _, c := range r.charts() {
 		drawn := pageChart{Title: c.Title, Unit: c.Unit}
 		largest, total := c.extent()
@@ -86,26 +124,9 @@ func (r *Report) HTML(w io.Writer, name string) error {
 		}
 		p.Charts = append(p.Charts, drawn)
 	}
-	lists := pageTable{Title: r.listsTitle(), Headings: plainHeadings(listHeadings), NameColumn: 1}
-	for l := range r.top.lists() {
-		if len(lists.Rows) == report.RowsPerTable {
-			lists.Note = "Only the first are shown; -f csv has them all."
-			break
-		}
-		row := l.cells()
-		row[1] = text.Short(l.Key, 4*nameWidth)
-		lists.Rows = append(lists.Rows, row)
-	}
-	p.Tables = []pageTable{lists, {Title: "By prefix", Headings: append([]string{"prefix"}, plainHeadings(totalHeadings)...), Rows: r.prefixRows(), Note: r.prefixNote()}}
 	for _, h := range r.Hints {
 		p.Hints = append(p.Hints, h.sentence())
 	}
-	layout, err := template.New("page").Parse(pageSource)
-	if err != nil {
-		return err
-	}
-	out := bufio.NewWriter(w)
-	return cmp.Or(r.top.err, layout.Execute(out, p), out.Flush())
 }
 
 func (r *Report) drawMap(p *page) {

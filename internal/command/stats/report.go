@@ -1,26 +1,44 @@
 package stats
 
 import (
-	"bufio"
-	"bytes"
 	"cmp"
-	"encoding/json"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
 	"github.com/zltool/zltool/internal/aof/replay"
 	"github.com/zltool/zltool/internal/command/shared/filemap"
+	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/render/report"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/value/memory"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/listpack"
-	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/ziplist"
 )
+
+// Totals are the figures of many keys.
+type Totals struct {
+	Lists    int64 `json:"lists"`
+	Elements int64 `json:"elements"`
+	Figures
+	*KeyTotals
+}
+
+// KeyTotals are what Totals gain when types are named.
+type KeyTotals struct {
+	Keys int64 `json:"keys"`
+	// PersistentBytes is the memory of the keys that have no expiry.
+	PersistentBytes int64    `json:"persistent_bytes"`
+	Types           []string `json:"types"`
+}
+
+// A Prefix is the totals of the keys that start alike. The empty one has the
+// keys with no separator.
+type Prefix struct {
+	Prefix text.Bytes `json:"prefix"`
+	Totals
+}
 
 // A Bucket is one bar of a histogram.
 type Bucket struct {
@@ -59,7 +77,7 @@ type Hint struct {
 	Examples []Example `json:"examples"`
 }
 
-// A Report is all that was measured. The lists are not in memory, so only its
+// A Report is all that was measured. The keys are not in memory, so only its
 // own methods print them.
 type Report struct {
 	Status   finding.Status  `json:"status"`
@@ -84,40 +102,65 @@ type Report struct {
 	Hints            []Hint            `json:"hints"`
 	Findings         []finding.Finding `json:"findings"`
 
-	model   memory.Model
-	top     *ranking
-	fileMap *filemap.Map
+	// Keyspace is nil unless types are named.
+	*Keyspace
+
+	model       memory.Model
+	lists, keys *ranking
+	fileMap     *filemap.Map
+	fileBytes   int64
+	// selective says that a selector left keys out, or may have.
+	selective, commandsFollow bool
+	onlyLists                 bool
 }
 
-// Close releases the spooled lists.
-func (r *Report) Close() { r.top.all.Close() }
+// Close releases the spooled keys.
+func (r *Report) Close() {
+	r.lists.all.Close()
+	r.keys.all.Close()
+}
 
 func (c *collector) report(result *walk.Result) *Report {
 	const linkedListHeader, ziplistFrame = 48, ziplist.HeaderSize + 1
-	s := &c.nodes
+	s, opts, picked := &c.nodes, &c.opts.Memory, c.opts.Selector
 	r := &Report{
 		Status: result.Status(), Magic: result.Header.String(), Findings: result.Findings,
-		Redis: c.model.Server.Flag(), Jemalloc: c.opts.Jemalloc, Fill: c.opts.Fill, Depth: c.opts.Depth, Estimate: c.model.Estimate(),
-		Totals: c.totals,
+		Redis: c.model.Server.Flag(), Jemalloc: opts.Jemalloc, Fill: opts.Fill, Depth: opts.Depth, Estimate: c.model.Estimate(),
+		Totals: c.totalsOf(&c.totals),
 		Bytes:  Bytes{s.payload, c.totals.PackedBytes - s.payload, s.lzfPacked, s.lzfBytes},
 		Layouts: Layouts{
-			LinkedList: c.keyBytes + c.totals.Lists*linkedListHeader + s.asLinkedList[slices.Index(jemallocs[:], c.opts.Jemalloc)],
-			Ziplist:    c.keyBytes + c.totals.Lists*ziplistFrame + s.asZiplist,
-			Quicklist:  c.totals.MemoryBytes,
+			LinkedList: c.listKeyBytes + c.totals.lists*linkedListHeader + s.asLinkedList[slices.Index(jemallocs[:], opts.Jemalloc)],
+			Ziplist:    c.listKeyBytes + c.totals.lists*ziplistFrame + s.asZiplist,
+			Quicklist:  c.listBytes,
 		},
 		Histograms: s.histograms(), Hints: s.hints(),
-		model: c.model, top: &c.top, fileMap: c.fileMap,
+		model: c.model, lists: &c.topLists, keys: &c.topKeys, fileMap: c.fileMap, fileBytes: cmp.Or(result.End, c.fileBytes),
+		selective:      !picked.OnlyByType() || c.typed && !picked.PicksKind(selector.AllTypes),
+		commandsFollow: result.Has(finding.CodeSnapshotOnly), onlyLists: picked.OnlyLists(),
 	}
-	rows, others := c.prefixes.Top(c.opts.Top, func(t *Totals) int64 { return t.MemoryBytes })
-	r.Prefixes, r.OtherPrefixes = make([]Prefix, len(rows)), others
-	for i, row := range rows {
-		r.Prefixes[i] = Prefix{row.Name, row.Sum}
+	rows, others := c.prefixes.Top(c.opts.Top, func(s *sum) int64 { return s.MemoryBytes })
+	r.Prefixes = make([]Prefix, len(rows))
+	for i := range rows {
+		r.Prefixes[i] = Prefix{rows[i].Name, c.totalsOf(&rows[i].Sum)}
 	}
-	r.PrefixErrorBytes, r.PrefixesPartial = c.prefixes.Shortfall()
+	if others.keys > 0 {
+		r.OtherPrefixes = c.totalsOf(&others)
+	}
+	if r.PrefixErrorBytes, r.PrefixesPartial = c.prefixes.Shortfall(); c.typed {
+		r.Keyspace = c.keyspaceReport(result.Created, r.fileBytes)
+	}
 	if c.fileMap != nil {
 		c.fileMap.Close(result)
 	}
 	return r
+}
+
+func (c *collector) totalsOf(s *sum) Totals {
+	t := Totals{Lists: s.lists, Elements: s.elements, Figures: s.Figures}
+	if c.typed {
+		t.KeyTotals = &KeyTotals{s.keys, s.persistentBytes, s.kinds.names()}
+	}
+	return t
 }
 
 func (s *nodeCounts) histograms() Histograms {
@@ -164,40 +207,4 @@ func (s *nodeCounts) hints() []Hint {
 		}
 	}
 	return hints
-}
-
-// JSON writes the report for programs.
-func (r *Report) JSON(w io.Writer) error {
-	var rest bytes.Buffer
-	if err := report.JSON(&rest, r); err != nil {
-		return err
-	}
-	out := bufio.NewWriter(w)
-	_, _ = out.Write(bytes.TrimSuffix(rest.Bytes(), []byte("\n}\n")))
-	_, _ = out.WriteString(",\n  \"lists\": [")
-	separator := "\n    "
-	for l := range r.top.lists() {
-		row, _ := json.Marshal(l) // numbers and bytes cannot fail
-		_, _ = out.WriteString(separator)
-		_, _ = out.Write(row)
-		separator = ",\n    "
-	}
-	_, _ = out.WriteString("\n  ]\n}\n")
-	return cmp.Or(r.top.err, out.Flush())
-}
-
-// CSV writes a row for each list.
-func (r *Report) CSV(w io.Writer) error {
-	out := bufio.NewWriter(w)
-	_, _ = out.WriteString("db,key,length,nodes,stored_bytes,packed_bytes,memory_bytes\n")
-	var row []byte
-	for l := range r.top.lists() {
-		row = text.AppendCSV(append(packed.AppendInt(row[:0], l.DB), ','), l.Key)
-		numbers := l.numbers()
-		for _, n := range numbers[1:] {
-			row = packed.AppendInt(append(row, ','), *n)
-		}
-		_, _ = out.Write(append(row, '\n'))
-	}
-	return cmp.Or(r.top.err, out.Flush())
 }

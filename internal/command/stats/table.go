@@ -2,6 +2,8 @@ package stats
 
 import (
 	"fmt"
+	"iter"
+	"slices"
 	"strings"
 
 	"github.com/zltool/zltool/internal/command/shared/prefix"
@@ -57,12 +59,15 @@ func (t Totals) cells() []string {
 	return append([]string{text.Int(t.Lists), text.Int(t.Elements)}, t.Figures.cells()...)
 }
 
-func (l List) cells() []string {
-	length := text.Int(l.Length)
-	if l.Damaged {
-		length += "+?"
+func (k *row) lengthCell() string {
+	if k.damaged {
+		return text.Int(k.elements) + "+?"
 	}
-	return append([]string{text.Int(l.DB), text.Short(l.Key, nameWidth), length}, l.Figures.cells()...)
+	return text.Int(k.elements)
+}
+
+func (k *row) listCells(width int) []string {
+	return append([]string{text.Int(k.db), text.Short(k.key, width), k.lengthCell()}, k.cells()...)
 }
 
 func (r *Report) prefixRows() (rows [][]string) {
@@ -96,7 +101,7 @@ var (
 )
 
 func (r *Report) listsTitle() string {
-	if r.top.n == 0 {
+	if r.lists.n == 0 {
 		return "Every list"
 	}
 	return "Largest lists"
@@ -112,7 +117,14 @@ func (r *Report) Table(p *report.Page) {
 	if r.flawed() {
 		p.Line(p.Paint(report.Bad, "The file is "+string(r.Status)+", so these figures are of what is intact."))
 	}
+	if r.Keyspace != nil {
+		r.keyspaceTable(p)
+		return
+	}
 	p.Table(totalHeadings, [][]string{r.Totals.cells()})
+	if share := r.listShare(); share != "" {
+		p.Paragraph(share)
+	}
 	if r.Totals.Lists == 0 {
 		return
 	}
@@ -120,21 +132,80 @@ func (r *Report) Table(p *report.Page) {
 		p.Paragraph(line)
 	}
 	p.Heading(r.listsTitle())
-	var rows [][]string
-	for l := range r.top.lists() {
-		if rows = append(rows, l.cells()); len(rows) == report.RowsPerTable {
-			p.Table(listHeadings, rows)
-			rows = rows[:0]
+	longTable(p, listHeadings, func(yield func([]string) bool) {
+		for k := range r.lists.rows() {
+			if !yield(k.listCells(nameWidth)) {
+				return
+			}
 		}
-	}
-	if p.Fail(r.top.err); len(rows) > 0 {
-		p.Table(listHeadings, rows)
-	}
+	})
+	p.Fail(r.lists.err)
 	p.Heading("By prefix")
 	p.Table(append([]string{"PREFIX"}, totalHeadings...), r.prefixRows())
 	if r.PrefixesPartial {
 		p.Paragraph(r.prefixNote())
 	}
+	r.nodeCharts(p)
+}
+
+func longTable(p *report.Page, headings []string, all iter.Seq[[]string]) {
+	var rows [][]string
+	for cells := range all {
+		if rows = append(rows, cells); len(rows) == report.RowsPerTable {
+			p.Table(headings, rows)
+			rows = rows[:0]
+		}
+	}
+	if len(rows) > 0 {
+		p.Table(headings, rows)
+	}
+}
+
+func (r *Report) keyspaceTable(p *report.Page) {
+	p.Line(r.origin())
+	p.Line(p.Paint(report.Strong, r.headline()))
+	for _, l := range r.leads() {
+		p.Line(fmt.Sprintf("  %-16s", l.Label), l.Text)
+	}
+	if r.Totals.Keys == 0 {
+		return
+	}
+	for _, caveat := range r.caveats() {
+		p.Paragraph(caveat)
+	}
+	for _, s := range r.sections(nameWidth) {
+		s.print(p, r.Totals.MemoryBytes)
+	}
+	if p.Fail(r.keys.err); r.onlyLists {
+		r.nodeCharts(p)
+	}
+}
+
+func (s *section) print(p *report.Page, whole int64) {
+	const barWidth = 12
+	headings := s.headings
+	if p.Heading(s.title); s.bars {
+		headings = append(slices.Clip(headings), "")
+	}
+	longTable(p, headings, func(yield func([]string) bool) {
+		for l := range s.lines {
+			switch {
+			case s.bars && l.detail:
+				l.cells = append(l.cells, "")
+			case s.bars:
+				l.cells = append(l.cells, report.Bar(l.memory, whole, barWidth))
+			}
+			if !yield(l.cells) {
+				return
+			}
+		}
+	})
+	if s.note != "" {
+		p.Paragraph(s.note)
+	}
+}
+
+func (r *Report) nodeCharts(p *report.Page) {
 	for _, c := range r.charts() {
 		p.Heading(c.Title + " (" + c.Unit + ")")
 		largest, total := c.extent()
