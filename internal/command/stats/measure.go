@@ -68,7 +68,7 @@ func (m *measure) addPart(b *rdb.Batch, r *rdb.Record) {
 		m.addNodes(b, r)
 		return
 	}
-	m.elements += value.Length(b, r)
+	m.elements += selector.Length(b, r)
 	m.damaged = m.damaged || value.Damaged(b, r)
 	if r.Last && !r.Broken {
 		return
