@@ -22,19 +22,22 @@ func extractCommand(e *env) *cli.Command {
 	)
 	return &cli.Command{
 		Name:      "extract",
-		Usage:     "write a list's nodes out as blobs",
+		Usage:     "write a value's blobs, or its DUMP payload, to files",
 		ArgsUsage: "FILE",
 		Description: `Files are named by database, offset and node, never by key. Damaged nodes are written too.
+With --type, the one blob of a small hash, set or sorted set is its node 0, and a stream has its nodes.
+A string, a hash table or a skip list has no blob, but --as dump writes any key.
 
 Examples:
    zltool extract dump.rdb --key jobs -o nodes
+   zltool extract dump.rdb --type hash --match 'user:*' -o hashes
    zltool extract dump.rdb --key jobs --as dump -o - | redis-cli -x RESTORE jobs 0`,
 		Flags: slices.Concat([]cli.Flag{
 			formatFlag(&e.format, formatTable, formatJSON),
 			withDefault(choice("as", "write `FORM`: blobs (decompressed), stored (as in the file), dump (a DUMP payload for each key)",
 				&opts.As, extract.Blobs, extract.Stored, extract.Dump), "blobs"),
 			option("node", "write only node `N`, from 0", &opts.Node, anyCount),
-		}, e.outputFlags("write into the folder `DIR`, or with - a single file to standard output"), keys.flags(), replaying.flags(), e.limitFlags()),
+		}, e.outputFlags("write into the folder `DIR`, or with - a single file to standard output"), keys.typedFlags(), replaying.flags(), e.limitFlags()),
 		Before: e.guardInputs,
 		Action: func(c *cli.Context) error {
 			if opts.As == extract.Dump && opts.Node >= 0 {
@@ -77,10 +80,15 @@ func (e *env) extract(src *listSource, opts extract.Options) error {
 		err = e.render(w, report)
 	}
 	missing := e.concludeLists(src, report.Findings)
-	switch {
-	case len(report.Files) == 0 && missing == nil && report.Status == finding.OK:
-		return errors.New("no list or node is selected, so there is nothing to extract")
-	case len(report.Files) > 0 && e.output == "":
+	switch nothing, blobless := len(report.Files) == 0 && missing == nil && report.Status == finding.OK, report.Blobless(); {
+	case nothing && blobless != "":
+		return errors.New(blobless)
+	case nothing:
+		return errors.New("no " + opts.Selector.Noun() + " or node is selected, so there is nothing to extract")
+	case blobless != "":
+		e.say(blobless)
+	}
+	if len(report.Files) > 0 && e.output == "" {
 		e.say("nothing was written; -o DIR writes these files")
 	}
 	return errors.Join(missing, err)

@@ -1,7 +1,6 @@
 package value
 
 import (
-	"encoding/binary"
 	"fmt"
 	"slices"
 
@@ -21,6 +20,8 @@ func streamRows() []row {
 		copy: copyStream, retype: newestStreamType,
 	}}
 }
+
+func isStream(t rdb.Type) bool { return slices.Contains(streamTypes, t) }
 
 // statesLength reports whether an item holds a stream's length and last id.
 func statesLength(it *rdb.Item) bool {
@@ -83,10 +84,8 @@ func judgeStream(j *Judge, record int) (live int64) {
 		}
 		j.judgeSpelling(record, i)
 		node := streamNode{newest: ids.newest}
-		if i > 0 && items[i-1].Size == 16 { // unless a gap is between them
-			id := b.Bytes(&items[i-1])
-			node.base = rdb.StreamID{Ms: binary.BigEndian.Uint64(id), Seq: binary.BigEndian.Uint64(id[8:])}
-			node.placed = true
+		if i > 0 && items[i-1].Size == rawIDSize { // unless a gap is between them
+			node.base, node.placed = RawStreamID(b.Bytes(&items[i-1]))
 		}
 		entry := 0
 		for v := range b.Values(it) {

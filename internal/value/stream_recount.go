@@ -9,7 +9,7 @@ import (
 )
 
 // NeedsRecount reports whether a type has counts that a [Recount] can make true.
-func NeedsRecount(t rdb.Type) bool { return slices.Contains(streamTypes, t) }
+func NeedsRecount(t rdb.Type) bool { return isStream(t) }
 
 // A Recount rewrites one sound stream as every server takes it: its length and
 // its nodes' counts follow from its entries, and a node with no live entry goes.

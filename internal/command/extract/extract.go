@@ -1,4 +1,4 @@
-// Package extract writes a snapshot's lists out as blobs.
+// Package extract writes a snapshot's values out as blobs or DUMP payloads.
 package extract
 
 import (
@@ -6,14 +6,13 @@ import (
 	"io"
 	"strings"
 
-	"github.com/zltool/zltool/internal/aof/replay"
 	"github.com/zltool/zltool/internal/base/spool"
+	"github.com/zltool/zltool/internal/command/shared/payload"
 	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
-	"github.com/zltool/zltool/internal/render/report"
 	"github.com/zltool/zltool/internal/render/text"
-	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -25,8 +24,8 @@ type Form string
 
 // The forms.
 const (
-	// Blobs are nodes, decompressed. An element that stands alone in the file
-	// gets a listpack or ziplist around it, so that every file is a list.
+	// Blobs are nodes, decompressed. An element that stands alone in a list
+	// gets a listpack or ziplist around it, so that every file is a blob.
 	Blobs Form = "blobs"
 	// Stored are nodes with just the bytes that the file has.
 	Stored Form = "stored"
@@ -44,43 +43,27 @@ type Options struct {
 	Save func(name string, write func(io.Writer) error) error
 }
 
-// A File is one that was extracted.
-type File struct {
-	Name    string      `json:"name"`
-	DB      int         `json:"db"`
-	Key     *text.Bytes `json:"key,omitempty"` // none for nodes whose key is lost
-	Node    *int64      `json:"node,omitempty"`
-	Offset  int64       `json:"offset"`
-	Size    int64       `json:"size"`
-	Wrapped bool        `json:"wrapped,omitempty"`
-	Damaged bool        `json:"damaged,omitempty"`
-}
-
-// A Report lists the files.
-type Report struct {
-	Status   finding.Status    `json:"status"` // of the input
-	Replay   *replay.Summary   `json:"replay,omitempty"`
-	Files    []File            `json:"files"`
-	Findings []finding.Finding `json:"findings"`
-}
-
 type extractor struct {
 	opts   Options
 	report Report
 
-	// The list being extracted. Its files are held until it proves long enough.
-	offset  int64
-	key     *text.Bytes
-	length  int64
-	damaged bool
+	// The key being extracted. Its files are held until it proves large enough.
+	key     key
+	payload payload.Builder
 	held    spool.Spool
 	pending []File
 }
 
-// Run extracts the selected lists, damaged nodes too.
+type key struct {
+	File                // what all of its files have in common
+	length, size, nodes int64
+}
+
+// Run extracts the selected keys, damaged ones too.
 func Run(in *input.Stream, opts Options) (*Report, error) {
 	x := &extractor{opts: opts, report: Report{Files: []File{}}}
 	defer x.held.Close()
+	defer x.payload.Close()
 	result, err := walk.Snapshot(in, opts.Walk, walk.InOrder(x.commit).New)
 	if err != nil {
 		return nil, err
@@ -89,79 +72,87 @@ func Run(in *input.Stream, opts Options) (*Report, error) {
 	return &x.report, nil
 }
 
+// picks takes nodes whose key is lost if every list is selected.
+func (x *extractor) picks(b *rdb.Batch, r *rdb.Record) bool {
+	s := x.opts.Selector
+	return s.Picks(b, r) || r.Kind == rdb.KindOrphan && x.opts.As != Dump && s.OnlyByType() && s.PicksKind(r.Type.Kind())
+}
+
 func (x *extractor) commit(b *walk.Batch) error {
+	add := x.addNodes
+	if x.opts.As == Dump {
+		add = x.addToPayload
+	}
 	for i := range b.Records {
 		r := &b.Records[i]
-		if !x.opts.Selector.Picks(&b.Batch, r) && (r.Kind != rdb.KindOrphan || !x.opts.Selector.All() || x.opts.As == Dump) {
+		if !x.picks(&b.Batch, r) {
+			x.payload.Learn(&b.Batch, r)
 			continue
 		}
 		if r.First {
-			x.offset, x.key, x.length, x.damaged, x.pending = r.Offset, nil, 0, false, x.pending[:0]
-			if x.held.Reset(); r.Kind == rdb.KindKey {
-				x.key = new(append(text.Bytes{}, b.Key(r)...))
-			}
+			x.start(&b.Batch, r)
 		}
-		for _, it := range b.Items(r) {
-			x.length += int64(it.Count)
-			x.damaged = x.damaged || !it.Sound()
-		}
-		x.damaged = x.damaged || r.Broken
-		add := x.addNodes
-		if x.opts.As == Dump {
-			add = x.addToPayload
-		}
-		if err := add(&b.Batch, r); err != nil {
+		x.key.length += value.Length(&b.Batch, r)
+		x.key.size += selector.Size(r)
+		if err := add(&b.Batch, r, b.FaultsOf(i)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (x *extractor) name(r *rdb.Record, rest string, damaged bool) string {
+func (x *extractor) start(b *rdb.Batch, r *rdb.Record) {
+	x.key, x.pending = key{File: File{DB: int(r.DB), Offset: r.Offset}}, x.pending[:0]
+	if x.held.Reset(); r.Kind == rdb.KindKey {
+		x.key.Key = new(append(text.Bytes{}, b.Key(r)...))
+	}
+	if x.opts.Selector.Typed() {
+		x.key.Type = r.Type.Kind()
+	}
+}
+
+func (x *extractor) admitted() bool { return x.opts.Selector.Admits(x.key.length, x.key.size) }
+
+func (x *extractor) name(rest string, damaged bool) string {
 	if damaged {
 		rest = strings.Replace(rest, ".", "-damaged.", 1)
 	}
-	return fmt.Sprintf("db%d-at%d%s", r.DB, x.offset, rest)
+	return fmt.Sprintf("db%d-at%d%s", x.key.DB, x.key.Offset, rest)
 }
 
-func (x *extractor) addToPayload(b *rdb.Batch, r *rdb.Record) error {
-	if _, err := x.held.Write(b.Span(max(r.Offset, r.ValueOffset), r.End)); err != nil || !r.Last || !x.opts.Selector.LongEnough(x.length) {
-		return err
+func (x *extractor) addToPayload(b *rdb.Batch, r *rdb.Record, faults []value.Fault) error {
+	f := &x.key.File
+	x.payload.Add(b, r)
+	if f.Damaged = f.Damaged || value.Unrestorable(b, r, faults) || x.payload.Err() != nil; !r.Last || !x.admitted() {
+		return nil
 	}
-	header := b.Header
-	if oldest := server.OldestDumpHeader(r.Type); !header.Holds(oldest) {
-		header = oldest
-	}
-	f := File{Name: x.name(r, ".dump", x.damaged), DB: int(r.DB), Key: x.key, Offset: x.offset, Size: 1 + x.held.Len() + rdb.DumpFooterSize, Damaged: x.damaged}
-	x.report.Files = append(x.report.Files, f)
-	return x.opts.Save(f.Name, func(w io.Writer) error {
-		payload := rdb.NewDumpWriter(w, header)
-		_, _ = payload.Write([]byte{byte(r.Type)})
-		if _, err := x.held.WriteTo(payload); err != nil {
-			return err
-		}
-		return payload.Close()
-	})
+	f.Name, f.Size = x.name(".dump", f.Damaged), x.payload.Len()
+	x.report.Files = append(x.report.Files, *f)
+	return x.opts.Save(f.Name, func(w io.Writer) error { _, err := x.payload.WriteTo(w); return err })
 }
 
-func (x *extractor) addNodes(b *rdb.Batch, r *rdb.Record) error {
-	items := b.Items(r)
-	for i := range items {
-		it, index := &items[i], r.Index+int64(i)
-		if x.opts.Node >= 0 && index != x.opts.Node {
+func (x *extractor) addNodes(b *rdb.Batch, r *rdb.Record, faults []value.Fault) error {
+	for n := range value.Nodes(b, r, x.key.nodes) {
+		if x.key.nodes++; x.opts.Node >= 0 && n.Index != x.opts.Node {
 			continue
 		}
-		data, extension, wrapped := x.contents(b, r, it)
-		x.pending = append(x.pending, File{
-			Name: x.name(r, fmt.Sprintf("-node%06d.%s", index, extension), !it.Sound()),
-			DB:   int(r.DB), Key: x.key, Node: &index, Offset: it.Offset, Size: int64(len(data)), Wrapped: wrapped, Damaged: !it.Sound(),
-		})
+		data, extension, wrapped := x.contents(b, r, n.Item)
+		_, bad := n.BadEntry(faults)
+		f := x.key.File
+		f.Node, f.Offset, f.Size, f.Wrapped, f.Damaged = new(n.Index), n.Offset, int64(len(data)), wrapped, bad || !n.Sound()
+		if f.Name = x.name(fmt.Sprintf("-node%06d.%s", n.Index, extension), f.Damaged); n.ID != nil {
+			f.ID = n.ID.String()
+		}
+		x.pending = append(x.pending, f)
 		if _, err := x.held.Write(data); err != nil {
 			return err
 		}
 	}
-	if !x.opts.Selector.LongEnough(x.length) {
+	if !x.admitted() {
 		return nil
+	}
+	if r.Last && x.key.nodes == 0 && !r.Type.IsList() {
+		x.report.addBlobless(*x.key.Key, r.Type)
 	}
 	held := x.held.Reader()
 	for _, f := range x.pending {
@@ -186,32 +177,4 @@ func (x *extractor) contents(b *rdb.Batch, r *rdb.Record, it *rdb.Item) (data []
 		return ziplist.Encode(nil, b.Values(it)), "ziplist", true
 	}
 	return listpack.Encode(nil, b.Values(it), listpack.Wide), "listpack", true
-}
-
-// Table writes the report for people.
-func (r *Report) Table(p *report.Page) {
-	const shown, keyWidth = 50, 22
-	if r.Replay != nil {
-		p.Paragraph(r.Replay.Caveat())
-	}
-	var rows [][]string
-	for _, f := range r.Files[:min(len(r.Files), shown)] {
-		key, note := "(lost)", ""
-		if f.Key != nil {
-			key = text.Short(*f.Key, keyWidth)
-		}
-		if f.Damaged {
-			note = "damaged"
-		} else if f.Wrapped {
-			note = "wrapped"
-		}
-		rows = append(rows, []string{f.Name, key, text.Int(f.Size), note})
-	}
-	if len(rows) > 0 {
-		p.Table([]string{"FILE", "KEY", ">BYTES", "NOTE"}, rows)
-	}
-	if more := len(r.Files) - shown; more > 0 {
-		p.Line(text.Int(more), " more are not shown; -f json lists them.")
-	}
-	p.Line(text.Count(len(r.Files), "file"))
 }

@@ -1,0 +1,85 @@
+package extract
+
+import (
+	"fmt"
+
+	"github.com/zltool/zltool/internal/aof/replay"
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/render/report"
+	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// A File is one that was extracted.
+type File struct {
+	Name    string      `json:"name"`
+	DB      int         `json:"db"`
+	Key     *text.Bytes `json:"key,omitempty"`  // none for nodes whose key is lost
+	Type    string      `json:"type,omitempty"` // if types are selected
+	Node    *int64      `json:"node,omitempty"`
+	ID      string      `json:"id,omitempty"` // that the entries of a stream's node count from
+	Offset  int64       `json:"offset"`
+	Size    int64       `json:"size"`
+	Wrapped bool        `json:"wrapped,omitempty"`
+	Damaged bool        `json:"damaged,omitempty"`
+}
+
+// A Report lists the files.
+type Report struct {
+	Status finding.Status  `json:"status"` // of the input
+	Replay *replay.Summary `json:"replay,omitempty"`
+	Files  []File          `json:"files"`
+	// WithoutBlob counts the selected keys that gave no file, as they have no node.
+	WithoutBlob int64             `json:"without_blob,omitempty"`
+	Findings    []finding.Finding `json:"findings"`
+
+	firstBlobless string
+}
+
+func (r *Report) addBlobless(key []byte, t rdb.Type) {
+	if r.WithoutBlob++; r.WithoutBlob == 1 {
+		r.firstBlobless = fmt.Sprintf("the %s %s", t.Kind(), text.Short(key, text.NameWidth))
+		if t.Encoding() != t.Kind() {
+			r.firstBlobless += " (" + t.Encoding() + ")"
+		}
+	}
+}
+
+// Blobless says that keys gave no file, or is empty.
+func (r *Report) Blobless() string {
+	switch r.WithoutBlob {
+	case 0:
+		return ""
+	case 1:
+		return r.firstBlobless + " has no blob to extract; --as dump writes any key"
+	}
+	return fmt.Sprintf("%d keys have no blob to extract, such as %s; --as dump writes any key", r.WithoutBlob, r.firstBlobless)
+}
+
+// Table writes the report for people.
+func (r *Report) Table(p *report.Page) {
+	const shown, keyWidth = 50, 22
+	if r.Replay != nil {
+		p.Paragraph(r.Replay.Caveat())
+	}
+	var rows [][]string
+	for _, f := range r.Files[:min(len(r.Files), shown)] {
+		key, note := "(lost)", f.Type
+		if f.Key != nil {
+			key = text.Short(*f.Key, keyWidth)
+		}
+		if f.Damaged {
+			note = "damaged"
+		} else if f.Wrapped {
+			note = "wrapped"
+		}
+		rows = append(rows, []string{f.Name, key, text.Int(f.Size), note})
+	}
+	if len(rows) > 0 {
+		p.Table([]string{"FILE", "KEY", ">BYTES", "NOTE"}, rows)
+	}
+	if more := len(r.Files) - shown; more > 0 {
+		p.Line(text.Int(more), " more are not shown; -f json lists them.")
+	}
+	p.Line(text.Count(len(r.Files), "file"))
+}
