@@ -1,110 +1,43 @@
 package inspect
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"iter"
 
 	"github.com/zltool/zltool/internal/command/shared/blob"
+	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input/identify"
 	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/lzf"
 	"github.com/zltool/zltool/pkg/packed"
+	"github.com/zltool/zltool/pkg/rdb"
 	"github.com/zltool/zltool/pkg/ziplist"
 )
 
-const (
-	endByte    = 0xFF
-	valueWidth = 60
-	unparsed   = "unparsed"
-)
+const endByte = 0xFF
 
-// A Field is some bytes, and what they are.
-type Field struct {
-	Offset int64  `json:"offset"`
-	Size   int    `json:"size"`
-	Name   string `json:"name"`
-	Entry  *int   `json:"entry,omitempty"`
-	Value  string `json:"value,omitempty"`
-	Hex    string `json:"hex"` // of its start, if it is long
-	// BadOffset is the wrong byte in it, and Problem says what was expected.
-	BadOffset *int64 `json:"bad_offset,omitempty"`
-	Problem   string `json:"problem,omitempty"`
-
-	data  []byte
-	lines []hexLine
+// contents are a blob, and what the value that it is part of adds to its bytes.
+type contents struct {
+	blob.Blob
+	roles value.Roles
+	marks []mark
 }
 
-// An annotator hands out the bytes of data in order, so that each belongs to
-// exactly one field whatever the sizes claim.
-type annotator struct {
-	data    []byte
-	base    int64
-	at      int
-	entry   int
-	faults  map[int]string // by offset
-	yield   func(Field) bool
-	stopped bool
-}
-
-func newAnnotator(data []byte, base int64, yield func(Field) bool) *annotator {
-	return &annotator{data: data, base: base, entry: -1, faults: map[int]string{}, yield: yield}
-}
-
-func (a *annotator) left() int { return len(a.data) - a.at }
-
-func (a *annotator) field(name string, size int, value string) {
-	if size = min(size, a.left()); size <= 0 || a.stopped {
-		return
+// addFinding marks a fault of the entries. One that is about none of them is that some are missing.
+func (c *contents) addFinding(f finding.Finding) {
+	at := len(c.Data) - 1
+	if f.BlobOffset != nil {
+		at = *f.BlobOffset
 	}
-	f := Field{Offset: a.base + int64(a.at), Size: size, Name: name, Value: value, data: a.data[a.at : a.at+size]}
-	if a.entry >= 0 {
-		f.Entry = new(a.entry)
-	}
-	a.at += size
-	for at, problem := range a.faults {
-		if offset := a.base + int64(at); at < a.at {
-			if f.BadOffset == nil || offset < *f.BadOffset {
-				f.BadOffset, f.Problem = &offset, problem
-			}
-			delete(a.faults, at)
-		}
-	}
-	a.stopped = !a.yield(f)
-}
-
-// number adds a little-endian field of the header.
-func (a *annotator) number(name packed.Field, size int) {
-	var padded [8]byte
-	value := "cut short"
-	if a.left() >= size {
-		copy(padded[:size], a.data[a.at:])
-		value = fmt.Sprint(binary.LittleEndian.Uint64(padded[:]))
-	}
-	a.field(string(name), size, value)
-}
-
-// fault marks a byte, unless one not yet handed out is marked: that is the validator's word.
-func (a *annotator) fault(offset int, problem string, within int) {
-	for at := range a.faults {
-		if at >= a.at && at < a.at+within {
-			return
-		}
-	}
-	a.faults[min(max(offset, a.at), len(a.data)-1)] = problem
-}
-
-func (a *annotator) blobFault(err error) {
-	if fault, ok := errors.AsType[*packed.CorruptError](err); ok {
-		a.faults[min(max(fault.Offset, a.at), len(a.data)-1)] = fault.Detail()
-	}
+	c.marks = append(c.marks, mark{int64(at), f.Message})
 }
 
 // rest names all that is left, up to an end byte.
 func (a *annotator) rest(end packed.Field) {
-	a.entry = -1
+	a.endEntries()
 	if a.left() > 1 && a.data[len(a.data)-1] != endByte {
 		a.field(unparsed, a.left(), "")
 	}
@@ -116,23 +49,39 @@ func (a *annotator) inEntries() bool { return a.left() > 1 && !a.stopped }
 
 // value adds an entry's encoding and data.
 func (a *annotator) value(encoding fmt.Stringer, headerSize, dataSize int, v packed.Value) {
+	header, data, meaning := encoding.String(), "", a.roles.Take(v)
 	switch {
 	case !v.IsInt:
-		a.field("encoding", headerSize, fmt.Sprintf("%s, %s", encoding, text.Count(dataSize, "byte")))
-		a.field("data", dataSize, text.Short(v.Str, valueWidth))
+		header, data = header+", "+text.Count(dataSize, "byte"), text.Short(v.Str, valueWidth)
 	case dataSize == 0:
-		a.field("encoding", headerSize, fmt.Sprintf("%s, the value %d", encoding, v.Int))
+		header += ", the value " + v.String()
 	default:
-		a.field("encoding", headerSize, encoding.String())
-		a.field("data", dataSize, v.String())
+		data = v.String()
 	}
+	if dataSize == 0 {
+		a.meaning = meaning
+	}
+	a.field("encoding", headerSize, header)
+	a.meaning = meaning
+	a.field("data", dataSize, data)
 }
 
-// Fields yields fields that cover each byte of a ziplist, a listpack or an LZF
-// block exactly once, damaged or not. Anything else is one field.
-func Fields(b blob.Blob, base int64) iter.Seq[Field] {
+func tokensOf(b *rdb.Batch, it *rdb.Item) iter.Seq[Field] {
+	return contents{Blob: blob.Blob{Kind: blob.LZF, Data: b.Stored(it)}}.fields(it.DataOffset())
+}
+
+// fields cover each byte exactly once, damaged or not. Bytes of no known kind are one field.
+func (c contents) fields(base int64) iter.Seq[Field] {
 	return func(yield func(Field) bool) {
-		switch a := newAnnotator(b.Data, base, yield); b.Kind {
+		a := newAnnotator(c.Data, base, yield)
+		for _, m := range c.marks {
+			a.mark(m)
+		}
+		switch a.roles = c.roles; c.Kind {
+		case blob.Intset:
+			a.intset()
+		case blob.Zipmap:
+			a.zipmap()
 		case blob.Ziplist:
 			a.ziplist()
 		case blob.Listpack:
@@ -140,7 +89,7 @@ func Fields(b blob.Blob, base int64) iter.Seq[Field] {
 		case blob.LZF:
 			a.tokens()
 		default:
-			a.field("data", a.left(), text.Short(b.Data, valueWidth))
+			a.field("data", a.left(), text.Short(c.Data, valueWidth))
 		}
 	}
 }
@@ -152,7 +101,7 @@ func (a *annotator) ziplist() {
 	a.number(ziplist.FieldZLTail, 4)
 	a.number(ziplist.FieldZLLen, 2)
 	for previous := 0; a.inEntries(); {
-		a.entry++
+		a.nextEntry()
 		e, err := ziplist.ReadEntry(a.data, a.at)
 		a.blobFault(err)
 		if e.PrevLenSize > 0 && e.PrevLen != int64(previous) {
@@ -174,7 +123,7 @@ func (a *annotator) listpack() {
 	a.number(listpack.FieldTotalBytes, 4)
 	a.number(listpack.FieldCount, 2)
 	for a.inEntries() {
-		a.entry++
+		a.nextEntry()
 		e, err := listpack.ReadEntry(a.data, a.at)
 		if a.blobFault(err); err != nil {
 			a.failedEncoding(e.Encoding, e.HeaderSize, true)

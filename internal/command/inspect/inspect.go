@@ -1,4 +1,4 @@
-// Package inspect shows how a snapshot, a list or a blob is laid out, down to
+// Package inspect shows how a snapshot, a key or a blob is laid out, down to
 // annotated bytes.
 package inspect
 
@@ -12,6 +12,7 @@ import (
 	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/render/report"
 	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -20,6 +21,7 @@ import (
 type Options struct {
 	Selector     *selector.Selector
 	Node, Offset int64 // or -1
+	Record       bool  // show the key's bytes as the file has them
 	LZF          bool  // show tokens in place of what they decode to
 	Full         bool  // show every byte of a long field
 	Fill         int
@@ -34,11 +36,14 @@ type Report struct {
 	Status   finding.Status    `json:"status"`
 	Replay   *replay.Summary   `json:"replay,omitempty"`
 	File     *File             `json:"file,omitempty"`
-	Lists    []List            `json:"lists,omitempty"`
-	Nodes    *Paging           `json:"paging,omitempty"` // over the nodes of all the lists
+	Lists    []Key             `json:"lists,omitempty"`
+	Keys     []Key             `json:"keys,omitempty"`   // unless they are in Lists
+	Paging   *Paging           `json:"paging,omitempty"` // over their nodes
 	At       *Place            `json:"at,omitempty"`
 	Views    []View            `json:"views,omitempty"`
 	Findings []finding.Finding `json:"findings"`
+
+	rowsAreKeys bool // and so Paging is over those
 }
 
 // A lens gathers one kind of report during a walk.
@@ -65,10 +70,10 @@ func Snapshot(in *input.Stream, opts Options) (*Report, error) {
 	switch {
 	case opts.Offset >= 0:
 		l = &offsetLens{opts: opts}
-	case opts.Node >= 0:
-		l = &nodeLens{opts: opts}
+	case opts.Node >= 0 || opts.Record:
+		l = &closeUp{opts: opts}
 	case !opts.Selector.All():
-		l = &listLens{opts: opts}
+		l = &keyLens{opts: opts, onlyLists: opts.Selector.OnlyLists()}
 	}
 	r := new(Report)
 	return r, r.look(l, func(v func() walk.Visitor) (*walk.Result, error) { return walk.Snapshot(in, opts.Walk, v) })
@@ -84,8 +89,10 @@ func Blob(b blob.Blob, opts Options) (*Report, error) {
 	} else if opts.Offset >= 0 {
 		marked = &opts.Offset
 	}
-	title := fmt.Sprintf("A %s of %s", b.Kind, text.Count(len(b.Data), "byte"))
+	title := fmt.Sprintf("A%s of %s", withArticle(string(b.Kind))[1:], text.Count(len(b.Data), "byte"))
 	switch {
+	case b.Kind == blob.Dump && b.Holds != "" && verdict.Holds != "" && verdict.Holds != b.Holds:
+		return r, fmt.Errorf("the payload holds %s, not %s", withArticle(verdict.Holds), withArticle(b.Holds))
 	case verdict.Status == finding.Unsupported && b.Kind != blob.Dump:
 		return r, nil
 	case b.Kind == blob.Dump && len(b.Data) > rdb.DumpFooterSize:
@@ -100,26 +107,32 @@ func Blob(b blob.Blob, opts Options) (*Report, error) {
 	case b.Kind == blob.Unknown:
 		title = text.Count(len(b.Data), "byte") + " of no known kind"
 	}
-	r.Views = []View{newView(title+".", Fields(b, 0), opts, marked)}
-	return r, nil
+	c, err := bareContents(b, verdict)
+	if err == nil {
+		r.Views = []View{newView(title+".", c.fields(0), opts, marked)}
+	}
+	return r, err
+}
+
+// bareContents takes a blob that stands alone as part of the value that it is said to hold.
+func bareContents(b blob.Blob, verdict blob.Verdict) (contents, error) {
+	c := contents{Blob: b}
+	if b.Kind == blob.LZF || b.Kind == blob.Dump || b.Kind == blob.Unknown {
+		return c, nil
+	}
+	t, err := b.Type()
+	if c.roles = value.RolesOf(t); !t.IsList() {
+		for _, f := range verdict.Findings {
+			if f.IsError() {
+				c.addFinding(f)
+			}
+		}
+	}
+	return c, err
 }
 
 func pastEnd(offset, size int64) error {
 	return fmt.Errorf("offset %d is past the end: there are %s", offset, text.Count(size, "byte"))
-}
-
-func (r *Report) payload(payload []byte, marked *int64, opts Options) error {
-	run := func(v func() walk.Visitor) (*walk.Result, error) { return walk.Payload(payload, opts.Walk, v) }
-	switch {
-	case opts.Node >= 0:
-		return r.look(&nodeLens{opts: opts}, run)
-	case marked != nil && *marked < int64(len(payload)-rdb.DumpFooterSize):
-		return r.look(&offsetLens{opts: opts}, run)
-	}
-	view := newView("A DUMP payload of "+text.Count(len(payload), "byte")+"; --node N shows a node.", PayloadFields(payload, opts.Walk), opts, marked)
-	view.unit = "NODE"
-	r.Views = []View{view}
-	return nil
 }
 
 // Table writes the report for people.
@@ -130,14 +143,7 @@ func (r *Report) Table(p *report.Page) {
 	if r.File != nil {
 		r.File.write(p)
 	}
-	for _, l := range r.Lists {
-		l.write(p)
-	}
-	if r.Nodes != nil {
-		if r.Nodes.hint(p, "node"); r.Nodes.Total == 0 {
-			p.Line("No list is selected.")
-		}
-	}
+	r.writeKeys(p)
 	if r.At != nil {
 		p.Paragraph(r.At.Summary)
 	}

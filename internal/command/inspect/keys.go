@@ -1,171 +1,154 @@
 package inspect
 
 import (
-	"errors"
-	"fmt"
 	"math"
 
-	"github.com/zltool/zltool/internal/command/shared/blob"
+	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/render/report"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
-	"github.com/zltool/zltool/pkg/rdb"
 )
 
-// A List is a key, and those of its nodes that are shown.
-type List struct {
+// A Key is one that is selected, with those of its nodes that are shown.
+type Key struct {
 	DB        int        `json:"db"`
 	Key       text.Bytes `json:"key"`
+	Type      string     `json:"type,omitempty"` // if types are selected
 	Encoding  string     `json:"encoding"`
 	Offset    int64      `json:"offset"`
+	Size      int64      `json:"size,omitempty"` // in the file, if types are selected
 	Length    int64      `json:"length"`
 	NodeCount int64      `json:"node_count"`
 	Damaged   bool       `json:"damaged,omitempty"`
 	Nodes     []Node     `json:"nodes"`
 }
 
-// A Node is one node of a list, or one element of a linked list.
+// A Node is one blob of a value, or one element of a linked list.
 type Node struct {
-	Index       int64   `json:"index"`
-	Offset      int64   `json:"offset"`
-	Container   string  `json:"container"`
-	Entries     int64   `json:"entries"`
-	PackedBytes int     `json:"packed_bytes"`
-	StoredBytes int     `json:"stored_bytes"`
-	Compressed  bool    `json:"compressed"`
-	FullPercent float64 `json:"full_percent"`
-	Problem     string  `json:"problem,omitempty"`
+	Index       int64    `json:"index"`
+	Offset      int64    `json:"offset"`
+	Container   string   `json:"container"`
+	ID          string   `json:"id,omitempty"` // that a stream's entries count from
+	Entries     int64    `json:"entries"`
+	PackedBytes int      `json:"packed_bytes"`
+	StoredBytes int      `json:"stored_bytes"`
+	Compressed  bool     `json:"compressed"`
+	FullPercent *float64 `json:"full_percent,omitempty"` // of a list's
+	Problem     string   `json:"problem,omitempty"`
 }
 
-type listLens struct {
-	opts  Options
-	lists []List
-	open  List
-	rows  int64 // in the lists before the open one
+// A keyLens lists the selected keys. Where all are lists, its rows are their nodes.
+// Otherwise they are the keys, but one that is selected alone is shown in depth.
+type keyLens struct {
+	opts      Options
+	onlyLists bool
+	keys      []Key
+	rows      int64 // of the keys before the open one
+
+	open Key
+	size int64
+	follower
+
+	// These are of the first match, or until then of the key that may be.
+	first  Key
+	blobs  []View
+	record View
 }
 
-func (l *listLens) commit(b *walk.Batch) error {
-	limits := value.NodeLimitsOf(l.opts.Fill)
+// hasManyNodes is false for a type that is one or two blobs, or none.
+func hasManyNodes(kind string) bool { return kind == "list" || kind == "stream" }
+
+func (l *keyLens) commit(b *walk.Batch) error {
 	for i := range b.Records {
-		r := &b.Records[i]
-		if !l.opts.Selector.Picks(&b.Batch, r) {
-			continue
-		}
-		list := &l.open
-		if r.First {
-			*list = List{DB: int(r.DB), Encoding: r.Type.Encoding(), Offset: r.Offset, Nodes: []Node{}}
-		}
-		list.Damaged = list.Damaged || r.Broken
-		for j, it := range b.Items(r) {
-			if l.opts.Window.has(l.rows + list.NodeCount) {
-				n := Node{r.Index + int64(j), it.Offset, it.Role.String(), int64(it.Count), it.Size, it.Stored, it.Compressed(), math.Round(10*limits.Percent(&it)) / 10, ""}
-				if fault := b.Fault(&it); fault != nil {
-					n.Problem = finding.Of(fault).Message
-				}
-				list.Nodes = append(list.Nodes, n)
-			}
-			list.NodeCount++
-			list.Length += int64(it.Count)
-			list.Damaged = list.Damaged || !it.Sound()
-		}
-		if r.Last && l.opts.Selector.LongEnough(list.Length) {
-			if len(list.Nodes) > 0 || list.NodeCount == 0 && l.opts.Window.has(l.rows+int64(len(l.lists))) {
-				list.Key = append(text.Bytes{}, b.Key(r)...)
-				l.lists = append(l.lists, *list)
-			}
-			l.rows += list.NodeCount
+		if l.opts.Selector.Picks(&b.Batch, &b.Records[i]) {
+			l.add(l.enter(b, i))
 		}
 	}
 	return nil
 }
 
-func (l *listLens) finish(r *Report, _ *walk.Result) error {
-	r.Lists, r.Nodes = l.lists, &Paging{Skip: l.opts.Window.Skip, Total: l.rows}
-	for _, list := range l.lists {
-		r.Nodes.Shown += int64(len(list.Nodes))
-	}
-	return nil
-}
-
-func (l List) write(p *report.Page) {
-	line := fmt.Sprintf("db %d, key %s: a %s at offset %d, with %s in %s", l.DB, text.Short(l.Key, valueWidth), l.Encoding, l.Offset,
-		text.Count(l.Length, "element"), text.Count(l.NodeCount, "node"))
-	if l.Damaged {
-		line += p.Paint(report.Bad, ", damaged")
-	}
-	p.Paragraph(line)
-	var rows [][]string
-	for _, n := range l.Nodes {
-		entries, ratio := text.Int(n.Entries), "raw"
-		full := fmt.Sprintf("%4.0f%% %s", n.FullPercent, report.Bar(int64(min(n.FullPercent, 100)*10), 1000, 12))
-		if n.Compressed {
-			ratio = text.Ratio(n.PackedBytes, n.StoredBytes)
+func (l *keyLens) add(p part) {
+	k, many := &l.open, hasManyNodes(p.Type.Kind())
+	inDepth := l.onlyLists || l.rows == 0
+	if p.First {
+		*k, l.size = Key{DB: int(p.DB), Encoding: p.Type.Encoding(), Offset: p.Offset, Nodes: []Node{}}, 0
+		if inDepth {
+			l.blobs, l.record = nil, recordView(&p, l.opts)
 		}
-		if n.Problem != "" {
-			entries, full = "?", p.Paint(report.Bad, "damaged")
-		}
-		rows = append(rows, []string{text.Int(n.Index), text.Int(n.Offset), n.Container, entries, text.Int(n.PackedBytes), text.Int(n.StoredBytes), ratio, full})
 	}
-	if len(rows) > 0 {
-		p.Table([]string{">NODE", ">OFFSET", "CONTAINER", ">ENTRIES", ">PACKED", ">STORED", ">RATIO", "FULL"}, rows)
+	k.Length, l.size = k.Length+value.Length(p.b, p.Record), l.size+selector.Size(p.Record)
+	k.Damaged = k.Damaged || value.Unrestorable(p.b, p.Record, p.faults)
+	for n := range p.nodes() {
+		if many && inDepth && l.opts.Window.has(l.rows+k.NodeCount) || !many && (inDepth || l.opts.Window.has(l.rows)) {
+			k.Nodes = append(k.Nodes, l.describe(&p, n))
+		}
+		if k.NodeCount++; inDepth && !many {
+			l.blobs = append(l.blobs, p.nodeView(n, l.opts))
+		}
+	}
+	if inDepth && !many {
+		l.record.addPart(&p)
+	}
+	if p.Last && l.opts.Selector.Admits(k.Length, l.size) {
+		l.admit(&p)
 	}
 }
 
-// ErrNoList says that a node was asked for, of no list.
-var ErrNoList = errors.New("no list is selected")
-
-// A nodeLens annotates one node of the one selected list.
-type nodeLens struct {
-	opts    Options
-	matches int
-	nodes   int64
-	views   []View
+func (l *keyLens) describe(p *part, n value.Node) Node {
+	row := Node{Index: n.Index, Offset: n.Offset, Container: n.Role.String(), Entries: int64(n.Count), PackedBytes: n.Size, StoredBytes: n.Stored, Compressed: n.Compressed()}
+	if p.Type.IsList() {
+		row.FullPercent = new(math.Round(10*value.NodeLimitsOf(l.opts.Fill).Percent(n.Item)) / 10)
+	}
+	if n.ID != nil {
+		row.ID = n.ID.String()
+	}
+	if fault := p.b.Fault(n.Item); fault != nil {
+		row.Problem = finding.Of(fault).Message
+	} else if f, bad := n.BadEntry(p.faults); bad {
+		row.Problem = f.Message
+	}
+	return row
 }
 
-func (l *nodeLens) commit(b *walk.Batch) error {
-	for i := range b.Records {
-		r := &b.Records[i]
-		if !l.opts.Selector.Picks(&b.Batch, r) {
-			continue
-		}
-		if r.First {
-			l.matches++
-		}
-		items := b.Items(r)
-		l.nodes = r.Index + int64(len(items))
-		if j := l.opts.Node - r.Index; l.matches == 1 && j >= 0 && j < int64(len(items)) {
-			l.views = []View{nodeView(&b.Batch, &items[j], l.opts)}
-		}
+func (l *keyLens) admit(p *part) {
+	k, w := l.open, l.opts.Window
+	if l.opts.Selector.Typed() {
+		k.Type, k.Size = p.Type.Kind(), l.size
 	}
-	return nil
+	rows, shown := int64(1), w.has(l.rows)
+	if l.onlyLists {
+		rows, shown = k.NodeCount, len(k.Nodes) > 0 || k.NodeCount == 0 && w.has(l.rows+int64(len(l.keys)))
+	}
+	if shown || l.rows == 0 {
+		k.Key = append(text.Bytes{}, p.b.Key(p.Record)...)
+	}
+	if l.rows == 0 {
+		l.first = k
+	}
+	if !l.onlyLists && hasManyNodes(k.Type) {
+		k.Nodes = []Node{}
+	}
+	if l.rows += rows; shown {
+		l.keys = append(l.keys, k)
+	}
 }
 
-func nodeView(b *rdb.Batch, it *rdb.Item, opts Options) View {
-	title := fmt.Sprintf("Node %d is a %s of %s", opts.Node, it.Role, text.Count(it.Size, "byte"))
-	if !it.Compressed() {
-		return newView(fmt.Sprintf("%s. Offsets are from its start, which is at %d.", title, it.DataOffset()), Fields(blobOf(b, it), 0), opts, nil)
-	}
-	title += fmt.Sprintf(", stored as %d of LZF at %d.", it.Stored, it.DataOffset())
-	if fault := b.Fault(it); opts.LZF || fault != nil && finding.IsLZF(fault.Code) && fault.BlobOffset >= 0 && it.Size < blobHeader {
-		return newView(title+" These are its tokens.", Fields(blob.Blob{Kind: blob.LZF, Data: b.Stored(it)}, it.DataOffset()), opts, nil)
-	}
-	return newView(title+" Offsets are in the decoded bytes; --lzf shows the tokens.", Fields(blobOf(b, it), 0), opts, nil)
-}
-
-// With less decoded than this, the tokens say more than the bytes.
-const blobHeader = 16
-
-func (l *nodeLens) finish(r *Report, _ *walk.Result) error {
+func (l *keyLens) finish(r *Report, _ *walk.Result) error {
+	w, only := l.opts.Window, []Key{l.first}
 	switch {
-	case l.matches == 0:
-		return ErrNoList
-	case l.matches > 1:
-		return fmt.Errorf("--node needs one list, but %d are selected; --key and --db choose one", l.matches)
-	case l.views == nil:
-		return fmt.Errorf("there is no node %d: the list's nodes are numbered from 0 to %d", l.opts.Node, l.nodes-1)
+	case l.onlyLists:
+		r.Lists, r.Paging = l.keys, w.over(l.rows)
+	case l.rows != 1:
+		r.Keys, r.Paging, r.rowsAreKeys = l.keys, w.over(l.rows), true
+	case l.first.Type == "list":
+		r.Lists, r.Paging = only, w.over(l.first.NodeCount)
+	case hasManyNodes(l.first.Type):
+		r.Keys, r.Paging = only, w.over(l.first.NodeCount)
+	case l.blobs != nil:
+		r.Keys, r.Views = only, l.blobs
+	default:
+		r.Keys, r.Views = only, []View{l.record}
 	}
-	r.Views = l.views
 	return nil
 }

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"iter"
 
-	"github.com/zltool/zltool/internal/command/shared/blob"
 	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/lzf"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -20,6 +20,7 @@ type Place struct {
 	Node       *int64      `json:"node,omitempty"`
 	Field      string      `json:"field"` // the innermost
 	Entry      *int        `json:"entry,omitempty"`
+	Role       value.Role  `json:"role,omitempty"`
 	BlobOffset *int64      `json:"blob_offset,omitempty"`
 }
 
@@ -28,14 +29,18 @@ type offsetLens struct {
 	place *Place
 	views []View
 	size  int64
+	follower
 }
 
 func (l *offsetLens) commit(b *walk.Batch) error {
 	at := l.opts.Offset
 	l.size = b.Offset + int64(len(b.Data))
 	for i := range b.Records {
-		if r := &b.Records[i]; r.Offset <= at && at < r.End {
-			l.describe(&b.Batch, r)
+		if r := &b.Records[i]; l.place != nil || r.Last && at >= r.End {
+			continue
+		}
+		if p := l.enter(b, i); p.start <= at && at < p.end {
+			l.describe(&p)
 		}
 	}
 	return nil
@@ -46,15 +51,15 @@ func (l *offsetLens) look(title string, fields iter.Seq[Field], at int64) *View 
 	l.views = append(l.views, newView(title, fields, l.opts, &at))
 	for f := range fields {
 		if f.holds(at) {
-			l.place.Field, l.place.Entry = f.Name, f.Entry
+			l.place.Field, l.place.Entry, l.place.Role = f.Name, f.Entry, f.Role
 			break
 		}
 	}
 	return &l.views[len(l.views)-1]
 }
 
-func (l *offsetLens) describe(b *rdb.Batch, r *rdb.Record) {
-	at := l.opts.Offset
+func (l *offsetLens) describe(r *part) {
+	at, b := l.opts.Offset, r.b
 	p := &Place{Offset: at}
 	l.place = p
 	var where string
@@ -66,37 +71,58 @@ func (l *offsetLens) describe(b *rdb.Batch, r *rdb.Record) {
 	case rdb.KindOpcode:
 		where = "the " + r.Opcode.String() + " record"
 	case rdb.KindKey:
-		if where = "a " + r.Type.String(); r.ValueOffset > r.TypeOffset+1 {
-			p.DB, p.Key = new(int(r.DB)), new(append(text.Bytes{}, b.Key(r)...))
+		if where = withArticle(r.Type.String()); r.ValueOffset > r.TypeOffset+1 {
+			p.DB, p.Key = new(int(r.DB)), new(append(text.Bytes{}, b.Key(r.Record)...))
 			where = fmt.Sprintf("db %d, key %s, %s", r.DB, text.Short(*p.Key, valueWidth), where)
 		}
 	}
-	l.look("In the file:", recordFields(b, r), at).unit = "NODE"
-	p.Entry = nil
-	for i, it := range b.Items(r) {
-		if at < it.Offset || at >= it.End() {
-			continue
+	l.look("In the file:", r.fields(), at).unit = r.unit()
+	if r.unit() == byNode {
+		if p.Entry != nil {
+			p.Node = new(int64(*p.Entry))
 		}
-		if r.Type.IsList() {
-			p.Node = new(r.Index + int64(i))
-			where += fmt.Sprintf(", node %d", *p.Node)
-		}
-		if at >= it.DataOffset() {
-			where += l.describeItem(b, &it)
-		}
-		break
+		p.Entry = nil
 	}
-	if p.Entry != nil {
+	inside := l.describeString(r)
+	if p.Node != nil {
+		where += fmt.Sprintf(", node %d", *p.Node)
+	}
+	if where += inside; p.Entry != nil {
 		where += fmt.Sprintf(", entry %d", *p.Entry)
+	}
+	if p.Role != "" {
+		where += fmt.Sprintf(" (%s)", p.Role)
 	}
 	p.Summary = fmt.Sprintf("Offset %d is in %s: the field %s.", at, where, p.Field)
 }
 
-func (l *offsetLens) describeItem(b *rdb.Batch, it *rdb.Item) (where string) {
-	at, decoded := l.opts.Offset, blobOf(b, it)
+// describeString looks into the node or the compressed string that has the byte, if one does.
+func (l *offsetLens) describeString(p *part) (where string) {
+	at := l.opts.Offset
+	holds := func(it *rdb.Item) bool { return isString(it) && at >= it.Offset && at < it.End() }
+	for n := range p.nodes() {
+		if holds(n.Item) {
+			l.place.Node = new(n.Index)
+			return l.describeItem(p.b, n.Item, p.contents(n))
+		}
+	}
+	for _, it := range p.b.Items(p.Record) {
+		if holds(&it) {
+			entry := l.place.Entry
+			where, l.place.Entry = l.describeItem(p.b, &it, contents{}), entry
+		}
+	}
+	return where
+}
+
+func (l *offsetLens) describeItem(b *rdb.Batch, it *rdb.Item, decoded contents) (where string) {
+	at := l.opts.Offset
 	within := at - it.DataOffset()
+	if within < 0 {
+		return ""
+	}
 	if it.Compressed() {
-		l.look("In its LZF data:", Fields(blob.Blob{Kind: blob.LZF, Data: b.Stored(it)}, it.DataOffset()), at)
+		l.look("In its LZF data:", tokensOf(b, it), at)
 		token, stored := l.place.Field, within
 		within = -1
 		for t := range lzf.Tokens(b.Stored(it)) {
@@ -113,7 +139,7 @@ func (l *offsetLens) describeItem(b *rdb.Batch, it *rdb.Item) (where string) {
 	}
 	if decoded.Kind != "" {
 		l.place.BlobOffset = &within
-		l.look(fmt.Sprintf("In the %s, by its own offsets:", decoded.Kind), Fields(decoded, 0), within)
+		l.look(fmt.Sprintf("In the %s, by its own offsets:", decoded.Kind), decoded.fields(0), within)
 	}
 	return where
 }

@@ -1,58 +1,39 @@
 package inspect
 
 import (
-	"errors"
 	"fmt"
-	"iter"
 
-	"github.com/zltool/zltool/internal/command/shared/blob"
 	"github.com/zltool/zltool/internal/render/text"
-	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-// blobOf returns an item's decoded bytes as a blob.
-func blobOf(b *rdb.Batch, it *rdb.Item) blob.Blob {
-	kinds := map[rdb.Role]blob.Kind{rdb.RoleZiplist: blob.Ziplist, rdb.RoleListpack: blob.Listpack}
-	return blob.Blob{Kind: kinds[it.Role], Data: b.Bytes(it)}
-}
-
-// recordFields yields fields that cover a part of a record, at the file's offsets.
-func recordFields(b *rdb.Batch, r *rdb.Record) iter.Seq[Field] {
-	return func(yield func(Field) bool) {
-		a := newAnnotator(b.Span(r.Offset, r.End), r.Offset, yield)
-		if r.Kind == rdb.KindGap {
-			if cause := b.Cause(r); cause != nil && len(a.data) > 0 {
-				a.faults[int(min(max(cause.Offset, r.Offset), r.End-1)-r.Offset)] = cause.Message
-			}
-			a.field(unparsed, a.left(), "no record could be found here")
-			return
+// record names the fields in a part of a record that has no grammar, by its items alone.
+func (a *annotator) record(b *rdb.Batch, r *rdb.Record) {
+	if r.Kind == rdb.KindGap {
+		if cause := b.Cause(r); cause != nil && len(a.data) > 0 {
+			a.mark(mark{cause.Offset, cause.Message})
 		}
-		if r.First && r.Kind != rdb.KindOrphan {
-			a.head(b, r)
-		}
-		items := b.Items(r)
-		for i := range items {
-			if it := &items[i]; it.Offset >= a.offset() && it.End() > it.Offset {
-				a.beforeItem(r, it)
-				if r.Type.IsList() {
-					a.entry = int(r.Index) + i
-				}
-				a.item(b, it, nameOf(r, it))
-				a.entry = -1
-			}
-		}
-		if r.Opcode == rdb.OpEOF {
-			a.field("checksum", a.left(), "CRC-64 of all before it")
-		}
-		a.upTo(r.End, "value", "")
+		a.field(unparsed, a.left(), "no record could be found here")
+		return
 	}
-}
-
-func (a *annotator) offset() int64 { return a.base + int64(a.at) }
-
-func (a *annotator) upTo(offset int64, name, value string) {
-	a.field(name, int(offset-a.offset()), value)
+	if r.First && r.Kind != rdb.KindOrphan {
+		a.head(b, r)
+	}
+	items := b.Items(r)
+	for i := range items {
+		if it := &items[i]; it.Offset >= a.offset() && it.End() > it.Offset {
+			a.beforeItem(r, it)
+			if r.Type.IsList() {
+				a.entry = int(r.Index) + i
+			}
+			a.item(b, it, nameOf(r, it))
+			a.entry = -1
+		}
+	}
+	if r.Opcode == rdb.OpEOF {
+		a.field("checksum", a.left(), "CRC-64 of all before it")
+	}
+	a.upTo(r.End, "value", "")
 }
 
 func (a *annotator) head(b *rdb.Batch, r *rdb.Record) {
@@ -98,11 +79,18 @@ func nameOf(r *rdb.Record, it *rdb.Item) string {
 }
 
 func (a *annotator) item(b *rdb.Batch, it *rdb.Item, name string) {
-	length, value := text.Count(it.Stored, "byte"), ""
+	length, value := a.describeItem(b, it)
+	a.upTo(it.DataOffset(), "length", length)
+	a.upTo(it.End(), name, value)
+}
+
+// describeItem returns the values of a string's two fields, and marks its fault.
+func (a *annotator) describeItem(b *rdb.Batch, it *rdb.Item) (length, value string) {
+	length = text.Count(it.Stored, "byte")
 	switch {
 	case it.Torn():
 		length = fmt.Sprintf("the damage leaves %s of it", length)
-	case it.Compressed() && it.Sound():
+	case it.Compressed() && it.Sound() && it.Size > 0: // a huge one may be checked, and not decoded
 		length = fmt.Sprintf("LZF, %s for %d", length, it.Size)
 	case it.Compressed():
 		length = "LZF, " + length
@@ -116,36 +104,5 @@ func (a *annotator) item(b *rdb.Batch, it *rdb.Item, name string) {
 	if fault := b.Fault(it); fault != nil {
 		a.faults[int(min(fault.Offset, it.End()-1)-a.base)] = fault.Message
 	}
-	a.upTo(it.DataOffset(), "length", length)
-	a.upTo(it.End(), name, value)
+	return length, value
 }
-
-// PayloadFields yields fields that cover a DUMP payload, which must be longer
-// than its footer.
-func PayloadFields(payload []byte, opts walk.Options) iter.Seq[Field] {
-	return func(yield func(Field) bool) {
-		a := newAnnotator(payload, 0, yield)
-		_, err := walk.Payload(payload, opts, walk.InOrder(func(b *walk.Batch) error {
-			for i := range b.Records {
-				for f := range recordFields(&b.Batch, &b.Records[i]) {
-					if a.at += f.Size; !yield(f) {
-						return errEnough
-					}
-				}
-			}
-			return nil
-		}).New)
-		if err != nil {
-			return
-		}
-		footer, _ := rdb.ParseDumpFooter(payload)
-		a.field(unparsed, a.left()-rdb.DumpFooterSize, "")
-		a.number("version", 2)
-		if fault := footer.ChecksumFault(); fault != nil {
-			a.faults[a.at] = fmt.Sprintf("the data gives %016x", footer.Computed)
-		}
-		a.field("checksum", a.left(), fmt.Sprintf("%016x, %s", footer.Stored, footer.Checksum))
-	}
-}
-
-var errEnough = errors.New("no more fields are wanted")

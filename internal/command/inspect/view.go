@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"iter"
 	"slices"
-	"strings"
 
 	"github.com/zltool/zltool/internal/render/report"
 	"github.com/zltool/zltool/internal/render/text"
@@ -19,6 +18,19 @@ type Window struct {
 }
 
 func (w Window) has(row int64) bool { return row >= w.Skip && (w.Limit == 0 || row-w.Skip < w.Limit) }
+
+// overlaps reports whether it has one of some rows that start at first.
+func (w Window) overlaps(first, rows int64) bool {
+	return w.Skip < first+rows && w.has(max(first, w.Skip))
+}
+
+func (w Window) over(rows int64) *Paging {
+	g := &Paging{Skip: w.Skip, Shown: max(rows-w.Skip, 0), Total: rows}
+	if w.Limit > 0 {
+		g.Shown = min(g.Shown, w.Limit)
+	}
+	return g
+}
 
 // A Paging says which rows of how many are shown.
 type Paging struct {
@@ -46,43 +58,63 @@ type View struct {
 	// Marked is the byte that was asked about.
 	Marked *int64 `json:"marked,omitempty"`
 
-	unit string // what Field.Entry counts
-	full bool
+	unit   string
+	full   bool
+	window Window
 }
 
 const (
 	bytesPerLine = 12
-	bytesShown   = 3 * bytesPerLine
+	besideRoles  = 8 // bytes a line, to leave them a column
+	linesShown   = 3
 	around       = 4 // fields before the one of interest
 )
 
-// newView keeps the fields in a window. Unless it is aimed, the window moves to
-// a marked byte or to the first fault.
+// What Field.Entry counts.
+const (
+	byEntry = "ENTRY"
+	byNode  = "NODE"
+)
+
+func startView(title string, opts Options, marked *int64) View {
+	return View{Title: title, Fields: []Field{}, Paging: Paging{Skip: opts.Window.Skip}, Marked: marked, unit: byEntry, full: opts.Full, window: opts.Window}
+}
+
 func newView(title string, fields iter.Seq[Field], opts Options, marked *int64) View {
-	v, w := View{Title: title, Fields: []Field{}, Marked: marked, unit: "ENTRY", full: opts.Full}, opts.Window
-	if !w.Aimed {
-		var row int64
-		for f := range fields {
-			if marked == nil && f.BadOffset != nil || marked != nil && f.holds(*marked) {
-				if marked != nil {
-					w.Limit = 2*around + 1
-				}
-				if marked != nil || !w.has(row+around) {
-					w.Skip = max(row-around, 0)
-				}
-				break
-			}
-			row++
-		}
+	v := startView(title, opts, marked)
+	v.add(fields)
+	return v
+}
+
+// add keeps the fields that are in the window.
+func (v *View) add(fields iter.Seq[Field]) {
+	if !v.window.Aimed {
+		v.aim(fields)
 	}
 	for f := range fields {
-		if w.has(v.Total) {
+		if v.window.has(v.Total) {
 			v.Fields = append(v.Fields, v.keep(f))
 		}
 		v.Total++
 	}
-	v.Skip, v.Shown = w.Skip, int64(len(v.Fields))
-	return v
+	v.Skip, v.Shown = v.window.Skip, int64(len(v.Fields))
+}
+
+// aim moves the window to the marked byte, or else to the first fault.
+func (v *View) aim(fields iter.Seq[Field]) {
+	w, row := &v.window, v.Total
+	for f := range fields {
+		if v.Marked == nil && f.BadOffset != nil || v.Marked != nil && f.holds(*v.Marked) {
+			if w.Aimed = true; v.Marked != nil {
+				w.Limit = 2*around + 1
+			}
+			if v.Marked != nil || !w.has(row+around) {
+				w.Skip, v.Fields = max(row-around, v.Total), v.Fields[:0]
+			}
+			return
+		}
+		row++
+	}
 }
 
 func (f Field) holds(offset int64) bool { return offset >= f.Offset && offset < f.Offset+int64(f.Size) }
@@ -95,9 +127,13 @@ func (v *View) keep(f Field) Field {
 	if v.full {
 		f.Hex = hex.EncodeToString(f.data)
 	}
-	for at := 0; at < len(f.data); at += bytesPerLine {
-		line := Field{Offset: f.Offset + int64(at), Size: min(bytesPerLine, len(f.data)-at)}
-		if v.full || at < bytesShown || f.BadOffset != nil && line.holds(*f.BadOffset) || v.Marked != nil && line.holds(*v.Marked) {
+	perLine := bytesPerLine
+	if f.Role != "" {
+		perLine = besideRoles
+	}
+	for at := 0; at < len(f.data); at += perLine {
+		line := Field{Offset: f.Offset + int64(at), Size: min(perLine, len(f.data)-at)}
+		if v.full || at < linesShown*perLine || f.BadOffset != nil && line.holds(*f.BadOffset) || v.Marked != nil && line.holds(*v.Marked) {
 			f.lines = append(f.lines, hexLine{line.Offset, slices.Clone(f.data[at : at+line.Size])})
 		}
 	}
@@ -108,46 +144,4 @@ func (v *View) keep(f Field) Field {
 type hexLine struct {
 	offset int64
 	data   []byte
-}
-
-const hexWidth = 3 * bytesPerLine
-
-func (v View) write(p *report.Page) {
-	const layout = "%8s  %-*s %5s  %-11s %s"
-	row := func(offset, bytes, entry, name, value string) {
-		const room = report.Width - 8 - 2 - hexWidth - 1 - 5 - 2 - 11 - 1
-		p.Line(strings.TrimRight(fmt.Sprintf(layout, offset, hexWidth, bytes, entry, name, text.Fit(value, room, false)), " "))
-	}
-	p.Paragraph(v.Title)
-	p.Line(p.Paint(report.Strong, fmt.Sprintf(layout, "OFFSET", hexWidth, "BYTES", v.unit, "FIELD", "VALUE")))
-	for _, f := range v.Fields {
-		entry, name, value, next := "", f.Name, f.Value, f.Offset
-		if f.Entry != nil {
-			entry = text.Int(*f.Entry)
-		}
-		for _, line := range f.lines {
-			if line.offset > next {
-				row("", "… "+text.Count(line.offset-next, "byte"), "", "", "")
-			}
-			row(text.Int(line.offset), fmt.Sprintf("% x", line.data), entry, name, value)
-			entry, name, value, next = "", "", "", line.offset+int64(len(line.data))
-			line.point(p, v.Marked, report.Caution, "this byte")
-			line.point(p, f.BadOffset, report.Bad, f.Problem)
-		}
-		if left := f.Offset + int64(f.Size) - next; left > 0 {
-			row("", "… "+text.Count(left, "more byte")+" (--full)", "", "", "")
-		}
-	}
-	v.hint(p, "field")
-}
-
-func (l hexLine) point(p *report.Page, at *int64, tone report.Tone, words string) {
-	if at == nil || *at < l.offset || *at >= l.offset+int64(len(l.data)) {
-		return
-	}
-	indent, mark := 10+3*int(*at-l.offset), "^^ "
-	for _, line := range report.Wrap(words, report.Width-indent-len(mark)) {
-		p.Line(strings.Repeat(" ", indent), p.Paint(tone, mark+line))
-		mark = "   "
-	}
 }

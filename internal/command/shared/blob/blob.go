@@ -35,6 +35,8 @@ type Blob struct {
 	Kind Kind
 	Data []byte
 	Form paste.Form
+	// Holds is the kind of value that a user says it is part of, as the TYPE command names it.
+	Holds string
 }
 
 // A Refusal is an input that holds no blob. Its finding says why.
@@ -131,7 +133,7 @@ func (b Blob) Inner() (Blob, *lzf.CorruptError) {
 	data := make([]byte, size)
 	_ = lzf.Decompress(data, b.Data) // err has the fault, and data all before it
 	fault, _ := errors.AsType[*lzf.CorruptError](err)
-	return Blob{Kind: packedKind(data), Data: data}, fault
+	return Blob{Kind: packedKind(data), Data: data, Holds: b.Holds}, fault
 }
 
 // Payload returns the blob as a DUMP payload, so that it can be walked like

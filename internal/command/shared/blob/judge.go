@@ -37,6 +37,8 @@ func (b Blob) Judge(opts walk.Options) Verdict {
 		v.add(finding.New(finding.Error, rdb.CodeEmpty, "the input has no bytes"))
 	case b.Kind == Ziplist, b.Kind == Listpack:
 		v.judgePacked(b, true)
+	case b.Kind == Intset, b.Kind == Zipmap:
+		v.judgeEntries(b, true)
 	case b.Kind == LZF:
 		v.judgeLZF(b, opts.MaxString)
 	case b.Kind == Dump:
@@ -91,6 +93,9 @@ func (v *Verdict) judgePacked(b Blob, raw bool) {
 				place(value.SpellingFinding(listpack.Spelling(spelling), at), at)
 			}
 		}
+	}
+	if count > 0 && fault == nil {
+		v.judgeEntries(b, raw)
 	}
 }
 
