@@ -14,6 +14,7 @@ type release struct {
 	version Version
 	format  int             // the RDB version that it writes
 	lists   quicklist.Rules // how it builds quicklists
+	sizes   Sizes           // those that changed
 
 	gains, loses Trait
 	// unsure are traits that no server was at hand to confirm. The doubt lasts
@@ -37,19 +38,29 @@ const (
 )
 
 var redisChanges = []release{
-	{version: redis(2, 4), format: 2, lists: quicklist.Redis32},
+	{version: redis(2, 4), format: 2, lists: quicklist.Redis32, sizes: firstSizes},
 	{version: redis(2, 6), format: 6, gains: Dump},
 	{version: redis(3, 2), format: 7, gains: Quicklists},
 	{version: redis(4, 0), format: 8, gains: WideLengths | AOFPreamble | CompilesCachedScripts},
 	{version: redis(5, 0), format: 9},
 	{version: redis(6, 2), gains: RefusesOldZipmapCount, standsIn: true, tried: memoryModel},
-	{version: redis(7, 0), format: 10, lists: quicklist.Redis70, gains: Listpacks | Functions | AOFAnnotations | MultiPartAOF, loses: CompilesCachedScripts, tried: memoryModel | libraryModel},
-	{version: redis(7, 2), format: 11, lists: quicklist.Redis72, gains: ListpackSets, tried: memoryModel | libraryModel},
+	{
+		version: redis(7, 0), format: 10, lists: quicklist.Redis70, sizes: Sizes{Table: 56, Stream: 80, Group: 40}, tried: memoryModel | libraryModel,
+		gains: Functions | AOFAnnotations | MultiPartAOF | Listpacks | PresizesHashes | AsksAllocator, loses: CompilesCachedScripts,
+	},
+	{version: redis(7, 2), format: 11, lists: quicklist.Redis72, sizes: Sizes{Consumer: 32}, gains: ListpackSets | ShortestScores | PresizesSets, tried: memoryModel | libraryModel},
 	{version: redis(7, 4), format: 12, lists: quicklist.Redis74, tried: memoryModel | libraryModel},
 	{version: redis(8, 0), tried: libraryModel},
-	{version: redis(8, 4), gains: AcceptsZeroDumpChecksum | AllowsNestedBrackets},
-	{version: redis(8, 6), format: 13, gains: EmbedsKeys | CountsListBytes, tried: memoryModel},
-	{version: redis(8, 8), format: 14, gains: CompactBackLengths | RefusesMiscountedStreams, tried: memoryModel | libraryModel},
+	{version: redis(8, 2), sizes: Sizes{Stream: 112, Pending: 32, ExpiringPack: 24}, gains: EmbedsKeys | EmbedsDespiteHeader | SmallSortedEntries},
+	{
+		version: redis(8, 4), sizes: Sizes{Stream: 120, Group: 48, SkipList: 680}, loses: SmallSortedEntries,
+		gains: AcceptsZeroDumpChecksum | AllowsNestedBrackets | CountsBytes | MeasuresRadixTrees | IndexesPendingByTime,
+	},
+	{
+		version: redis(8, 6), format: 13, sizes: Sizes{SkipNode: 16, Stream: 160, Group: 56, Pending: 64}, tried: memoryModel,
+		gains: EmbedsDespiteExpiry | EmbedsFieldValues | EmbedsMembers, loses: IndexesPendingByTime,
+	},
+	{version: redis(8, 8), format: 14, sizes: Sizes{Group: 64}, gains: CompactBackLengths | RefusesMiscountedStreams, tried: memoryModel | libraryModel},
 	{version: redis(8, 10), format: 15},
 	{version: redis(8, 12), format: 17, gains: WidensBackLengths, loses: CompactBackLengths},
 }
@@ -61,10 +72,16 @@ const forkedAtPatch = 4
 
 var valkeyChanges = []release{
 	{version: valkey(7, 2), gains: ValkeyNamesInScripts},
-	{version: valkey(8, 0), lists: quicklist.Redis74, gains: ParsesSlotInfo, tried: libraryModel},
-	{version: valkey(8, 1), gains: ModuleEngines | NewLibraryParser, unsure: NewLibraryParser},
-	{version: valkey(9, 0), format: 80, gains: NewLibraryParser | AllowsNestedBrackets | SkipsSlotSizes | EmbedsKeys, tried: memoryModel | libraryModel},
-	{version: valkey(9, 1), gains: CompactBackLengths | CrashesOnLibraryLog, standsIn: true, tried: memoryModel | libraryModel},
+	{version: valkey(8, 0), lists: quicklist.Redis74, gains: ParsesSlotInfo | KeysInEntries | BareSetMembers, tried: libraryModel},
+	{
+		version: valkey(8, 1), sizes: Sizes{Table: 72}, loses: KeysInEntries | BareSetMembers, unsure: NewLibraryParser,
+		gains: ModuleEngines | NewLibraryParser | BucketTables | EmbedsKeys | EmbedsFieldValues | MeasuresRadixTrees,
+	},
+	{version: valkey(9, 0), format: 80, gains: NewLibraryParser | AllowsNestedBrackets | SkipsSlotSizes | IndexesFieldExpiry, tried: memoryModel | libraryModel},
+	{
+		version: valkey(9, 1), sizes: Sizes{Table: 80, SkipList: 528, SkipNode: 17}, standsIn: true, tried: memoryModel | libraryModel,
+		gains: CompactBackLengths | CrashesOnLibraryLog | EmbedsLongStrings | EmbedsMembers,
+	},
 	{version: valkey(9, 2), format: 81, gains: ReadsVCS, loses: CrashesOnLibraryLog, unsure: CrashesOnLibraryLog},
 }
 
@@ -87,6 +104,7 @@ func unfold(above profile, changes []release) (h history) {
 	for _, r := range changes {
 		r.standsIn = r.standsIn || r.format != 0
 		r.format, r.lists = max(r.format, above.format), max(r.lists, above.lists)
+		r.sizes = r.sizes.over(above.sizes)
 		r.unsure |= above.unsure &^ (r.gains | r.loses)
 		above = profile{r, above.traits&^r.loses | r.gains}
 		h = append(h, above)

@@ -57,18 +57,55 @@ const (
 	// ValkeyNamesInScripts offers scripts server and VALKEY_VERSION.
 	ValkeyNamesInScripts
 
-	// EmbedsKeys keeps a key inside its value's object.
-	EmbedsKeys
-	// CountsListBytes reports the bytes that a list asked for, not those that it got.
-	CountsListBytes
 	// Listpacks hold small hashes and sorted sets, in place of ziplists.
 	Listpacks
 	// ListpackSets hold small sets that are not all integers.
 	ListpackSets
+	// ShortestScores packs a score with the fewest digits that tell it, and not with 17.
+	ShortestScores
+	// PresizesHashes makes a hash's table large enough at once when it unpacks the hash.
+	PresizesHashes
+	// PresizesSets does so for sets and sorted sets.
+	PresizesSets
+	// BucketTables have buckets of seven entries, in place of chains.
+	BucketTables
+	// BareSetMembers spends no table entry on the last member of each chain.
+	BareSetMembers
+	// SmallSortedEntries counts a sorted set's table entry without its pointer to the score.
+	SmallSortedEntries
+	// KeysInEntries keeps a key inside its entry in the database's table.
+	KeysInEntries
+	// EmbedsKeys keeps a key and its expiry inside its value's object.
+	EmbedsKeys
+	// EmbedsDespiteHeader reckons with the shortest header for any key when it asks
+	// if a string fits that object.
+	EmbedsDespiteHeader
+	// EmbedsDespiteExpiry leaves the expiry out of that sum.
+	EmbedsDespiteExpiry
+	// EmbedsLongStrings lets that object grow to 128 bytes, and drops its pointer.
+	EmbedsLongStrings
+	// EmbedsFieldValues keeps a hash's field and a short value in one piece.
+	EmbedsFieldValues
+	// EmbedsMembers keeps a sorted set's member inside its node of the skip list.
+	EmbedsMembers
+	// IndexesFieldExpiry never packs a hash with field expiry, and reports its index of times.
+	IndexesFieldExpiry
+	// AsksAllocator reports the bytes that a packed value or an embedded string got.
+	AsksAllocator
+	// CountsBytes keeps a running count for each key, in which a packed value or
+	// a very short string has the bytes that it asked for.
+	CountsBytes
+	// MeasuresRadixTrees reports the bytes of a stream's trees, and not a guess from their nodes.
+	MeasuresRadixTrees
+	// IndexesPendingByTime has a second tree of each group's pending entries.
+	IndexesPendingByTime
 )
 
 // Has reports whether v has the trait. The zero Version has none.
 func (v Version) Has(t Trait) bool { return v.profile().has(t) }
+
+// Traits returns all of v's traits, for code that asks too often to look each up.
+func (v Version) Traits() Trait { return v.profile().traits }
 
 func (p *profile) has(t Trait) bool { return p.traits&t == t }
 
@@ -145,6 +182,21 @@ func (v Version) MemoryMeasured() bool {
 	i := h.index(v)
 	measured := func(i int) bool { return i < len(h) && h[i].tried&memoryModel != 0 }
 	return measured(i) && (v == h[i].version || measured(i+1))
+}
+
+// LastMeasured returns the newest release up to v that the memory model was
+// compared with, or v if there is none.
+func (v Version) LastMeasured() Version {
+	h := historyOf(v.Valkey)
+	for _, p := range slices.Backward(h[:h.index(v)+1]) {
+		if p.tried&memoryModel != 0 {
+			return p.version
+		}
+	}
+	if v.Valkey {
+		return forkedFrom
+	}
+	return v
 }
 
 // LibrarySample returns the versions that stand for all when a function library

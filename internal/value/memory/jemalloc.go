@@ -13,13 +13,15 @@ const (
 
 // Class returns the size that jemalloc gives for a request: four steps for each
 // doubling, none of them below the build's quantum.
-func (j Jemalloc) Class(n int) int64 {
+func (j Jemalloc) Class(n int) int64 { return j.class(int64(n)) }
+
+func (j Jemalloc) class(n int64) int64 {
 	if n <= 8 {
 		return 8
 	}
-	step := max(8, int64(1)<<bits.Len(uint(n-1))>>3)
+	step := max(8, int64(1)<<bits.Len64(uint64(n-1))>>3)
 	if step == 8 && j == System {
 		step = 16
 	}
-	return (int64(n) + step - 1) &^ (step - 1)
+	return (n + step - 1) &^ (step - 1)
 }

@@ -1,10 +1,7 @@
 package memory
 
 import (
-	"math/bits"
-
-	"github.com/zltool/zltool/internal/server"
-	"github.com/zltool/zltool/pkg/packed"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -32,20 +29,38 @@ type Miss struct {
 // A Measurer follows a server as it loads one key after another, and holds no
 // value. Each goroutine needs its own.
 type Measurer struct {
-	model   Model
-	usage   Usage
-	lists   *Meter
-	lzf     Compressor
-	entries rdb.EntryReader
+	model     Model
+	plans     [value.TypeCount]plan
+	usage     Usage
+	lzf       Compressor
+	entries   rdb.EntryReader
+	takeEntry func(rdb.Entry, error) bool // addEntry, which is bound once
+	nodeSizes nodeSizes
 
-	count, longest, loose, packed, stored int64
-	words                                 bool
+	// One of these has the key that is being loaded.
+	list       *Meter
+	collection collection
+	stream     stream
+	array      array
+	progress
+}
+
+// progress starts from zero for each key.
+type progress struct {
+	plan      *plan
+	head      keyHead
+	stored    int64 // bytes of an opaque value
+	blobSize  int64 // of a blob that the server could use as it is
+	kept      bool  // and does
+	lastPair  openPair
+	pastNodes bool // of a stream
 }
 
 // NewMeasurer returns a Measurer.
 func NewMeasurer(model Model) *Measurer {
 	m := &Measurer{model: model}
-	m.lists = NewMeter(model, &m.lzf)
+	m.list, m.takeEntry = NewMeter(model, &m.lzf), m.addEntry
+	m.collection = collection{layout: &m.model.layout, limits: &m.model.Limits, nodes: &m.nodeSizes}
 	return m
 }
 
@@ -63,84 +78,99 @@ func (m *Measurer) EndBatch() { m.lzf.EndBatch() }
 // Usage, which lives until the next call, and otherwise nil. Of a damaged value
 // it measures what is intact.
 func (m *Measurer) Add(b *rdb.Batch, r *rdb.Record) *Usage {
-	if r.Kind == rdb.KindOpcode {
-		m.entries.Learn(b, r)
-	}
 	if r.Kind != rdb.KindKey && r.Kind != rdb.KindOrphan {
+		m.entries.Learn(b, r)
 		return nil
 	}
-	if r.Type.IsList() {
-		if m.lists.Add(b, r); !r.Last {
-			return nil
-		}
-		m.usage = Usage{Encoding: "quicklist"}
-		_, m.usage.Bytes = m.lists.Finish(len(b.Key(r)), r.Type)
-		return &m.usage
+	p := &m.plans[r.Type%value.TypeCount]
+	if p.kind == 0 {
+		*p = planOf(m.model.Server, r.Type, b.Header)
 	}
 	if r.First {
-		m.count, m.longest, m.loose, m.packed, m.stored, m.words = 0, 0, 0, 7, 0, false
+		m.start(p, keyHead{len(b.Key(r)), r.HasExpiry})
 	}
-	m.stored += r.End - max(r.Offset, r.ValueOffset)
-	for e := range m.entries.Entries(b, r) {
-		switch e := e.(type) {
-		case *rdb.Element:
-			m.addString(e.Value.Bytes)
-		case *rdb.Field:
-			m.addString(e.Name.Bytes)
-			m.addString(e.Value.Bytes)
-		case *rdb.Member:
-			m.addString(e.Name.Bytes)
-		}
-		m.count++
-	}
-	if !r.Last {
+	if m.addPart(p, b, r); !r.Last {
 		return nil
 	}
-	m.finish(r, m.model.Key(len(b.Key(r))))
+	m.finish(p, b, r)
+	m.usage.Estimate = m.usage.Estimate || p.estimate
 	return &m.usage
 }
 
-func (m *Measurer) addString(s []byte) {
-	m.longest = max(m.longest, int64(len(s)))
-	m.loose += m.model.Jemalloc.Class(len(s) + 2)
-	m.packed += int64(len(s)) + 2
-	m.words = m.words || !packed.ValueOf(s).IsInt
+func (m *Measurer) start(p *plan, head keyHead) {
+	m.progress = progress{plan: p, head: head}
+	switch p.kind {
+	case hashKind, setKind, zsetKind, templatedKind:
+		m.collection.sums = sums{}
+		m.collection.times.reset()
+	case streamKind:
+		m.stream.reset(&m.model.layout)
+	case arrayKind:
+		m.array = array{}
+	}
 }
 
-func (m *Measurer) finish(r *rdb.Record, key int64) {
-	u, ls, class := &m.usage, &m.model.Limits, m.model.Jemalloc.Class
-	miss := Miss{Entries: m.count, Longest: m.longest, PackedBytes: key + class(int(m.packed))}
-	packedAs, table := "listpack", key+56+8<<bits.Len64(uint64(max(m.count, 4)-1))+24*m.count+m.loose
-	if !m.model.Server.Has(server.Listpacks) {
-		packedAs = "ziplist"
-	}
-	*u = Usage{Bytes: table, Encoding: "hashtable"}
-	switch kind := r.Type.Kind(); {
-	case kind == "string" && !m.words:
-		*u = Usage{Bytes: key, Encoding: "int"}
-		return
-	case kind == "string" && m.longest <= 44:
-		*u = Usage{Bytes: key - 16 + class(20+int(m.longest)), Encoding: "embstr"}
-		return
-	case kind == "string":
-		*u = Usage{Bytes: key + m.loose, Encoding: "raw"}
-		return
-	case kind == "hash":
-		miss.Exceeds = ls.exceeded(HashEntries, m.count) | ls.exceeded(HashValue, m.longest)
-	case kind == "zset":
-		miss.Exceeds = ls.exceeded(ZSetEntries, m.count) | ls.exceeded(ZSetValue, m.longest)
-		u.Bytes, u.Encoding = table+688+53*m.count, "skiplist"
-	case kind == "set" && !m.words:
-		miss.Exceeds, miss.PackedBytes, packedAs = ls.exceeded(IntsetEntries, m.count), key+class(8+4*int(m.count)), "intset"
-	case kind == "set" && SetEntries.On(m.model.Server):
-		miss.Exceeds = ls.exceeded(SetEntries, m.count) | ls.exceeded(SetValue, m.longest)
-	case kind == "set":
-		return
+func (m *Measurer) addPart(p *plan, b *rdb.Batch, r *rdb.Record) {
+	switch p.kind {
+	case stringKind:
+		if items := b.Items(r); len(items) > 0 {
+			m.usage, m.kept = m.model.layout.stringKey(m.head, intactBytes(b, &items[0])), true
+		}
+	case listKind:
+		m.list.Add(b, r)
+	case hashKind, setKind, zsetKind:
+		m.addCollection(p, b, r)
+	case streamKind:
+		// Only groups need the entries, but their reader must see every part.
+		if names := m.stream.addNodes(b, r, &m.pastNodes); names || !r.First || !r.Last {
+			m.addEntries(b, r)
+		}
+	case arrayKind, templatedKind:
+		m.addEntries(b, r)
 	default:
-		*u = Usage{Bytes: key + m.stored, Encoding: r.Type.Encoding(), Estimate: true}
-		return
+		m.stored += r.End - max(r.Offset, r.ValueOffset)
 	}
-	if u.Miss = miss; miss.Exceeds == 0 {
-		*u = Usage{Bytes: miss.PackedBytes, Encoding: packedAs}
+}
+
+func intactBytes(b *rdb.Batch, it *rdb.Item) []byte {
+	if !it.Sound() {
+		return nil
+	}
+	return b.Bytes(it)
+}
+
+func (m *Measurer) finish(p *plan, b *rdb.Batch, r *rdb.Record) {
+	l, c, u := &m.model.layout, &m.collection, &m.usage
+	switch {
+	case p.kind == stringKind:
+		if !m.kept {
+			*u = l.stringKey(m.head, nil)
+		}
+		return
+	case p.kind == listKind:
+		*u = Usage{Encoding: m.list.encoding(r.Type)}
+		_, u.Bytes = m.list.Finish(len(b.Key(r)), r.Type)
+		return
+	case m.kept:
+		*u = l.blobUsage(p, m.blobSize)
+	case p.kind == hashKind:
+		*u = c.loadHash(p, m.blobSize)
+	case p.kind == setKind:
+		*u = c.loadSet(p, m.blobSize)
+	case p.kind == zsetKind:
+		*u = c.loadSortedSet(p, m.blobSize)
+	case p.kind == templatedKind:
+		*u = c.loadTemplated(r.Type)
+	case p.kind == streamKind:
+		*u = m.stream.finish()
+	case p.kind == arrayKind:
+		*u = m.array.finish(l)
+	default:
+		// Only its own code knows, so what it stored is the best guess.
+		*u = Usage{Bytes: m.stored, Encoding: r.Type.Encoding()}
+	}
+	key := l.key(m.head)
+	if u.Bytes += key; u.Miss.Exceeds != 0 {
+		u.Miss.PackedBytes += key
 	}
 }

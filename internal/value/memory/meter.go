@@ -94,3 +94,16 @@ func (m *Meter) Finish(keyLength int, from rdb.Type) (nodes, bytes int64) {
 	m.tally = tally{}
 	return nodes, bytes
 }
+
+// encoding returns the encoding of the list, once all its parts are in.
+func (m *Meter) encoding(from rdb.Type) string {
+	t := &m.tally
+	if m.packing {
+		m.repacker.packer.Flush()
+		t = &m.repacker.tally
+	}
+	if t.isListpack(&m.model, from) {
+		return "listpack"
+	}
+	return "quicklist"
+}
