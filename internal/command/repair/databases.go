@@ -20,6 +20,11 @@ type databases struct {
 	keysAfterGap   int64
 	keptAfterGap   int64
 	names          []Change
+
+	sure int64 // keys that were kept with no doubt of their own
+	// pastEnd counts the keys that were kept after a gap in which, by its count, the database may end.
+	pastEnd int64
+	mayEnd  bool
 }
 
 func (d *databases) gap(r *rdb.Record) {
@@ -28,6 +33,7 @@ func (d *databases) gap(r *rdb.Record) {
 			d.firstGap = r.Offset
 		}
 	}
+	d.mayEnd = d.mayEnd || d.restFitsGaps()
 }
 
 func (d *databases) count(rec *record, end int64) {
@@ -42,6 +48,12 @@ func (d *databases) count(rec *record, end int64) {
 }
 
 func (d *databases) keep(rec *record) {
+	if len(rec.doubts) == 0 {
+		d.sure++
+	}
+	if d.mayEnd {
+		d.pastEnd++
+	}
 	if d.gaps == 0 || rec.Offset < d.firstGap {
 		return
 	}
@@ -65,6 +77,7 @@ func (d *databases) close(next int, report *Report) {
 	for _, name := range d.names {
 		report.add(name)
 	}
+	report.doubtLast(d.mayBeAnothers())
 	report.Unlisted += d.keptAfterGap - int64(len(d.names))
 }
 

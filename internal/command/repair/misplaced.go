@@ -12,8 +12,9 @@ const misplacedBytes = 16 << 10
 // A misplacedBlock follows the keys just after damage. If more damage soon comes, both
 // may be the edges of a block from elsewhere, whose records look sound.
 type misplacedBlock struct {
-	damageEnd int64 // or 0
-	keys      []Change
+	damageEnd  int64 // or 0
+	keys       []Change
+	keptBefore int64 // keys of the output
 }
 
 func (b *misplacedBlock) keep(rec *record) {
@@ -29,6 +30,7 @@ func (b *misplacedBlock) damage(from, to int64, report *Report) {
 		for _, key := range b.keys {
 			report.add(key)
 		}
+		report.doubtLast(report.KeysKept - b.keptBefore)
 	}
-	b.damageEnd, b.keys = max(to, b.damageEnd), b.keys[:0]
+	b.damageEnd, b.keys, b.keptBefore = max(to, b.damageEnd), b.keys[:0], report.KeysKept
 }

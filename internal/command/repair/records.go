@@ -186,7 +186,9 @@ func (s *salvager) finish(last *rdb.Record) error {
 	if _, err := s.out.Write(rec.attributes); err != nil {
 		return err
 	}
-	s.report.KeysKept++
+	if s.report.KeysKept++; rec.damaged || change.Action != "" || len(rec.doubts) > 0 {
+		s.report.doubtLast(1)
+	}
 	_, err := s.body.WriteTo(s.out)
 	return err
 }

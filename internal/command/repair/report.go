@@ -68,7 +68,8 @@ type Report struct {
 	// Findings are what was wrong with the input.
 	Findings []finding.Finding `json:"findings"`
 
-	loss bool // something is lost or in doubt
+	loss    bool // something is lost or in doubt
+	doubted []keyRun
 	// These are for an AOF. cut says that commands are left out on request.
 	hasSnapshot, cut bool
 }

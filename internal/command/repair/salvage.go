@@ -161,6 +161,7 @@ func (s *salvager) gap(r *rdb.Record) {
 	s.report.loss = true
 	if r.First && r.BeforeGap && s.lastKey != nil {
 		s.report.add(Change{Action: Suspect, Message: beforeGap}.in(s.lastDB, s.lastKey))
+		s.report.doubtLast(1)
 	}
 	s.databases.gap(r)
 	s.noteDamage(r.Offset, r.End)
