@@ -3,7 +3,6 @@ package check
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -14,7 +13,6 @@ import (
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/walk"
-	"github.com/zltool/zltool/pkg/listpack"
 )
 
 // A Policy is what a sound snapshot must also be. Zero fields ask for nothing.
@@ -99,30 +97,5 @@ func refusals(v server.Version, r *walk.Result, wrappers identify.Wrappers) (rea
 	if wrappers.Has(identify.VCS) && !v.Has(server.ReadsVCS) {
 		reasons = append(reasons, "it does not read the VCS wrapper")
 	}
-	for _, t := range slices.Sorted(maps.Keys(r.Types)) {
-		if !v.HasType(t, r.Header) {
-			reasons = append(reasons, "it has no "+t.String())
-		}
-	}
-	for _, op := range slices.Sorted(maps.Keys(r.Opcodes)) {
-		if !v.HasOpcode(op) {
-			reasons = append(reasons, "it does not know the "+op.String()+" record")
-		}
-	}
-	for spelling, used := range r.Spellings {
-		if s := listpack.Spelling(spelling); used && !v.Reads(s, r.Header) {
-			reasons = append(reasons, "it misreads a "+s.String()+" back-length")
-		}
-	}
-	reasons = append(reasons, r.Refusals...)
-	if r.Has(finding.CodeOldZipmap) && v.Has(server.RefusesOldZipmapCount) {
-		reasons = append(reasons, "it refuses a zipmap whose count is 255")
-	}
-	if r.Has(finding.CodeStreamLength) && v.Has(server.RefusesMiscountedStreams) {
-		reasons = append(reasons, "it refuses a stream whose counts are wrong (zltool convert --redis "+v.Flag()+" recounts it)")
-	}
-	if r.Has(finding.CodeEmptyStreamNode) && v.Has(server.RefusesMiscountedStreams) {
-		reasons = append(reasons, "it refuses a stream's node that has no live entry (zltool convert --redis "+v.Flag()+" drops the node)")
-	}
-	return reasons
+	return append(reasons, r.RefusedBy(v)...)
 }
