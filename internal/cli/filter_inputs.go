@@ -1,0 +1,78 @@
+package cli
+
+import (
+	"context"
+	"io"
+
+	"github.com/zltool/zltool/internal/aof"
+	"github.com/zltool/zltool/internal/base/spool"
+	"github.com/zltool/zltool/internal/command/filter"
+	"github.com/zltool/zltool/internal/command/repair"
+	"github.com/zltool/zltool/internal/input"
+)
+
+// filterInputs lets filter read several inputs more than once, and holds the copies that this takes.
+type filterInputs struct {
+	e        *env
+	ctx      context.Context
+	held     []*spool.Spool
+	archives map[string]*input.Unpacked // by path
+}
+
+func (f *filterInputs) close() {
+	for _, held := range f.held {
+		held.Close()
+	}
+	for _, archive := range f.archives {
+		if archive != nil {
+			archive.Close()
+		}
+	}
+}
+
+func (f *filterInputs) hold() *spool.Spool {
+	f.held = append(f.held, new(spool.Spool))
+	return f.held[len(f.held)-1]
+}
+
+func (f *filterInputs) open(paths []string) (all []filter.Input, err error) {
+	f.archives = map[string]*input.Unpacked{}
+	for _, path := range paths {
+		open, err := f.e.rereadable(f.ctx, path, f.hold())
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, filter.Input{Path: path, Open: func() (*input.Stream, error) {
+			// An env has room for one archive, and gives it for any path.
+			f.e.unpacked = f.archives[path]
+			defer func() { f.archives[path], f.e.unpacked = f.e.unpacked, nil }()
+			return open()
+		}})
+	}
+	return all, nil
+}
+
+// salvage has repair judge a damaged input, as only it can tell real keys from those that damage makes up.
+func (f *filterInputs) salvage(damaged aof.Source) (filter.Salvage, error) {
+	held := f.hold()
+	report, err := repair.Snapshot(held, damaged, repair.Options{Walk: f.e.walk, Commands: io.Discard})
+	if err != nil || !report.Recovered || held.Len() == 0 {
+		return filter.Salvage{}, err
+	}
+	s := filter.Salvage{
+		Open:        func() (*input.Stream, error) { return input.Open(f.ctx, "-", input.Options{Stdin: held.Reader()}) },
+		Doubts:      report.Doubts,
+		HasCommands: report.CommandsKept != nil && *report.CommandsKept > 0,
+	}
+	for _, c := range report.Changes {
+		switch {
+		case c.Command != nil || c.File != nil:
+		case c.Key != nil && c.Action == repair.Dropped:
+			s.Lost = append(s.Lost, filter.LeftOut{DB: c.DB, Key: c.Key, Reason: c.Message})
+		case c.Key == nil:
+			s.Notes = append(s.Notes, c.Message)
+		}
+	}
+	s.Notes = append(s.Notes, report.Notes...)
+	return s, nil
+}
