@@ -22,19 +22,21 @@ func dumpCommand(e *env) *cli.Command {
 		toggle("replace", "delete each key before filling it, but leave out those that have expired", &opts.Restore.Replace))...)
 	return &cli.Command{
 		Name:      "dump",
-		Usage:     "print the lists in a snapshot",
+		Usage:     "print the lists in a snapshot, or keys of any type",
 		ArgsUsage: "FILE",
 		Description: `On a damaged file it prints all that is intact, and exits 1.
 
 Examples:
    zltool dump dump.rdb
    zltool dump dump.rdb --match 'queue:*' -f jsonl
+   zltool dump dump.rdb --type all -f jsonl
+   zltool dump dump.rdb --type hash --key user:1 -f resp --replace | redis-cli --pipe
    zltool dump dump.rdb --key jobs -f resp --replace | redis-cli --pipe
    zltool dump old.rdb --key jobs -f resp --prefix restored: --ttl drop | redis-cli --pipe
    zltool dump appendonlydir --key jobs --before 4711`,
 		Flags: slices.Concat(
 			[]cli.Flag{formatFlag(&opts.Format, dump.Table, dump.Text, dump.JSON, dump.JSONL, dump.CSV, dump.RESP)},
-			e.outputFlags("write to `FILE`"), restoring, keys.flags(), replaying.flags(), e.limitFlags()),
+			e.outputFlags("write to `FILE`"), restoring, keys.typedFlags(), replaying.flags(), e.limitFlags()),
 		Before: e.checkOutput,
 		Action: func(c *cli.Context) error {
 			for _, flag := range restoring {
@@ -77,12 +79,12 @@ func (e *env) dump(src *listSource, opts dump.Options) error {
 		e.say("warning: " + warning)
 	}
 	if outcome.Damaged > 0 {
-		e.say("printed in part or in doubt: " + text.Count(outcome.Damaged, "list") + "; zltool repair may keep more, and says where the gaps are")
+		e.say("printed in part or in doubt: " + text.Count(outcome.Damaged, opts.Selector.Noun()) + "; zltool repair may keep more, and says where the gaps are")
 	}
 	if outcome.Orphans > 0 {
 		e.say("not printed: " + text.Count(outcome.Orphans, "intact node") + " whose key is lost; zltool repair keeps such nodes")
 	}
-	if err != nil || !worthKeeping(src.inputStatus(outcome.Findings), outcome.Lists) {
+	if err != nil || !worthKeeping(src.inputStatus(outcome.Findings), outcome.Printed) {
 		return err
 	}
 	return d.commit()

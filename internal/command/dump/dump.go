@@ -1,14 +1,15 @@
-// Package dump prints the lists of a snapshot.
+// Package dump prints the keys of a snapshot: its lists, or any type.
 package dump
 
 import (
 	"io"
 
 	"github.com/zltool/zltool/internal/base/spool"
+	"github.com/zltool/zltool/internal/command/shared/payload"
 	"github.com/zltool/zltool/internal/command/shared/restore"
 	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/input"
-	"github.com/zltool/zltool/internal/value"
+	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -24,16 +25,16 @@ type Options struct {
 // An Outcome is what a dump did.
 type Outcome struct {
 	*walk.Result
-	Lists, Damaged int64
+	Printed, Damaged int64 // keys
 	// Orphans counts intact nodes that were not printed, as their key is lost.
 	Orphans int64
 	// Warnings say how a restore may differ from what the user expects.
 	Warnings []string
-	// Clash is set if lists were left out, as Restore.ToDB gave two the same name.
+	// Clash is set if keys were left out, as Restore.ToDB gave two the same name.
 	Clash error
 }
 
-// Run prints every selected list, as far as it is intact. The error is w's,
+// Run prints every selected key, as far as it is intact. The error is w's,
 // or says that the restore cannot be made as asked.
 func Run(w io.Writer, in *input.Stream, opts Options) (Outcome, error) {
 	rules, err := opts.Restore.For(in)
@@ -41,194 +42,162 @@ func Run(w io.Writer, in *input.Stream, opts Options) (Outcome, error) {
 		return Outcome{}, err
 	}
 	gate := &restore.Gate{Rules: rules, Noun: opts.Selector.Noun()}
-	d := &dumper{out: sink{w: w}, style: styleOf(opts, gate), selector: opts.Selector}
+	d := &dumper{printer: printer{out: sink{w: w}, style: styleOf(opts, gate)}, selector: opts.Selector}
 	if opts.Format == RESP {
 		d.restore = gate
 	}
-	defer d.held.Close()
-	result, err := walk.Snapshot(in, opts.Walk, func() walk.Visitor { return &worker{d: d} })
+	defer d.close()
+	result, err := walk.Snapshot(in, opts.Walk, func() walk.Visitor { return &worker{printer: printer{style: styleOf(opts, gate)}, d: d} })
 	if err != nil {
 		return Outcome{}, err
 	}
-	d.style.finish(&d.out, d.lists)
-	return Outcome{result, d.lists, d.damaged, d.orphans, gate.Warnings(), gate.Clash()}, d.out.flush()
+	d.style.finish(&d.out, d.tally.keys)
+	return Outcome{result, d.tally.keys, d.tally.damaged, d.orphans, d.warnings(result), gate.Clash()}, d.out.flush()
 }
 
-// A list is what a style needs to know of the list that it prints.
-type list struct {
-	restore.Key
-	typ     rdb.Type
-	length  int64 // so far
-	damaged bool
+// A tally counts what was printed.
+type tally struct {
+	keys, damaged, expiredFields int64
+	// unchangedExpiry counts payloads whose fields or members expire as the file says.
+	unchangedExpiry int64
 }
 
-func listOf(b *rdb.Batch, r *rdb.Record) list {
-	return list{Key: restore.Key{DB: int(r.DB), Name: b.Key(r), ExpireMs: r.ExpireMs, HasExpiry: r.HasExpiry}, typ: r.Type}
-}
-
-// countIntact counts a part's intact elements, and reports whether it lost any or
-// may hold wrong ones.
-func countIntact(b *rdb.Batch, r *rdb.Record) (length int64, damaged bool) {
-	items := b.Items(r)
-	for i := range items {
-		length += int64(items[i].Count)
+func (t *tally) add(k *key) {
+	t.keys, t.expiredFields = t.keys+1, t.expiredFields+k.expiredFields
+	if k.damaged {
+		t.damaged++
+	} else if k.unlisted && k.typ.EntriesExpire() {
+		t.unchangedExpiry++
 	}
-	return length, value.Damaged(b, r)
-}
-
-// A worker prints all that it can of a batch on its own core.
-type worker struct {
-	d     *dumper
-	out   sink
-	steps []step
-	lists int64 // printed whole
-	list  list
-}
-
-// A step is a part that has to be finished in file order.
-type step struct {
-	record   int
-	from, to int // its elements in the worker's output, if ready
-	ready    bool
-}
-
-// Work implements [walk.Visitor].
-func (w *worker) Work(b *walk.Batch) {
-	w.out.buf, w.steps, w.lists = w.out.buf[:0], w.steps[:0], 0
-	style := w.d.style
-	inParallel := style.standsAlone() && !b.Huge
-	db := -1 // of the last list that is surely printed
-	for i := range b.Records {
-		r := &b.Records[i]
-		if r.Kind == rdb.KindOrphan {
-			w.steps = append(w.steps, step{record: i, from: len(w.out.buf), to: len(w.out.buf)})
-		}
-		if !w.d.selector.Picks(&b.Batch, r) {
-			continue
-		}
-		l, whole := &w.list, r.First && r.Last
-		*l = listOf(&b.Batch, r)
-		length, damaged := countIntact(&b.Batch, r)
-		if whole && !w.d.longEnough(length) {
-			continue
-		}
-		early := inParallel && len(l.Name) <= piece // RESP repeats the key
-		certain := whole && (w.d.restore == nil || w.d.restore.Routine(&l.Key))
-		if early && certain && !damaged && l.DB == db {
-			style.begin(&w.out, l, db, false)
-			style.elements(&w.out, l, &b.Batch, b.Items(r), true)
-			l.length = length
-			style.end(&w.out, l)
-			w.lists++
-			continue
-		}
-		s := step{record: i, from: len(w.out.buf), ready: early}
-		if early {
-			style.elements(&w.out, l, &b.Batch, b.Items(r), true)
-		}
-		s.to = len(w.out.buf)
-		w.steps = append(w.steps, s)
-		if db = -1; certain {
-			db = l.DB
-		}
-	}
-	w.list = list{} // its key would keep a huge batch alive
-}
-
-// Commit implements [walk.Visitor].
-func (w *worker) Commit(b *walk.Batch) error {
-	d, done := w.d, 0
-	for _, s := range w.steps {
-		d.out.write(w.out.buf[done:s.from])
-		done = s.to
-		if r := &b.Records[s.record]; r.Kind == rdb.KindOrphan {
-			d.orphans += int64(len(b.Items(r)))
-		} else {
-			d.part(&b.Batch, r, w.out.buf[s.from:s.to], s.ready)
-		}
-	}
-	d.out.write(w.out.buf[done:])
-	d.lists += w.lists
-	return d.out.err
 }
 
 // A dumper holds what must be done in file order.
 type dumper struct {
-	out      sink
-	style    style
+	printer
 	selector *selector.Selector
 	restore  *restore.Gate // nil but for RESP
-	lists    int64
-	damaged  int64
+	payload  payload.Builder
+	tally    tally
 	orphans  int64
-	db       int // of the last list printed
+	db       int // of the last key printed
 
-	open    list
-	leftOut bool // the open list
-	// held has the open list's output until it proves long enough.
+	leftOut bool // the open key
+	// held has the open key's output until it proves long and large enough.
 	held    spool.Spool
 	holding bool
 	real    io.Writer
 }
 
-// longEnough also keeps a restore from deleting a key when it has nothing to put there.
-func (d *dumper) longEnough(length int64) bool {
-	return d.selector.LongEnough(length) && (length > 0 || d.restore == nil || !d.restore.Replace)
+func (d *dumper) close() {
+	d.held.Close()
+	d.payload.Close()
+	d.style.close()
 }
 
-func (d *dumper) part(b *rdb.Batch, r *rdb.Record, elements []byte, ready bool) {
-	l := &d.open
+func (d *dumper) replaces() bool { return d.restore != nil && d.restore.Replace }
+
+// wants also keeps a restore from deleting a key when it has no element to put there.
+func (d *dumper) wants(k *key, length, size int64) bool {
+	return d.selector.Admits(length, size) && (length > 0 || k.kind != list || !d.replaces())
+}
+
+func (d *dumper) part(b *walk.Batch, s *step, body []byte) {
+	k, r := &d.key, &b.Records[s.record]
 	if r.First {
-		*l, d.leftOut = listOf(b, r), false
+		k.open(&b.Batch, r, d.selector.Typed())
+		if d.leftOut = false; k.unlisted || k.kind == stream && !s.ready || d.restore != nil && k.membersExpire {
+			k.payload = &d.payload
+		}
 	}
 	if d.leftOut {
 		return
 	}
-	l.Name = b.Key(r)
-	defer func() { l.Name = nil }() // it would keep a huge batch alive
-	length, damaged := countIntact(b, r)
-	wanted := d.longEnough(l.length + length)
-	if wanted && (r.First || d.holding) && d.restore != nil && !d.restore.Admit(&l.Key) {
-		d.leftOut = true
-		d.release(false)
+	k.Name = b.Key(r)
+	defer func() { k.Name = nil }() // it would keep a huge batch alive
+	if r.First {
+		d.begin(b, r)
+	}
+	if d.leftOut {
 		return
 	}
-	if r.First {
-		if d.holding = !wanted; d.holding {
-			d.real = d.out.divert(&d.held)
-		}
-		d.style.begin(&d.out, l, d.db, d.lists == 0)
+	if k.payload != nil {
+		k.payload.Add(&b.Batch, r)
 	}
-	if !ready {
-		d.style.elements(&d.out, l, b, b.Items(r), l.length == 0)
-	} else if length > 0 {
-		if l.length > 0 {
-			d.out.print(d.style.separator())
-		}
-		d.out.write(elements)
+	// A worker cannot know that a list's first part had metadata.
+	if s.ready && !k.unlisted {
+		d.join(&s.key, body)
+	} else {
+		d.body(b, s.record)
 	}
-	l.length, l.damaged = l.length+length, l.damaged || damaged
-	if wanted || r.Last {
-		d.release(wanted)
+	if wanted := d.wants(k, k.length, k.size); d.holding && (wanted || r.Last) {
+		d.leftOut = !wanted || !d.admits()
+		d.release(!d.leftOut)
 	}
-	if r.Last && wanted {
-		d.style.end(&d.out, l)
-		d.lists, d.db = d.lists+1, l.DB
-		if l.damaged {
-			d.damaged++
-		}
+	if r.Last && !d.leftOut {
+		k.damaged = k.damaged || k.payload != nil && k.payload.Err() != nil
+		d.style.end(&d.out, k)
+		d.tally.add(k)
+		d.db = k.DB
 	}
 	d.out.spill()
 }
 
-// release prints or forgets the output that is held, if any is.
-func (d *dumper) release(wanted bool) {
-	if !d.holding {
+// begin starts the open key, and holds its output unless the first part shows that it is wanted.
+func (d *dumper) begin(b *walk.Batch, r *rdb.Record) {
+	k := &d.key
+	var length int64
+	if k.kind == list || k.kind == str { // any other's is known once its entries are read
+		length = selector.Length(&b.Batch, r)
+	}
+	if d.holding = !d.wants(k, length, selector.Size(r)); d.holding {
+		d.real = d.out.divert(&d.held)
+	} else if d.leftOut = !d.admits(); d.leftOut {
 		return
 	}
+	d.style.begin(&d.out, k, d.db, d.tally.keys == 0)
+}
+
+func (d *dumper) admits() bool { return d.restore == nil || d.restore.Admit(&d.key.Key) }
+
+// join prints the body that a worker made of a part, which left its key as done.
+func (d *dumper) join(done *key, body []byte) {
+	k := &d.key
+	if k.kind == list && k.length > 0 && done.length > 0 {
+		d.out.print(d.style.separator())
+	}
+	d.out.write(body)
+	k.length, k.size, k.entries = k.length+done.length, k.size+done.size, k.entries+done.entries
+	k.damaged, k.started, k.expiredFields = k.damaged || done.damaged, k.started || done.started, done.expiredFields
+}
+
+// release prints or forgets the output that is held.
+func (d *dumper) release(wanted bool) {
 	d.out.divert(d.real)
 	if d.holding = false; wanted && d.out.err == nil {
 		_, d.out.err = d.held.WriteTo(d.real)
 	}
 	d.held.Reset()
+}
+
+func (d *dumper) warnings(file *walk.Result) []string {
+	if d.restore == nil {
+		return nil
+	}
+	all, expired := d.restore.Warnings(), text.Count(d.tally.expiredFields, "field")
+	switch {
+	case d.tally.expiredFields == 0:
+	case d.restore.LeavesExpiredOut():
+		all = append(all, "left out of hashes: "+expired+" that had expired; --ttl drop restores such fields")
+	default:
+		all = append(all, "a server will at once delete from hashes "+expired+" that expired; --ttl shift or --ttl drop restores such fields")
+	}
+	if n := d.tally.unchangedExpiry; n > 0 && (d.restore.TTL == restore.Drop || d.restore.TTL == restore.Shift) {
+		all = append(all, "--ttl does not reach the fields or members of "+text.Count(n, "key")+" that only RESTORE can carry; they expire when the file says")
+	}
+	if d.selector.PicksKind(selector.AllTypes) && d.selector.OnlyByType() {
+		if file.Opcodes[rdb.OpFunction2] || file.Opcodes[rdb.OpFunctionPreGA] || file.Opcodes[rdb.OpModuleAux] {
+			all = append(all, "the file also has function libraries or modules' own data, which are no keys and are not printed; zltool filter keeps them")
+		}
+	}
+	return all
 }

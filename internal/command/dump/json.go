@@ -1,48 +1,58 @@
 package dump
 
 import (
-	"encoding/base64"
-	"unicode/utf8"
+	"strconv"
 
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-type jsonStyle struct{ array bool }
+type jsonStyle struct {
+	array, typed bool
+	stream       jsonStream
+	memberExpiry []byte // an array that goes beside the members
+}
 
-func (jsonStyle) standsAlone() bool { return true }
-func (jsonStyle) separator() string { return "," }
+func (*jsonStyle) standsAlone(k *key) bool { return k.kind != stream && !k.membersExpire }
+func (*jsonStyle) separator() string       { return "," }
+func (*jsonStyle) endPart(*sink, *key)     {}
+func (*jsonStyle) close()                  {}
 
-func (s jsonStyle) begin(out *sink, l *list, _ int, first bool) {
+// contents is what opens and closes a value of each kind.
+var contents = [...]struct{ open, shut string }{
+	list:   {`,"elements":[`, "]"},
+	str:    {`,"value":`, ""},
+	hash:   {`,"fields":[`, "]"},
+	set:    {`,"members":[`, "]"},
+	zset:   {`,"scores":[`, "]"},
+	stream: {`,"entries":[`, ""},
+	array:  {`,"items":[`, "]"},
+}
+
+func (s *jsonStyle) begin(out *sink, k *key, _ int, first bool) {
 	if s.array && first {
 		out.print("[\n")
 	} else if s.array {
 		out.print(",\n")
 	}
-	dst := packed.AppendInt(append(out.buf, `{"db":`...), int64(l.DB))
-	if dst = append(dst, `,"key":`...); len(l.Name) <= piece {
-		dst = text.AppendJSON(dst, l.Name)
-	} else {
-		out.buf = dst
-		hugeJSON(out, l.Name)
-		dst = out.buf
+	out.buf = append(packed.AppendInt(append(out.buf, `{"db":`...), int64(k.DB)), `,"key":`...)
+	out.json(k.Name)
+	dst := out.buf
+	if s.typed {
+		dst = append(append(append(dst, `,"type":"`...), k.typ.Kind()...), '"')
+		s.stream, s.memberExpiry = jsonStream{}, s.memberExpiry[:0]
 	}
-	if l.typ == rdb.TypeListQuicklist || l.typ == rdb.TypeListQuicklist2 {
-		dst = append(dst, `,"encoding":"quicklist`...) // spares the usual case a look-up
+	dst = append(append(dst, `,"encoding":"`...), k.typ.Encoding()...)
+	if k.HasExpiry {
+		dst = packed.AppendInt(append(dst, `","expire_ms":`...), k.ExpireMs)
 	} else {
-		dst = append(append(dst, `,"encoding":"`...), l.typ.Encoding()...)
+		dst = append(dst, `","expire_ms":null`...)
 	}
-	if l.HasExpiry {
-		dst = packed.AppendInt(append(dst, `","expire_ms":`...), l.ExpireMs)
-		dst = append(dst, `,"elements":[`...)
-	} else {
-		dst = append(dst, `","expire_ms":null,"elements":[`...)
-	}
-	out.buf = dst
+	out.buf = append(dst, contents[k.kind].open...)
 }
 
-func (jsonStyle) elements(out *sink, _ *list, b *rdb.Batch, items []rdb.Item, first bool) {
+func (*jsonStyle) elements(out *sink, _ *key, b *rdb.Batch, items []rdb.Item, first bool) {
 	each(b, items, func(v packed.Value) bool {
 		buf := out.buf
 		if !first {
@@ -55,28 +65,68 @@ func (jsonStyle) elements(out *sink, _ *list, b *rdb.Batch, items []rdb.Item, fi
 			out.buf = text.AppendJSON(buf, v.Str)
 		default:
 			out.buf = buf
-			hugeJSON(out, v.Str)
+			out.json(v.Str)
 		}
 		out.spill()
 		return true
 	})
 }
 
-func hugeJSON(out *sink, p []byte) {
-	if utf8.Valid(p) {
-		out.print(`"`)
-		out.escape(p, text.CutJSONText, text.AppendJSONText)
-		out.print(`"`)
+func (s *jsonStyle) entry(out *sink, k *key, e rdb.Entry) {
+	if k.kind == stream {
+		s.stream.entry(out, e)
 		return
 	}
-	out.print(`{"base64":"`)
-	out.escape(p, func(_ []byte, n int) int { return n / 3 * 3 }, base64.StdEncoding.AppendEncode)
-	out.print(`"}`)
+	if k.entries > 0 {
+		out.print(",")
+	}
+	switch e := e.(type) {
+	case *rdb.Field:
+		jsonField(out, e)
+	case *rdb.Member:
+		s.member(out, k, e)
+	case *rdb.Element:
+		if k.kind == str {
+			out.json(e.Value.Bytes)
+			return
+		}
+		// An index may pass what a JSON number holds exactly.
+		out.buf = append(strconv.AppendUint(append(out.buf, `{"index":"`...), e.Index, 10), `","value":`...)
+		out.json(e.Value.Bytes)
+		out.print("}")
+	}
 }
 
-func (s jsonStyle) end(out *sink, l *list) {
-	out.buf = packed.AppendInt(append(out.buf, `],"length":`...), l.length)
-	if l.damaged {
+func jsonField(out *sink, f *rdb.Field) {
+	out.print(`{"field":`)
+	out.json(f.Name.Bytes)
+	out.print(`,"value":`)
+	if out.json(f.Value.Bytes); f.HasExpiry {
+		out.number(`,"expire_ms":`, f.ExpireMs)
+	}
+	out.print("}")
+}
+
+func (s *jsonStyle) member(out *sink, k *key, m *rdb.Member) {
+	if k.kind == zset {
+		out.print(`{"member":`)
+		out.json(m.Name.Bytes)
+		out.buf = append(text.AppendScore(append(out.buf, `,"score":"`...), m.Score), `"}`...)
+		return
+	}
+	switch out.json(m.Name.Bytes); {
+	case m.HasExpiry:
+		s.memberExpiry = packed.AppendInt(append(s.memberExpiry, ','), m.ExpireMs)
+	case k.membersExpire:
+		s.memberExpiry = append(s.memberExpiry, ",null"...)
+	}
+}
+
+func (s *jsonStyle) end(out *sink, k *key) {
+	if out.print(contents[k.kind].shut); k.kind != list || k.unlisted {
+		s.extras(out, k)
+	}
+	if out.number(`,"length":`, k.length); k.damaged {
 		out.print(`,"damaged":true`)
 	}
 	if out.print("}"); !s.array {
@@ -84,10 +134,33 @@ func (s jsonStyle) end(out *sink, l *list) {
 	}
 }
 
-func (s jsonStyle) finish(out *sink, lists int64) {
+// extras prints what follows a value's entries.
+func (s *jsonStyle) extras(out *sink, k *key) {
+	switch {
+	case k.kind == str && k.entries == 0:
+		out.print("null")
+	case k.kind == stream:
+		s.stream.end(out)
+	case k.kind == array:
+		out.buf = append(strconv.AppendUint(append(out.buf, `,"next_insert":"`...), k.nextInsert, 10), '"')
+	case k.typ == rdb.TypeModule2:
+		out.print(`,"module":"` + rdb.ModuleName(k.module) + `"`)
+	case len(s.memberExpiry) > 0:
+		out.print(`,"members_expire_ms":[`)
+		out.write(s.memberExpiry[1:])
+		out.print("]")
+	}
+	if k.unlisted && !k.damaged {
+		out.print(`,"payload":{"base64":"`)
+		out.base64(k.payload)
+		out.print(`"}`)
+	}
+}
+
+func (s *jsonStyle) finish(out *sink, keys int64) {
 	switch {
 	case !s.array:
-	case lists == 0:
+	case keys == 0:
 		out.print("[]\n")
 	default:
 		out.print("\n]\n")

@@ -1,9 +1,15 @@
 package dump
 
 import (
+	"cmp"
+	"encoding/base64"
 	"io"
+	"slices"
+	"unicode/utf8"
 
+	"github.com/zltool/zltool/internal/render/resp"
 	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/pkg/packed"
 )
 
 // piece is how much output is gathered before it is written, and how much of a
@@ -80,4 +86,72 @@ func (s *sink) cell(p []byte) {
 	s.print(quote)
 	s.escape(p, text.CutEscaped, escape)
 	s.print(quote)
+}
+
+// json is [text.AppendJSON] for a string of any size.
+func (s *sink) json(p []byte) {
+	switch {
+	case len(p) <= piece:
+		s.buf = text.AppendJSON(s.buf, p)
+	case utf8.Valid(p):
+		s.print(`"`)
+		s.escape(p, text.CutJSONText, text.AppendJSONText)
+		s.print(`"`)
+	default:
+		s.print(`{"base64":"`)
+		s.escape(p, func(_ []byte, n int) int { return n / 3 * 3 }, base64.StdEncoding.AppendEncode)
+		s.print(`"}`)
+	}
+}
+
+// bulk is [resp.AppendBulk] for a string of any size.
+func (s *sink) bulk(p []byte) {
+	s.buf = resp.AppendLength(s.buf, len(p))
+	s.write(p)
+	s.print("\r\n")
+}
+
+// words adds a bulk string for each.
+func (s *sink) words(all ...string) {
+	for _, word := range all {
+		s.bulk([]byte(word))
+	}
+}
+
+func (s *sink) number(before string, n int64) { s.buf = packed.AppendInt(append(s.buf, before...), n) }
+
+// Write implements [io.Writer].
+func (s *sink) Write(p []byte) (int, error) {
+	s.write(p)
+	return len(p), s.err
+}
+
+func (s *sink) fail(err error) { s.err = cmp.Or(s.err, err) }
+
+func (s *sink) copy(from io.WriterTo) {
+	_, err := from.WriteTo(s)
+	s.fail(err)
+}
+
+func (s *sink) copyN(from io.Reader, n int64) {
+	for n > 0 && s.err == nil {
+		at, size := len(s.buf), int(min(n, piece))
+		s.buf = slices.Grow(s.buf, size)[:at+size]
+		_, s.err = io.ReadFull(from, s.buf[at:])
+		n -= int64(size)
+		s.spill()
+	}
+}
+
+func (s *sink) base64(from io.WriterTo) {
+	encoder := base64.NewEncoder(base64.StdEncoding, s)
+	_, err := from.WriteTo(encoder)
+	s.fail(cmp.Or(err, encoder.Close()))
+}
+
+// full reports whether a sink that only gathers has had enough. A value can print
+// far larger than it is stored, as its key and a stream's field names are repeated.
+func (s *sink) full() bool {
+	const most = 3 << 20
+	return s.w == nil && len(s.buf) > most
 }

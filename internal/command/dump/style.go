@@ -6,7 +6,7 @@ import (
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-// A Format is a way to print lists.
+// A Format is a way to print keys.
 type Format string
 
 // The formats.
@@ -19,40 +19,48 @@ const (
 	RESP  Format = "resp"
 )
 
-// A style prints one format.
+// A style prints one format, on one core.
 type style interface {
-	// standsAlone reports whether elements can be printed without knowing what
-	// came before them, and so on any core. Parts are then joined by separator.
-	standsAlone() bool
+	// standsAlone reports whether a key's elements or entries can be printed without
+	// knowing what came before them, and so on any core. Another core's style may then
+	// begin and end the key. A list's parts are joined by separator.
+	standsAlone(k *key) bool
 	separator() string
 
-	// begin starts a list, after one in lastDB unless it is the first.
-	begin(out *sink, l *list, lastDB int, first bool)
-	// elements prints the sound items. first says that none was printed yet.
-	elements(out *sink, l *list, b *rdb.Batch, items []rdb.Item, first bool)
-	end(out *sink, l *list)
-	finish(out *sink, lists int64)
+	// begin starts a key, after one in lastDB unless it is the first.
+	begin(out *sink, k *key, lastDB int, first bool)
+	// elements prints the sound items of a list. first says that none was printed yet.
+	elements(out *sink, k *key, b *rdb.Batch, items []rdb.Item, first bool)
+	// entry prints an entry of any other type, and endPart follows those of each part.
+	entry(out *sink, k *key, e rdb.Entry)
+	endPart(out *sink, k *key)
+	end(out *sink, k *key)
+	finish(out *sink, keys int64)
+	close()
 }
 
 func styleOf(opts Options, gate *restore.Gate) style {
+	typed := opts.Selector.Typed()
 	switch opts.Format {
 	case Text:
-		return textStyle{}
+		return &textStyle{typed: typed}
 	case JSON, JSONL:
-		return jsonStyle{array: opts.Format == JSON}
+		return &jsonStyle{array: opts.Format == JSON, typed: typed}
 	case CSV:
-		return csvStyle{}
+		return &csvStyle{typed: typed}
 	case RESP:
-		return respStyle{gate}
+		return &respStyle{Rules: &gate.Rules}
 	}
-	return new(tableStyle)
+	return &tableStyle{typed: typed, onlyLists: opts.Selector.OnlyLists()}
 }
 
 // inOrder is embedded by the styles that number or gather elements.
 type inOrder struct{}
 
-func (inOrder) standsAlone() bool { return false }
-func (inOrder) separator() string { return "" }
+func (inOrder) standsAlone(*key) bool { return false }
+func (inOrder) separator() string     { return "" }
+func (inOrder) endPart(*sink, *key)   {}
+func (inOrder) close()                {}
 
 // each passes every element of the sound items to use. It calls the iterators
 // itself, since a range loop would copy each value once more.

@@ -3,6 +3,7 @@ package dump
 import (
 	"bytes"
 	"fmt"
+	"slices"
 
 	"github.com/zltool/zltool/internal/render/report"
 	"github.com/zltool/zltool/internal/render/text"
@@ -12,11 +13,13 @@ import (
 // tableStyle prints a page at a time, since tablewriter keeps every row.
 type tableStyle struct {
 	inOrder
-	rows     [][]string
-	longKeys [][]byte // given whole below the table
-	keyBytes int      // in longKeys
-	preview  string
-	total    int64
+	typed, onlyLists bool
+	maker            rowMaker
+	rows             [][]string
+	longKeys         [][]byte // given whole below the table
+	keyBytes         int      // in longKeys
+	preview          string
+	total            int64
 }
 
 const (
@@ -25,51 +28,81 @@ const (
 	keyBytesInPage = 4 << 20
 )
 
-func (s *tableStyle) begin(*sink, *list, int, bool) { s.preview = "" }
+func (s *tableStyle) begin(*sink, *key, int, bool) { s.preview = "" }
 
-func (s *tableStyle) elements(_ *sink, l *list, b *rdb.Batch, items []rdb.Item, _ bool) {
-	for _, v := range numbered(l, b, items) {
-		if len(s.preview) > 4*previewWidth {
-			return
+func (s *tableStyle) elements(_ *sink, k *key, b *rdb.Batch, items []rdb.Item, _ bool) {
+	for r := range s.maker.elements(k, b, items) {
+		if s.previewIsFull() {
+			break
 		}
-		if s.preview != "" {
-			s.preview += ", "
-		}
-		if v.IsInt {
-			s.preview += v.String()
-		} else {
-			s.preview += text.Short(v.Str, previewWidth)
-		}
+		s.show(r)
+	}
+	s.maker.start("")
+}
+
+func (s *tableStyle) entry(_ *sink, k *key, e rdb.Entry) {
+	if !s.previewIsFull() {
+		s.maker.each(k, e, s.show)
 	}
 }
 
-func (s *tableStyle) end(out *sink, l *list) {
-	length := text.Int(l.length)
-	if l.damaged {
+func (s *tableStyle) previewIsFull() bool { return len(s.preview) > 4*previewWidth }
+
+func (s *tableStyle) show(r *row) {
+	if !r.part.isData() || s.previewIsFull() {
+		return
+	}
+	if s.preview != "" {
+		s.preview += ", "
+	}
+	if r.hasName {
+		s.preview += text.Short(r.name, previewWidth)
+	}
+	if r.hasName && r.hasValue {
+		s.preview += "="
+	}
+	if r.hasValue {
+		s.preview += text.Short(r.value, previewWidth)
+	}
+}
+
+func (s *tableStyle) end(out *sink, k *key) {
+	length := text.Int(k.length)
+	if k.damaged {
 		length = "damaged, " + length
 	}
-	s.total += l.length
-	key := text.Short(l.Name, keyWidth)
-	if len(l.Name) > piece || text.Quote(l.Name) != key {
-		whole := l.Name
+	s.total += k.length
+	name := text.Short(k.Name, keyWidth)
+	if len(k.Name) > piece || text.Quote(k.Name) != name {
+		whole := k.Name
 		// The key that fills the page is printed at once, and needs no copy.
 		if s.keyBytes += len(whole); s.keyBytes < keyBytesInPage {
 			whole = bytes.Clone(whole)
 		}
 		s.longKeys = append(s.longKeys, whole)
-		key = fmt.Sprintf("%s [%d]", text.Fit(key, keyWidth-4, false), len(s.longKeys))
+		name = fmt.Sprintf("%s [%d]", text.Fit(name, keyWidth-4, false), len(s.longKeys))
 	}
-	s.rows = append(s.rows, []string{text.Int(l.DB), key, l.typ.Encoding(), length, expiry(l), s.preview})
+	if k.typ == rdb.TypeModule2 {
+		s.preview = rdb.ModuleName(k.module)
+	}
+	s.rows = append(s.rows, s.withType([]string{text.Int(k.DB), name, k.typ.Encoding(), length, expiry(k), s.preview}, k.typ.Kind()))
 	if len(s.rows) == report.RowsPerTable || s.keyBytes >= keyBytesInPage {
 		s.page(out)
 	}
+}
+
+func (s *tableStyle) withType(cells []string, cell string) []string {
+	if s.typed {
+		return slices.Insert(cells, 2, cell)
+	}
+	return cells
 }
 
 func (s *tableStyle) page(out *sink) {
 	if len(s.rows) == 0 {
 		return
 	}
-	headings := []string{">DB", "KEY", "ENCODING", ">LENGTH", "EXPIRES", "PREVIEW"}
+	headings := s.withType([]string{">DB", "KEY", "ENCODING", ">LENGTH", "EXPIRES", "PREVIEW"}, "TYPE")
 	report.FitLast(headings, s.rows)
 	buf := bytes.NewBuffer(out.buf)
 	(&report.Page{W: buf}).Table(headings, s.rows)
@@ -82,7 +115,10 @@ func (s *tableStyle) page(out *sink) {
 	s.rows, s.longKeys, s.keyBytes = s.rows[:0], nil, 0
 }
 
-func (s *tableStyle) finish(out *sink, lists int64) {
-	s.page(out)
-	out.print(text.Count(lists, "list") + ", " + text.Count(s.total, "element") + "\n")
+func (s *tableStyle) finish(out *sink, keys int64) {
+	if s.page(out); !s.onlyLists {
+		out.print(text.Count(keys, "key") + "\n")
+		return
+	}
+	out.print(text.Count(keys, "list") + ", " + text.Count(s.total, "element") + "\n")
 }

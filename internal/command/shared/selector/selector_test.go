@@ -36,3 +36,38 @@ func TestSelectors(t *testing.T) {
 	Pipe(file, "dump", "-", "--key", "word").Exits(t, 2, "key word is not a list", "string")
 	Pipe(file, "dump", "-", "--key", "far", "--db", "0").Exits(t, 2, "database 3 has it")
 }
+
+func TestSelectorsOfAnyType(t *testing.T) {
+	t.Parallel()
+	// CLUSTER KEYSLOT gives 12182 for foo, 5061 for bar and 9500 for {}foo.
+	file := Snapshot("REDIS0011", List("foo", Listpack("x")), "\x00"+Str("x{foo}y", "four"), "\x02"+Str("{}foo")+"\x02"+Str("a", "b"),
+		"\xFC"+U64(1<<45)+"\x04"+Str("bar")+"\x01"+Str("f", strings.Repeat("v", 50)))
+	for flags, want := range map[string]string{
+		"--type all":                               "bar foo x{foo}y {}foo",
+		"--type hash --type set,string":            "bar x{foo}y {}foo",
+		"--type all --exclude *foo --exclude ba?":  "x{foo}y",
+		"--type all --slot 12182":                  "foo x{foo}y",
+		"--type all --slot 0-5061,9500 --slot 1-2": "bar {}foo",
+		"--type all --persistent":                  "foo x{foo}y {}foo",
+		"--type all --min-size 68":                 "bar",
+		"--type all --min-size 69":                 "",
+		"--type all --min-length 2":                "x{foo}y {}foo",
+		"--slot 12182":                             "foo",
+	} {
+		o := Pipe(file, append([]string{"dump", "-", "-f", "jsonl"}, strings.Fields(flags)...)...).Exits(t, 0)
+		if got := strings.ReplaceAll(strings.Join(KeysOf(o.Lists(t)), " "), "0:", ""); got != want {
+			t.Errorf("%s selects %q, want %q", flags, got, want)
+		}
+	}
+	Pipe(file, "dump", "-", "--key", "bar").Exits(t, 2, "--type hash selects it")
+	Pipe(file, "dump", "-", "--key", "bar", "--type", "set").Exits(t, 2, "not of a selected type", "--type hash selects it")
+	Pipe(file, "dump", "-", "--match", "b*").Exits(t, 0, "hash keys; --type hash selects them")
+	Pipe(file, "dump", "-", "--match", "*foo*").Exits(t, 0, "set, string keys; --type all selects them")
+	Pipe(file, "dump", "-", "--type", "zset").Exits(t, 0, "--type all selects them")
+	Pipe(file, "dump", "-", "--slot", "7-16384").Exits(t, 2, "within 0-16383")
+	for _, quiet := range []Outcome{Pipe(file, "dump", "-"), Pipe(file, "dump", "-", "--type", "set"), Pipe(file, "tune", "-", "--match", "*")} {
+		if quiet.Err != "" {
+			t.Error(quiet)
+		}
+	}
+}
