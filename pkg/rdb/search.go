@@ -33,6 +33,7 @@ package rdb
 //
 //	search_overrun.go      a value that has swallowed the records after it
 //	search_hashfields.go   a hash's fields, which read as keys
+//	search_streamids.go    a stream's pending entries, which do too
 //	search_end.go          an FF that is not the end
 //	search_vendor.go       a byte that a fork wrote on purpose
 //

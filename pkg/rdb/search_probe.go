@@ -111,6 +111,9 @@ func (s *search) tryAt(p int64, f fault, nodesToo bool) (candidate, bool) {
 	if s.kind.isPayload || !s.kind.dialect.mayStartRecord(s.ahead(p)) {
 		return candidate{}, false
 	}
+	if upTo, ok := s.amongIDs(p); ok {
+		return candidate{deadEnd: upTo}, false
+	}
 	return s.probe(p, 0, f)
 }
 
