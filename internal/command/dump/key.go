@@ -73,6 +73,12 @@ func (k *key) refersToTemplate() bool {
 	return k.typ == rdb.TypeHashTmplLPRef || k.typ == rdb.TypeHashTmplArrayRef
 }
 
+// mayBeMadeUp reports whether the search after damage found a key that is only
+// plain strings, as the members of a large value can read. Restoring one harms no real key.
+func (k *key) mayBeMadeUp(r *rdb.Record) bool {
+	return r.AfterGap && (k.kind == str || k.kind == hash || k.kind == set || k.kind == zset) && k.typ.ValuesPerEntry() == 0
+}
+
 // count adds an entry to the key's length, as selector.Length counts it.
 func (k *key) count(e rdb.Entry) {
 	switch k.entries++; k.kind {

@@ -22,7 +22,7 @@ type printer struct {
 func (p *printer) body(b *walk.Batch, record int) bool {
 	k, r := &p.key, &b.Records[record]
 	k.doubtful = isDamaged(b, record)
-	k.damaged, k.size = k.damaged || k.doubtful, k.size+selector.Size(r)
+	k.damaged, k.size = k.damaged || k.doubtful || k.mayBeMadeUp(r), k.size+selector.Size(r)
 	switch k.kind {
 	case list:
 		p.style.elements(&p.out, k, &b.Batch, b.Items(r), k.length == 0)

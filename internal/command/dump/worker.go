@@ -40,7 +40,7 @@ func (w *worker) Work(b *walk.Batch) {
 		whole := r.First && r.Last
 		k.open(&b.Batch, r, typed)
 		// What a damaged value claims to hold is not what is printed of it.
-		sound := !isDamaged(b, i)
+		sound := !isDamaged(b, i) && !k.mayBeMadeUp(r)
 		measured := whole && (sound || k.kind == list)
 		if measured && mustHold && !w.d.wants(k, selector.Length(&b.Batch, r), selector.Size(r)) {
 			continue
