@@ -76,7 +76,9 @@ func (e *env) open(ctx context.Context, path string, opts input.Options) (*input
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
 		size = info.Size()
 	}
-	opts.Tee = e.startProgress(size)
+	if opts.Tee == nil { // diff has one bar for two inputs
+		opts.Tee = e.startProgress(size)
+	}
 	in, err := input.Open(ctx, path, opts)
 	if err != nil {
 		f := walk.InputFinding(err)
