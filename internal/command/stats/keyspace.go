@@ -31,14 +31,14 @@ type Keyspace struct {
 // Amounts are what the keys of a type or an encoding add up to.
 type Amounts struct {
 	Load
-	Elements        int64 `json:"elements"`
+	Length          int64 `json:"length"`
 	StoredBytes     int64 `json:"stored_bytes"`
 	PersistentBytes int64 `json:"persistent_bytes"`
 }
 
 func (a *Amounts) add(s *sum) {
 	a.Load.add(Load{s.keys, s.MemoryBytes})
-	a.Elements += s.elements
+	a.Length += s.length
 	a.StoredBytes += s.StoredBytes
 	a.PersistentBytes += s.persistentBytes
 }

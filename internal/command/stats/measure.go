@@ -19,7 +19,9 @@ type Figures struct {
 
 // A sum is the figures of any number of keys.
 type sum struct {
-	keys, lists, elements int64
+	keys, lists int64
+	length      int64 // as selector.Length counts
+	elements    int64 // of lists
 	Figures
 	persistentBytes int64
 	kinds           kindSet
@@ -28,6 +30,7 @@ type sum struct {
 func (s *sum) add(other *sum) {
 	s.keys += other.keys
 	s.lists += other.lists
+	s.length += other.length
 	s.elements += other.elements
 	s.Nodes += other.Nodes
 	s.StoredBytes += other.StoredBytes
@@ -68,7 +71,7 @@ func (m *measure) addPart(b *rdb.Batch, r *rdb.Record) {
 		m.addNodes(b, r)
 		return
 	}
-	m.elements += selector.Length(b, r)
+	m.length += selector.Length(b, r)
 	m.damaged = m.damaged || value.Damaged(b, r)
 	if r.Last && !r.Broken {
 		return
@@ -80,7 +83,7 @@ func (m *measure) addPart(b *rdb.Batch, r *rdb.Record) {
 		}
 	}
 	if r.Broken { // its own count is only a claim
-		m.elements = m.names
+		m.length = m.names
 	}
 }
 
@@ -90,12 +93,13 @@ func (m *measure) addNodes(b *rdb.Batch, r *rdb.Record) {
 	for i := range items {
 		if it := &items[i]; it.Sound() {
 			m.Nodes++
-			m.elements += int64(it.Count)
+			m.length += int64(it.Count)
 			m.PackedBytes += int64(it.Size)
 		} else {
 			m.damaged = true
 		}
 	}
+	m.elements = m.length
 }
 
 func (m *measure) readAttributes(b *rdb.Batch, r *rdb.Record) {

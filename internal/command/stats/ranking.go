@@ -54,7 +54,7 @@ func (r *ranking) trim() {
 
 // spooled returns the numbers and flags that a report prints of a key.
 func (m *measure) spooled() ([9]*int64, [3]*bool) {
-	return [...]*int64{&m.db, &m.elements, &m.Nodes, &m.StoredBytes, &m.PackedBytes, &m.MemoryBytes, &m.expireMs, &m.idle, &m.frequency},
+	return [...]*int64{&m.db, &m.length, &m.Nodes, &m.StoredBytes, &m.PackedBytes, &m.MemoryBytes, &m.expireMs, &m.idle, &m.frequency},
 		[...]*bool{&m.expires, &m.damaged, &m.estimate}
 }
 

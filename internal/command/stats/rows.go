@@ -46,7 +46,7 @@ func (k *row) appendListJSON(dst []byte) []byte {
 		Length int64      `json:"length"`
 		Figures
 		Damaged bool `json:"damaged,omitempty"`
-	}{k.db, k.key, k.elements, k.Figures, k.damaged})
+	}{k.db, k.key, k.length, k.Figures, k.damaged})
 	return append(dst, list...)
 }
 
@@ -57,7 +57,7 @@ func (k *row) appendKeyJSON(dst []byte) []byte {
 	dst = text.AppendJSON(append(dst, `,"key":`...), k.key)
 	dst = append(append(dst, `,"type":"`...), k.stored.Kind()...)
 	dst = append(append(dst, `","encoding":"`...), k.encoding...)
-	number(`","length":`, k.elements)
+	number(`","length":`, k.length)
 	number(`,"stored_bytes":`, k.StoredBytes)
 	number(`,"memory_bytes":`, k.MemoryBytes)
 	if k.expires {
@@ -106,7 +106,7 @@ func appendCells(dst []byte, numbers ...int64) []byte {
 }
 
 func (k *row) appendListCSV(dst []byte) []byte {
-	return appendCells(dst, k.elements, k.Nodes, k.StoredBytes, k.PackedBytes, k.MemoryBytes)
+	return appendCells(dst, k.length, k.Nodes, k.StoredBytes, k.PackedBytes, k.MemoryBytes)
 }
 
 func (k *row) appendKeyCSV(dst []byte) []byte {
@@ -117,7 +117,7 @@ func (k *row) appendKeyCSV(dst []byte) []byte {
 	}
 	dst = append(append(dst, ','), k.stored.Kind()...)
 	dst = append(append(dst, ','), k.encoding...)
-	dst = appendCells(dst, k.elements, k.StoredBytes, k.MemoryBytes)
+	dst = appendCells(dst, k.length, k.StoredBytes, k.MemoryBytes)
 	optional(k.expireMs, k.expires)
 	optional(k.idle, k.idle != absent)
 	optional(k.frequency, k.frequency != absent)

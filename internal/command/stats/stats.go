@@ -158,7 +158,7 @@ func (w *worker) Work(b *walk.Batch) {
 			}
 			continue
 		}
-		if m.addPart(&b.Batch, r); !picked.Admits(m.elements, m.StoredBytes) {
+		if m.addPart(&b.Batch, r); !picked.Admits(m.length, m.StoredBytes) {
 			continue
 		}
 		if m.lists > 0 {
@@ -225,7 +225,7 @@ func (c *collector) addPart(b *rdb.Batch, r *rdb.Record) {
 	m := &c.open
 	m.addPart(b, r)
 	usage := c.measurer.Add(b, r)
-	if usage == nil || !c.opts.Selector.Admits(m.elements, m.StoredBytes) {
+	if usage == nil || !c.opts.Selector.Admits(m.length, m.StoredBytes) {
 		return
 	}
 	key := b.Key(r)

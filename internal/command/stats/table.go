@@ -61,9 +61,9 @@ func (t Totals) cells() []string {
 
 func (k *row) lengthCell() string {
 	if k.damaged {
-		return text.Int(k.elements) + "+?"
+		return text.Int(k.length) + "+?"
 	}
-	return text.Int(k.elements)
+	return text.Int(k.length)
 }
 
 func (k *row) listCells(width int) []string {
