@@ -15,6 +15,7 @@ type pageKeyspace struct {
 	Origin   string
 	Leads    []lead
 	Sections []pageSection
+	Nodes    []string
 }
 
 type pageSection struct {
@@ -38,7 +39,7 @@ type pageCell struct {
 
 func (r *Report) drawKeyspace(p *page) {
 	t := &r.Totals
-	p.Keyspace, p.Summary = &pageKeyspace{Origin: r.origin(), Leads: r.leads()}, r.caveats()
+	p.Keyspace, p.Summary = &pageKeyspace{Origin: r.origin(), Leads: r.leads(), Nodes: r.nodeSummary()}, r.caveats()
 	p.Cards = []pageCard{
 		{"memory", text.Size(t.MemoryBytes)},
 		{"never expires", text.Size(t.PersistentBytes)},

@@ -65,7 +65,7 @@ func TestTheFieldsOfListsStay(t *testing.T) {
 
 func TestPlainStatsSaysWhatItLeavesOut(t *testing.T) {
 	t.Parallel()
-	list := List("l", Listpack(strings.Repeat("x", 84)))
+	list := List("l", Listpack(strings.Repeat("x", 83)))
 	file := Snapshot("REDIS0010", list, str("s", strings.Repeat("x", 277)))
 	if len(list) != 100 || len(file) != 400 {
 		t.Fatalf("the list has %d bytes of %d", len(list), len(file))

@@ -181,14 +181,14 @@ func TestExpiryIsCountedFromTheSnapshotsTime(t *testing.T) {
 	file := Snapshot("REDIS0010", records...)
 	got := keyspaceOf(t, file, 0, "--top", "0")
 	got.addsUp(t)
-	const want = "under a minute: 2, under an hour: 1, under a day: 1, under a week: 1, under 30 days: 1, under a year: 1, a year or more: 1"
+	const want = "under a minute: 2, 1 to 60 minutes: 1, 1 to 24 hours: 1, 1 to 7 days: 1, 7 to 30 days: 1, 30 to 365 days: 1, a year or more: 1"
 	if e := got.Expiry; countsOf(e.TimeLeft) != want || e.Expired.Keys != 2 || e.Persistent.Keys != 1 || e.FromMs != made || got.Created != "2020-09-13T12:26:40Z" {
 		t.Errorf("made at %s: %+v", got.Created, e)
 	}
 	Pipe(file, "stats", "-", "--type", "all", "--key", "k6").Exits(t, 0, "│ 3 days │", "from the snapshot's time, 2020-09-13T12:26:40Z")
 
 	timeless := Snapshot("REDIS0006", expiring(time.Now().UnixMilli()+2*day, str("soon", "v")), expiring(made, str("gone", "v")))
-	if e := keyspaceOf(t, timeless, 0).Expiry; countsOf(e.TimeLeft) != "under a week: 1" || e.Expired.Keys != 1 {
+	if e := keyspaceOf(t, timeless, 0).Expiry; countsOf(e.TimeLeft) != "1 to 7 days: 1" || e.Expired.Keys != 1 {
 		t.Errorf("with no time in the file: %+v", e)
 	}
 	Pipe(timeless, "stats", "-", "--type", "all").Exits(t, 0, "Counted from now", "does not say when it was made")
@@ -218,7 +218,7 @@ func TestIdleTimeAndFrequency(t *testing.T) {
 			return keyspaceOf(t, r.Saved(t), 0, "--top", "0")
 		}
 		got := saveUnder("allkeys-lru", "IDLETIME", "0", "100", "200", "90000", "3000000")
-		if countsOf(got.Idle) != "under a minute: 1, under an hour: 2, under a week: 1, under a year: 1" || got.Frequency != nil {
+		if countsOf(got.Idle) != "under a minute: 1, 1 to 60 minutes: 2, 1 to 7 days: 1, 30 to 365 days: 1" || got.Frequency != nil {
 			t.Errorf("idle %s, frequency %v", countsOf(got.Idle), got.Frequency)
 		}
 		for _, k := range got.Keys {
@@ -237,7 +237,7 @@ func TestIdleTimeAndFrequency(t *testing.T) {
 		}
 	})
 	mixed := Snapshot("REDIS0010", "\xF8"+Len(70)+str("old", "v"), "\xF9\x07"+str("used", "v"), str("plain", "v"))
-	Pipe(mixed, "stats", "-", "--type", "all").Exits(t, 0, "Idle time", "under an hour │ 1", "Frequency of use", "6 to 9 │ 1", "not in the file │ 2")
+	Pipe(mixed, "stats", "-", "--type", "all").Exits(t, 0, "Idle time", "1 to 60 minutes │ 1", "Frequency of use", "6 to 9 │ 1", "not in the file │ 2")
 }
 
 // The slots are those of the cluster's specification and of CLUSTER KEYSLOT.

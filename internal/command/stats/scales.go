@@ -19,8 +19,8 @@ type scale [mostSteps]struct {
 
 // durations are in seconds.
 var durations = scale{
-	{0, "under a minute"}, {minute, "under an hour"}, {hour, "under a day"}, {day, "under a week"},
-	{7 * day, "under 30 days"}, {30 * day, "under a year"}, {year, "a year or more"},
+	{0, "under a minute"}, {minute, "1 to 60 minutes"}, {hour, "1 to 24 hours"}, {day, "1 to 7 days"},
+	{7 * day, "7 to 30 days"}, {30 * day, "30 to 365 days"}, {year, "a year or more"},
 }
 
 // frequencies are of a server's logarithmic counter, which starts at 5.

@@ -93,7 +93,8 @@ func (r *Report) byPrefix(width int) section {
 		add(prefix.Others, &r.OtherPrefixes)
 	}
 	return section{
-		title: "By prefix", lines: slices.Values(lines), note: r.prefixNote(),
+		title: "By prefix", lines: slices.Values(lines),
+		note:     strings.TrimSpace(r.prefixNote() + " A higher --prefix-depth, with --match, looks within one."),
 		headings: []string{"PREFIX", "TYPE", ">KEYS", ">EACH", ">NO EXPIRY", ">MEMORY", shareHeading},
 	}
 }
@@ -185,7 +186,7 @@ func (r *Report) byNearMiss(width int) section {
 	return section{
 		title: "Values that just miss a packed encoding", lines: slices.Values(lines),
 		headings: []string{"WITH THE SETTING", ">KEYS", ">TAKE NOW", ">WOULD SAVE", "SUCH AS"},
-		note: "The rows of one type are alternatives. A higher limit packs the keys that exist only at the next load, " +
-			"and makes each command on them slower, as a packed value is searched and copied whole.",
+		note: "Rows of one type may count the same keys. A running server does not pack them anew: the saving comes with its next load. " +
+			"Commands on them then get slower, as a packed value is searched from its start.",
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/zltool/zltool/internal/command/shared/prefix"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/report"
 	"github.com/zltool/zltool/internal/render/text"
@@ -64,9 +63,13 @@ func (r *Report) leads() (leads []lead) {
 		return nil
 	}
 	kind, first := r.Types[0], r.Prefixes[0]
+	where := "under " + text.Short(first.Prefix, nameWidth)
+	if len(first.Prefix) == 0 {
+		where = "with no prefix"
+	}
 	leads = []lead{
 		{"Largest type", fmt.Sprintf("%s in %s of type %s", r.sized(kind.MemoryBytes), text.Count(kind.Keys, "key"), kind.Type)},
-		{"Largest prefix", fmt.Sprintf("%s in %s under %s", r.sized(first.MemoryBytes), text.Count(first.Keys, "key"), prefix.Label(first.Prefix, nameWidth))},
+		{"Largest prefix", fmt.Sprintf("%s in %s %s", r.sized(first.MemoryBytes), text.Count(first.Keys, "key"), where)},
 	}
 	for k := range r.keys.rows() {
 		if r.keys.n > 0 {

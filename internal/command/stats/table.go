@@ -3,7 +3,6 @@ package stats
 import (
 	"fmt"
 	"iter"
-	"slices"
 	"strings"
 
 	"github.com/zltool/zltool/internal/command/shared/prefix"
@@ -36,8 +35,8 @@ func (c chart) extent() (largest, total int64) {
 	return largest, total
 }
 
-// summary is the report's prose, a sentence a line.
-func (r *Report) summary() []string {
+// nodeSummary is the prose on the lists' nodes, a sentence a line.
+func (r *Report) nodeSummary() []string {
 	b := r.Bytes
 	lines := []string{
 		fmt.Sprintf("Payload is %s and overhead %s, %s of the packed bytes.", text.Size(b.Payload), text.Size(b.Overhead), report.Percent(b.Overhead, r.Totals.PackedBytes)),
@@ -47,8 +46,11 @@ func (r *Report) summary() []string {
 	}
 	return append(lines,
 		fmt.Sprintf("In memory: about %s as linked lists, %s as ziplists, %s as quicklists.",
-			text.Size(r.Layouts.LinkedList), text.Size(r.Layouts.Ziplist), text.Size(r.Layouts.Quicklist)),
-		fmt.Sprintf("%s Fill is %d, depth %d.", r.model.Caveat(), r.Fill, r.Depth))
+			text.Size(r.Layouts.LinkedList), text.Size(r.Layouts.Ziplist), text.Size(r.Layouts.Quicklist)))
+}
+
+func (r *Report) summary() []string {
+	return append(r.nodeSummary(), fmt.Sprintf("%s Fill is %d, depth %d.", r.model.Caveat(), r.Fill, r.Depth))
 }
 
 func (f Figures) cells() []string {
@@ -158,50 +160,6 @@ func longTable(p *report.Page, headings []string, all iter.Seq[[]string]) {
 	}
 	if len(rows) > 0 {
 		p.Table(headings, rows)
-	}
-}
-
-func (r *Report) keyspaceTable(p *report.Page) {
-	p.Line(r.origin())
-	p.Line(p.Paint(report.Strong, r.headline()))
-	for _, l := range r.leads() {
-		p.Line(fmt.Sprintf("  %-16s", l.Label), l.Text)
-	}
-	if r.Totals.Keys == 0 {
-		return
-	}
-	for _, caveat := range r.caveats() {
-		p.Paragraph(caveat)
-	}
-	for _, s := range r.sections(nameWidth) {
-		s.print(p, r.Totals.MemoryBytes)
-	}
-	if p.Fail(r.keys.err); r.onlyLists {
-		r.nodeCharts(p)
-	}
-}
-
-func (s *section) print(p *report.Page, whole int64) {
-	const barWidth = 12
-	headings := s.headings
-	if p.Heading(s.title); s.bars {
-		headings = append(slices.Clip(headings), "")
-	}
-	longTable(p, headings, func(yield func([]string) bool) {
-		for l := range s.lines {
-			switch {
-			case s.bars && l.detail:
-				l.cells = append(l.cells, "")
-			case s.bars:
-				l.cells = append(l.cells, report.Bar(l.memory, whole, barWidth))
-			}
-			if !yield(l.cells) {
-				return
-			}
-		}
-	})
-	if s.note != "" {
-		p.Paragraph(s.note)
 	}
 }
 
