@@ -2,11 +2,8 @@ package stats
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"time"
-
-	"github.com/zltool/zltool/internal/command/shared/selector"
 )
 
 // A Keyspace is what a report gains when types are named.
@@ -66,24 +63,11 @@ type Expiry struct {
 	TimeLeft     []Band `json:"time_left"`
 }
 
-// Slots says how keys fall among a cluster's slots.
-type Slots struct {
-	Used    int    `json:"used"`
-	Ranges  []Band `json:"ranges"`
-	Largest []Slot `json:"largest"`
-}
-
-// A Slot is the keys of one slot.
-type Slot struct {
-	Slot int `json:"slot"`
-	Load
-}
-
 func (c *collector) keyspaceReport(created time.Time, fileBytes int64) *Keyspace {
 	t := c.keyspace
 	k := &Keyspace{
 		Created: created, FileBytes: fileBytes, UsedMemoryBytes: c.usedMemory, clock: c.clock,
-		Types: t.types(), Estimated: t.estimated, NearMisses: t.misses.advice(), Slots: t.slotReport(c.opts.Top),
+		Types: t.types(), Estimated: t.estimated, NearMisses: t.misses.advice(), Slots: c.slots.report(c.opts.Top),
 		Expiry: Expiry{t.clockMs, t.persistent, t.entriesExpire, t.expired, durations.appendBands([]Band{}, &t.ttl)},
 		Idle:   durations.appendBands(nil, &t.idle), Frequency: frequencies.appendBands(nil, &t.frequency),
 	}
@@ -116,22 +100,4 @@ func (t *tally) types() []TypeTotals {
 		return cmp.Or(cmp.Compare(b.MemoryBytes, a.MemoryBytes), cmp.Compare(a.Type, b.Type))
 	})
 	return types
-}
-
-func (t *tally) slotReport(top int) Slots {
-	const perRange = selector.SlotCount / 8
-	s := Slots{Largest: []Slot{}}
-	for slot, l := range t.slots {
-		if slot%perRange == 0 {
-			s.Ranges = append(s.Ranges, Band{Label: fmt.Sprintf("%d-%d", slot, slot+perRange-1)})
-		}
-		if s.Ranges[slot/perRange].add(l); l.Keys > 0 {
-			s.Largest = append(s.Largest, Slot{slot, l})
-		}
-	}
-	slices.SortStableFunc(s.Largest, func(a, b Slot) int { return cmp.Compare(b.MemoryBytes, a.MemoryBytes) })
-	if s.Used = len(s.Largest); top > 0 {
-		s.Largest = s.Largest[:min(top, s.Used)]
-	}
-	return s
 }

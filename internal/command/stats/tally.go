@@ -69,7 +69,7 @@ type tally struct {
 	entriesExpire        Load // among the persistent
 	estimated            Load
 	ttl, idle, frequency [mostSteps]Load
-	slots                [selector.SlotCount]Load
+	slotted              []slotted
 	misses               misses
 }
 
@@ -111,7 +111,7 @@ func (t *tally) add(key []byte, m *measure, miss *memory.Miss) {
 	if m.estimate {
 		t.estimated.add(one)
 	}
-	if t.slots[selector.SlotOf(key)].add(one); miss.Exceeds != 0 {
+	if t.slotted = append(t.slotted, slotted{selector.SlotOf(key), m.MemoryBytes}); miss.Exceeds != 0 {
 		t.misses.add(key, m, miss)
 	}
 }
@@ -128,6 +128,5 @@ func (t *tally) merge(other *tally) {
 	addLoads(t.ttl[:], other.ttl[:])
 	addLoads(t.idle[:], other.idle[:])
 	addLoads(t.frequency[:], other.frequency[:])
-	addLoads(t.slots[:], other.slots[:])
 	t.misses.merge(&other.misses)
 }
