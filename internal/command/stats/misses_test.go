@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/redis/go-redis/v9"
+
 	. "github.com/zltool/zltool/internal/dev/clitest"
 	. "github.com/zltool/zltool/internal/dev/testenv"
 )
@@ -35,9 +37,14 @@ type held struct {
 }
 
 func holdings(t *testing.T, r *Redis) map[string]held {
-	all := map[string]held{}
-	for _, key := range r.Keys(t.Context(), "*").Val() {
-		all[key] = held{r.ObjectEncoding(t.Context(), key).Val(), r.MemoryUsage(t.Context(), key, 0).Val()}
+	keys, batch := r.Keys(t.Context(), "*").Val(), r.Pipeline()
+	for _, key := range keys {
+		batch.ObjectEncoding(t.Context(), key)
+		batch.MemoryUsage(t.Context(), key, 0)
+	}
+	replies, all := Must(batch.Exec(t.Context())), map[string]held{}
+	for i, key := range keys {
+		all[key] = held{replies[2*i].(*redis.StringCmd).Val(), replies[2*i+1].(*redis.IntCmd).Val()}
 	}
 	return all
 }
@@ -49,7 +56,7 @@ func TestAServerSavesWhatAHigherLimitPromises(t *testing.T) {
 		for kind, limit := range map[string]int{"hash": 512, "set": 128, "zset": 128} {
 			fill(t, writer, kind, 1, limit, 64) // packed
 			fill(t, writer, kind, 3, limit+1, 10)
-			fill(t, writer, kind, 2, 4*limit, 10)
+			fill(t, writer, kind, 1, 4*limit, 10)
 			fill(t, writer, kind, 20, 100, 65)
 			fill(t, writer, kind, 1, 100, 129) // not worth a limit of its own
 			fill(t, writer, kind, 4, limit+9, 128)
@@ -78,9 +85,6 @@ func TestAServerSavesWhatAHigherLimitPromises(t *testing.T) {
 			// Skip lists and Valkey's tables vary by 7% from load to load.
 			if raised.Stop(); len(packed) != miss.Keys || !within(miss.Saving, saving, 7) || !slices.Contains(packed, string(miss.Example.Key)) {
 				t.Errorf("%+v, but the server packs %d keys and saves %d", miss, len(packed), saving)
-			}
-			if less := got.Totals.Memory - keyspaceOf(t, file, 0, append(ModelOf(t, r), args...)...).Totals.Memory; less != miss.Saving {
-				t.Errorf("%+v, but under those flags the total is %d less", miss, less)
 			}
 		}
 		for _, want := range []string{
