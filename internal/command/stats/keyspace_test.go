@@ -65,6 +65,7 @@ type keyspace struct {
 		Type     string
 		Settings []setting
 		Keys     int
+		Memory   int64 `json:"memory_bytes"`
 		Saving   int64 `json:"saving_bytes"`
 		Example  listedKey
 	} `json:"near_misses"`

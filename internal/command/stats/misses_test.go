@@ -15,7 +15,7 @@ import (
 // fill makes keys of so many entries, the first of which is of the given size. Size 0 is for integers.
 func fill(t *testing.T, r *Redis, kind string, keys, entries, longest int) {
 	t.Helper()
-	for _, key := range Numbered(fmt.Sprint(kind, ":", entries, ":", longest, ":"), keys) {
+	for n, key := range Numbered(fmt.Sprint(kind, ":", entries, ":", longest, ":"), keys) {
 		names := Numbered("", entries)
 		if longest > 0 {
 			names = Numbered("m", entries)
@@ -23,7 +23,7 @@ func fill(t *testing.T, r *Redis, kind string, keys, entries, longest int) {
 		}
 		words := []string{map[string]string{"hash": "HSET", "set": "SADD", "zset": "ZADD"}[kind], key}
 		for i, name := range names {
-			words = append(words, map[string][]string{"hash": {fmt.Sprint("f", i), name}, "set": {name}, "zset": {fmt.Sprint(i), name}}[kind]...)
+			words = append(words, map[string][]string{"hash": {fmt.Sprint(n, "f", i), name}, "set": {name}, "zset": {fmt.Sprint(i), name}}[kind]...)
 		}
 		if err := r.Send(words...).Err(); err != nil {
 			t.Fatal(err)
@@ -76,16 +76,18 @@ func TestAServerSavesWhatAHigherLimitPromises(t *testing.T) {
 			offered = append(offered, strings.ReplaceAll(strings.Join(args, " "), "ziplist", "listpack"))
 			raised := s.MustLoad(t, file, args...)
 			var packed []string
-			var saving int64
+			var was, is int64
 			for key, now := range holdings(t, raised) {
 				if now.encoding != before[key].encoding {
-					packed, saving = append(packed, key), saving+before[key].bytes-now.bytes
+					packed, was, is = append(packed, key), was+before[key].bytes, is+now.bytes
 				}
 			}
-			// Skip lists and Valkey's tables vary by 7% from load to load.
-			if raised.Stop(); len(packed) != miss.Keys || !within(miss.Saving, saving, 7) || !slices.Contains(packed, string(miss.Example.Key)) {
-				t.Errorf("%+v, but the server packs %d keys and saves %d", miss, len(packed), saving)
+			raised.Stop()
+			// A packed value's size is fixed. A table's varies from load to load, with the server's hash seed.
+			if len(packed) != miss.Keys || !within(miss.Memory, was, 10) || !within(miss.Memory-miss.Saving, is, 2) || !slices.Contains(packed, string(miss.Example.Key)) {
+				t.Errorf("%+v, but the server packs %d keys, from %d bytes to %d", miss, len(packed), was, is)
 			}
+			t.Logf("%s: promised %d, saved %d", args, miss.Saving, was-is)
 		}
 		for _, want := range []string{
 			"--hash-max-listpack-value 128", "--hash-max-listpack-entries 1024", "--hash-max-listpack-entries 2048", "--set-max-intset-entries 1024",
