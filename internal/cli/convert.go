@@ -40,7 +40,7 @@ An AOF keeps its commands. It becomes one file, or a multi-part folder if -o end
 Examples:
    zltool convert big.ziplist --fill -2 --depth 1 --name jobs -o jobs.rdb
    zltool convert dump.rdb --redis 6.2 -o rollback.rdb
-   zltool convert hash.dump --redis 6.2 -o old.dump
+   redis-cli DUMP user:1 | zltool convert - --redis 6.2 -o user.dump
    zltool convert appendonlydir --redis 7.0 -o rollback/`,
 		Flags: slices.Concat(
 			[]cli.Flag{

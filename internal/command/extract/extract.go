@@ -39,6 +39,8 @@ type Options struct {
 	Node     int64 // or -1 for all
 	Selector *selector.Selector
 	Walk     walk.Options
+	// ListAll has the report keep every file, and not only those that its table shows.
+	ListAll bool
 	// Save writes one file. Its name is made of numbers, never of a key.
 	Save func(name string, write func(io.Writer) error) error
 }
@@ -61,7 +63,7 @@ type key struct {
 
 // Run extracts the selected keys, damaged ones too.
 func Run(in *input.Stream, opts Options) (*Report, error) {
-	x := &extractor{opts: opts, report: Report{Files: []File{}}}
+	x := &extractor{opts: opts, report: Report{Files: []File{}, listAll: opts.ListAll}}
 	defer x.held.Close()
 	defer x.payload.Close()
 	result, err := walk.Snapshot(in, opts.Walk, walk.InOrder(x.commit).New)
@@ -92,7 +94,7 @@ func (x *extractor) commit(b *walk.Batch) error {
 		if r.First {
 			x.start(&b.Batch, r)
 		}
-		x.key.length += value.Length(&b.Batch, r)
+		x.key.length += selector.Length(&b.Batch, r)
 		x.key.size += selector.Size(r)
 		if err := add(&b.Batch, r, b.FaultsOf(i)); err != nil {
 			return err
@@ -127,7 +129,7 @@ func (x *extractor) addToPayload(b *rdb.Batch, r *rdb.Record, faults []value.Fau
 		return nil
 	}
 	f.Name, f.Size = x.name(".dump", f.Damaged), x.payload.Len()
-	x.report.Files = append(x.report.Files, *f)
+	x.report.add(*f)
 	return x.opts.Save(f.Name, func(w io.Writer) error { _, err := x.payload.WriteTo(w); return err })
 }
 
@@ -156,12 +158,13 @@ func (x *extractor) addNodes(b *rdb.Batch, r *rdb.Record, faults []value.Fault) 
 	}
 	held := x.held.Reader()
 	for _, f := range x.pending {
+		x.report.add(f)
 		data := io.LimitReader(held, f.Size)
 		if err := x.opts.Save(f.Name, func(w io.Writer) error { _, err := io.Copy(w, data); return err }); err != nil {
 			return err
 		}
 	}
-	x.report.Files, x.pending = append(x.report.Files, x.pending...), x.pending[:0]
+	x.pending = x.pending[:0]
 	x.held.Reset()
 	return nil
 }

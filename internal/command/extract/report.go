@@ -33,7 +33,17 @@ type Report struct {
 	WithoutBlob int64             `json:"without_blob,omitempty"`
 	Findings    []finding.Finding `json:"findings"`
 
+	listAll       bool
+	count         int
 	firstBlobless string
+}
+
+const filesShown = 50
+
+func (r *Report) add(f File) {
+	if r.count++; r.listAll || r.count <= filesShown {
+		r.Files = append(r.Files, f)
+	}
 }
 
 func (r *Report) addBlobless(key []byte, t rdb.Type) {
@@ -58,12 +68,12 @@ func (r *Report) Blobless() string {
 
 // Table writes the report for people.
 func (r *Report) Table(p *report.Page) {
-	const shown, keyWidth = 50, 22
+	const keyWidth = 22
 	if r.Replay != nil {
 		p.Paragraph(r.Replay.Caveat())
 	}
 	var rows [][]string
-	for _, f := range r.Files[:min(len(r.Files), shown)] {
+	for _, f := range r.Files[:min(r.count, filesShown)] {
 		key, note := "(lost)", f.Type
 		if f.Key != nil {
 			key = text.Short(*f.Key, keyWidth)
@@ -78,8 +88,8 @@ func (r *Report) Table(p *report.Page) {
 	if len(rows) > 0 {
 		p.Table([]string{"FILE", "KEY", ">BYTES", "NOTE"}, rows)
 	}
-	if more := len(r.Files) - shown; more > 0 {
+	if more := r.count - filesShown; more > 0 {
 		p.Line(text.Int(more), " more are not shown; -f json lists them.")
 	}
-	p.Line(text.Count(len(r.Files), "file"))
+	p.Line(text.Count(r.count, "file"))
 }

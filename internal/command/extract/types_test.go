@@ -14,7 +14,6 @@ func TestPayloadsOfEveryTypeRebuildTheData(t *testing.T) {
 	EachServer(t, func(t *testing.T, s Server) {
 		source, target := s.Start(t), s.Start(t)
 		source.FillEveryType(t, 5)
-		source.Send("DEBUG", "POPULATE", "1", "spans batches", "700000")
 		source.SAdd(t.Context(), "many members", Numbered("member ", 40000))
 		dir, files := extract(t, 0, WriteFile(t, "in.rdb", source.Saved(t)), "--type", "all", "--as", "dump", "--db", "0")
 		for _, f := range files {

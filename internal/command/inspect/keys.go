@@ -8,6 +8,7 @@ import (
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
+	"github.com/zltool/zltool/pkg/rdb"
 )
 
 // A Key is one that is selected, with those of its nodes that are shown.
@@ -59,9 +60,14 @@ type keyLens struct {
 // hasManyNodes is false for a type that is one or two blobs, or none.
 func hasManyNodes(kind string) bool { return kind == "list" || kind == "stream" }
 
+// mayPick spares annotating a key that is seen at once to be too short or too small.
+func mayPick(s *selector.Selector, b *rdb.Batch, r *rdb.Record) bool {
+	return s.Picks(b, r) && (!r.First || !r.Last || s.Admits(selector.Length(b, r), selector.Size(r)))
+}
+
 func (l *keyLens) commit(b *walk.Batch) error {
 	for i := range b.Records {
-		if l.opts.Selector.Picks(&b.Batch, &b.Records[i]) {
+		if mayPick(l.opts.Selector, &b.Batch, &b.Records[i]) {
 			l.add(l.enter(b, i))
 		}
 	}
@@ -77,7 +83,7 @@ func (l *keyLens) add(p part) {
 			l.blobs, l.record = nil, recordView(&p, l.opts)
 		}
 	}
-	k.Length, l.size = k.Length+value.Length(p.b, p.Record), l.size+selector.Size(p.Record)
+	k.Length, l.size = k.Length+selector.Length(p.b, p.Record), l.size+selector.Size(p.Record)
 	k.Damaged = k.Damaged || value.Unrestorable(p.b, p.Record, p.faults)
 	for n := range p.nodes() {
 		if many && inDepth && l.opts.Window.has(l.rows+k.NodeCount) || !many && (inDepth || l.opts.Window.has(l.rows)) {

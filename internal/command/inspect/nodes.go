@@ -32,7 +32,7 @@ type closeUp struct {
 func (l *closeUp) commit(b *walk.Batch) error {
 	for i := range b.Records {
 		r := &b.Records[i]
-		if !l.opts.Selector.Picks(&b.Batch, r) {
+		if !mayPick(l.opts.Selector, &b.Batch, r) {
 			continue
 		}
 		if r.First {
@@ -41,7 +41,7 @@ func (l *closeUp) commit(b *walk.Batch) error {
 		if l.matches == 0 {
 			l.add(l.enter(b, i))
 		}
-		l.length, l.size = l.length+value.Length(&b.Batch, r), l.size+selector.Size(r)
+		l.length, l.size = l.length+selector.Length(&b.Batch, r), l.size+selector.Size(r)
 		if r.Last && l.opts.Selector.Admits(l.length, l.size) {
 			l.matches++
 		}
@@ -95,15 +95,6 @@ func recordView(p *part, opts Options) View {
 	v := startView("The key's record, at the file's offsets.", opts, nil)
 	v.unit = p.unit()
 	return v
-}
-
-// addPart spares describing the fields of a huge value that are not shown.
-func (v *View) addPart(p *part) {
-	if p.rows > 0 && !v.window.overlaps(v.Total, p.rows) && (v.window.Aimed || len(p.errors()) == 0) {
-		v.Total += p.rows
-	} else {
-		v.add(p.fields())
-	}
 }
 
 // contents returns a node's decoded bytes.

@@ -1,7 +1,6 @@
 package inspect
 
 import (
-	"errors"
 	"fmt"
 	"iter"
 
@@ -12,7 +11,7 @@ import (
 )
 
 // payload inspects a DUMP payload that is longer than its footer, of any type.
-func (r *Report) payload(payload []byte, marked *int64, opts Options) error {
+func (r *Report) payload(payload []byte, marked *int64, opts Options) (err error) {
 	run := func(v func() walk.Visitor) (*walk.Result, error) { return walk.Payload(payload, opts.Walk, v) }
 	switch {
 	case opts.Node >= 0:
@@ -21,60 +20,42 @@ func (r *Report) payload(payload []byte, marked *int64, opts Options) error {
 	case marked != nil && *marked < int64(len(payload)-rdb.DumpFooterSize):
 		return r.look(&offsetLens{opts: opts}, run)
 	}
-	title, unit := "A DUMP payload of "+text.Count(len(payload), "byte")+"; --node N shows a node.", byNode
-	var blobs []View
-	_ = eachPart(payload, opts.Walk, func(p *part) error {
-		if p.unit() == byNode {
-			return errEnough
-		}
-		title, unit = "A DUMP payload of "+text.Count(len(payload), "byte")+".", p.unit()
-		for n := range p.nodes() {
-			blobs = append(blobs, p.nodeView(n, opts))
-		}
-		return nil
-	})
-	if marked != nil {
-		blobs = nil
-	} else if blobs != nil {
-		opts.Window.Skip = 0 // the pages are the blob's
-	}
-	view := newView(title, payloadFields(payload, opts.Walk), opts, marked)
-	view.unit = unit
-	r.Views = append([]View{view}, blobs...)
-	return nil
-}
-
-var errEnough = errors.New("no more parts are wanted")
-
-func eachPart(payload []byte, opts walk.Options, use func(*part) error) error {
-	var f follower
-	_, err := walk.Payload(payload, opts, walk.InOrder(func(b *walk.Batch) error {
-		for i := range b.Records {
-			if err := use(new(f.enter(b, i))); err != nil {
-				return err
-			}
-		}
-		return nil
-	}).New)
+	r.Views, err = payloadViews(payload, marked, opts)
 	return err
 }
 
-// payloadFields cover each byte once.
-func payloadFields(payload []byte, opts walk.Options) iter.Seq[Field] {
-	return func(yield func(Field) bool) {
-		a := newAnnotator(payload, 0, yield)
-		err := eachPart(payload, opts, func(p *part) error {
-			for f := range p.fields() {
-				if a.at += f.Size; !yield(f) {
-					return errEnough
+// payloadViews cover each byte once, and then show the blobs of a value that has no row of nodes.
+func payloadViews(payload []byte, marked *int64, opts Options) ([]View, error) {
+	title := "A DUMP payload of " + text.Count(len(payload), "byte")
+	whole, end := startView(title+"; --node N shows a node.", opts, marked), int64(0)
+	whole.unit = byNode
+	var f follower
+	var blobs []View
+	_, err := walk.Payload(payload, opts.Walk, walk.InOrder(func(b *walk.Batch) error {
+		for i := range b.Records {
+			p := f.enter(b, i)
+			if p.unit() == byEntry {
+				whole.Title, whole.unit = title+".", byEntry
+				for n := range p.nodes() {
+					if marked == nil {
+						blobs, whole.window.Skip = append(blobs, p.nodeView(n, opts)), 0 // the pages are the blob's
+					}
 				}
 			}
-			return nil
-		})
-		if err != nil {
-			return
+			whole.addPart(&p)
+			end = p.end
 		}
-		footer, _ := rdb.ParseDumpFooter(payload)
+		return nil
+	}).New)
+	whole.add(footerFields(payload, end))
+	return append([]View{whole}, blobs...), err
+}
+
+// footerFields cover all that follows the value.
+func footerFields(payload []byte, end int64) iter.Seq[Field] {
+	footer, _ := rdb.ParseDumpFooter(payload)
+	return func(yield func(Field) bool) {
+		a := newAnnotator(payload[end:], end, yield)
 		a.field(unparsed, a.left()-rdb.DumpFooterSize, "")
 		a.number("version", 2)
 		if fault := footer.ChecksumFault(); fault != nil {

@@ -61,6 +61,7 @@ type View struct {
 	unit   string
 	full   bool
 	window Window
+	recent []Field // the last few, in case the window moves to what is added next
 }
 
 const (
@@ -91,13 +92,28 @@ func (v *View) add(fields iter.Seq[Field]) {
 	if !v.window.Aimed {
 		v.aim(fields)
 	}
+	var last [around]Field
+	first := v.Total
 	for f := range fields {
 		if v.window.has(v.Total) {
 			v.Fields = append(v.Fields, v.keep(f))
 		}
+		last[v.Total%around] = f
 		v.Total++
 	}
+	for row := max(first, v.Total-around); row < v.Total && !v.window.Aimed; row++ {
+		v.recent = append(v.recent[max(len(v.recent)+1-around, 0):], v.keep(last[row%around]))
+	}
 	v.Skip, v.Shown = v.window.Skip, int64(len(v.Fields))
+}
+
+// addPart spares describing the fields of a huge value that are not shown.
+func (v *View) addPart(p *part) {
+	if p.rows > 0 && !v.window.overlaps(v.Total, p.rows) && (v.window.Aimed || len(p.errors()) == 0) {
+		v.Total, v.recent = v.Total+p.rows, nil
+	} else {
+		v.add(p.fields())
+	}
 }
 
 // aim moves the window to the marked byte, or else to the first fault.
@@ -109,11 +125,22 @@ func (v *View) aim(fields iter.Seq[Field]) {
 				w.Limit = 2*around + 1
 			}
 			if v.Marked != nil || !w.has(row+around) {
-				w.Skip, v.Fields = max(row-around, v.Total), v.Fields[:0]
+				v.moveTo(row - around)
 			}
 			return
 		}
 		row++
+	}
+}
+
+// moveTo starts the window at a row, or as near as the recent fields reach.
+func (v *View) moveTo(row int64) {
+	oldest := v.Total - int64(len(v.recent))
+	v.window.Skip, v.Fields = max(row, oldest), v.Fields[:0]
+	for i, f := range v.recent {
+		if v.window.has(oldest + int64(i)) {
+			v.Fields = append(v.Fields, f)
+		}
 	}
 }
 

@@ -53,3 +53,18 @@ func TestALongFieldKeepsItsStartAndItsFault(t *testing.T) {
 		t.Errorf("--full keeps %d lines and %d hex digits", len(full.lines), len(full.Hex))
 	}
 }
+
+func TestTheWindowReachesBackIntoAnEarlierPart(t *testing.T) {
+	t.Parallel()
+	v := startView("", Options{Window: Window{Limit: 10}}, nil)
+	for row := range int64(30) {
+		f := Field{Offset: row, Size: 1, data: []byte{0}}
+		if row == 20 {
+			f.BadOffset = &row
+		}
+		v.add(slices.Values([]Field{f}))
+	}
+	if v.Paging != (Paging{20 - around, 10, 30}) || v.Fields[0].Offset != 20-around || v.Fields[around].BadOffset == nil {
+		t.Errorf("%+v from offset %d", v.Paging, v.Fields[0].Offset)
+	}
+}
