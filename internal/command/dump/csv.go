@@ -38,8 +38,19 @@ func (s *csvStyle) begin(out *sink, k *key, _ int, first bool) {
 }
 
 func (s *csvStyle) elements(out *sink, k *key, b *rdb.Batch, items []rdb.Item, _ bool) {
-	for r := range s.rows.elements(k, b, items) {
-		s.line(out, k, r)
+	noName, noDetail := ",", "\n"
+	if s.typed {
+		noName, noDetail = ",,", ",\n"
+	}
+	for index, v := range numbered(k, b, items) {
+		s.startLine(out, k, partElement)
+		if out.buf = append(packed.AppendInt(out.buf, index), noName...); v.IsInt {
+			out.buf = packed.AppendInt(out.buf, v.Int)
+		} else {
+			out.cell(v.Str)
+		}
+		out.print(noDetail)
+		out.spill()
 	}
 }
 
@@ -51,26 +62,25 @@ func (s *csvStyle) line(out *sink, k *key, r *row) {
 	if s.upToValue(out, k, r); r.hasValue {
 		out.cell(r.value)
 	}
-	if s.typed {
-		out.buf = append(append(out.buf, ','), r.detail...)
-	}
-	out.print("\n")
+	out.buf = append(append(append(out.buf, ','), r.detail...), '\n')
 	out.spill()
 }
 
-func (s *csvStyle) upToValue(out *sink, k *key, r *row) {
+func (s *csvStyle) startLine(out *sink, k *key, p part) {
 	if out.buf = append(out.buf, s.beforeKey...); len(k.Name) > piece {
 		out.cell(k.Name)
 	}
 	if out.buf = append(out.buf, s.afterKey...); s.typed {
-		out.buf = append(append(out.buf, r.part...), ',')
+		out.buf = append(append(out.buf, p...), ',')
 	}
+}
+
+func (s *csvStyle) upToValue(out *sink, k *key, r *row) {
+	s.startLine(out, k, r.part)
 	if out.buf = append(append(out.buf, r.index...), ','); r.hasName {
 		out.cell(r.name)
 	}
-	if s.typed {
-		out.print(",")
-	}
+	out.print(",")
 }
 
 func (s *csvStyle) end(out *sink, k *key) {

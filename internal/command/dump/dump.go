@@ -42,12 +42,17 @@ func Run(w io.Writer, in *input.Stream, opts Options) (Outcome, error) {
 		return Outcome{}, err
 	}
 	gate := &restore.Gate{Rules: rules, Noun: opts.Selector.Noun()}
-	d := &dumper{printer: printer{out: sink{w: w}, style: styleOf(opts, gate)}, selector: opts.Selector}
+	d := &dumper{printer: printer{out: sink{w: w}}, selector: opts.Selector}
+	d.use(styleOf(opts, gate))
 	if opts.Format == RESP {
 		d.restore = gate
 	}
 	defer d.close()
-	result, err := walk.Snapshot(in, opts.Walk, func() walk.Visitor { return &worker{printer: printer{style: styleOf(opts, gate)}, d: d} })
+	result, err := walk.Snapshot(in, opts.Walk, func() walk.Visitor {
+		w := &worker{d: d}
+		w.use(styleOf(opts, gate))
+		return w
+	})
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -105,7 +110,7 @@ func (d *dumper) part(b *walk.Batch, s *step, body []byte) {
 	k, r := &d.key, &b.Records[s.record]
 	if r.First {
 		k.open(&b.Batch, r, d.selector.Typed())
-		if d.leftOut = false; k.unlisted || k.kind == stream && !s.ready || d.restore != nil && k.membersExpire {
+		if d.leftOut = false; k.unlisted || k.kind == stream || d.restore != nil && k.membersExpire {
 			k.payload = &d.payload
 		}
 	}
@@ -127,7 +132,8 @@ func (d *dumper) part(b *walk.Batch, s *step, body []byte) {
 	if s.ready && !k.unlisted {
 		d.join(&s.key, body)
 	} else {
-		d.body(b, s.record)
+		d.judge(b, s.record)
+		d.body(b, r)
 	}
 	if wanted := d.wants(k, k.length, k.size); d.holding && (wanted || r.Last) {
 		d.leftOut = !wanted || !d.admits()
@@ -163,7 +169,7 @@ func (d *dumper) admits() bool { return d.restore == nil || d.restore.Admit(&d.k
 func (d *dumper) join(done *key, body []byte) {
 	k := &d.key
 	if k.kind == list && k.length > 0 && done.length > 0 {
-		d.out.print(d.style.separator())
+		d.out.print(d.quick.separator())
 	}
 	d.out.write(body)
 	k.length, k.size, k.entries = k.length+done.length, k.size+done.size, k.entries+done.entries

@@ -14,10 +14,9 @@ type jsonStyle struct {
 	memberExpiry []byte // an array that goes beside the members
 }
 
-func (*jsonStyle) standsAlone(k *key) bool { return k.kind != stream && !k.membersExpire }
-func (*jsonStyle) separator() string       { return "," }
-func (*jsonStyle) endPart(*sink, *key)     {}
-func (*jsonStyle) close()                  {}
+func (*jsonStyle) separator() string   { return "," }
+func (*jsonStyle) endPart(*sink, *key) {}
+func (*jsonStyle) close()              {}
 
 // contents is what opens and closes a value of each kind.
 var contents = [...]struct{ open, shut string }{
@@ -43,7 +42,11 @@ func (s *jsonStyle) begin(out *sink, k *key, _ int, first bool) {
 		dst = append(append(append(dst, `,"type":"`...), k.typ.Kind()...), '"')
 		s.stream, s.memberExpiry = jsonStream{}, s.memberExpiry[:0]
 	}
-	dst = append(append(dst, `,"encoding":"`...), k.typ.Encoding()...)
+	if k.typ == rdb.TypeListQuicklist || k.typ == rdb.TypeListQuicklist2 {
+		dst = append(dst, `,"encoding":"quicklist`...) // spares the usual case a look-up
+	} else {
+		dst = append(append(dst, `,"encoding":"`...), k.typ.Encoding()...)
+	}
 	if k.HasExpiry {
 		dst = packed.AppendInt(append(dst, `","expire_ms":`...), k.ExpireMs)
 	} else {
@@ -54,19 +57,38 @@ func (s *jsonStyle) begin(out *sink, k *key, _ int, first bool) {
 
 func (*jsonStyle) elements(out *sink, _ *key, b *rdb.Batch, items []rdb.Item, first bool) {
 	each(b, items, func(v packed.Value) bool {
-		buf := out.buf
 		if !first {
-			buf = append(buf, ',')
+			out.print(",")
 		}
-		switch first = false; {
-		case v.IsInt:
-			out.buf = append(packed.AppendInt(append(buf, '"'), v.Int), '"')
-		case len(v.Str) <= piece:
-			out.buf = text.AppendJSON(buf, v.Str)
+		first = false
+		out.jsonValue(v)
+		out.spill()
+		return true
+	})
+}
+
+func (s *jsonStyle) values(out *sink, k *key, b *rdb.Batch, items []rdb.Item) {
+	if k.kind == set {
+		s.elements(out, k, b, items, true)
+		return
+	}
+	opening, comma, isName := `,{"field":`, 1, true
+	if k.kind == zset {
+		opening = `,{"member":`
+	}
+	each(b, items, func(v packed.Value) bool {
+		switch {
+		case isName:
+			out.print(opening[comma:])
+			out.jsonValue(v)
+		case k.kind == zset:
+			out.buf = append(appendPackedScore(append(out.buf, `,"score":"`...), v), `"}`...)
 		default:
-			out.buf = buf
-			out.json(v.Str)
+			out.print(`,"value":`)
+			out.jsonValue(v)
+			out.print("}")
 		}
+		comma, isName = 0, !isName
 		out.spill()
 		return true
 	})

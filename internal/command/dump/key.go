@@ -57,7 +57,9 @@ type key struct {
 
 // open makes k the key whose first part is r. Without --type, a list is only its elements.
 func (k *key) open(b *rdb.Batch, r *rdb.Record, typed bool) {
-	*k = key{Key: restore.Key{DB: int(r.DB), Name: b.Key(r), ExpireMs: r.ExpireMs, HasExpiry: r.HasExpiry}, typ: r.Type, kind: kinds[r.Type%value.TypeCount]}
+	*k = key{}
+	k.DB, k.Name, k.ExpireMs, k.HasExpiry = int(r.DB), b.Key(r), r.ExpireMs, r.HasExpiry
+	k.typ, k.kind = r.Type, kinds[r.Type%value.TypeCount]
 	k.unlisted = typed && (k.kind == opaque || value.HasKeyMetadata(b, r))
 	k.membersExpire = k.kind == set && k.typ.EntriesExpire()
 	switch r.Type {
@@ -71,6 +73,15 @@ func (k *key) open(b *rdb.Batch, r *rdb.Record, typed bool) {
 // refersToTemplate reports whether a key's fields are named by an earlier record.
 func (k *key) refersToTemplate() bool {
 	return k.typ == rdb.TypeHashTmplLPRef || k.typ == rdb.TypeHashTmplArrayRef
+}
+
+// isOnlyValues reports whether the values of a key's items are all that its entries hold.
+func (k *key) isOnlyValues() bool {
+	switch k.typ {
+	case rdb.TypeSet, rdb.TypeSetIntset, rdb.TypeSetListpack, rdb.TypeHashListpack, rdb.TypeHashZiplist, rdb.TypeZSetListpack, rdb.TypeZSetZiplist:
+		return true
+	}
+	return false
 }
 
 // mayBeMadeUp reports whether the search after damage found a key that is only

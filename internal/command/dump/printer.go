@@ -1,6 +1,8 @@
 package dump
 
 import (
+	"slices"
+
 	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/value"
@@ -12,21 +14,41 @@ import (
 type printer struct {
 	out    sink
 	style  style
-	key    key // being printed
+	key    key        // being printed
+	quick  quickStyle // the style, if it is one
 	reader rdb.EntryReader
 	take   func(rdb.Entry, error) bool // takeEntry, made once
 }
 
-// body prints what one part of the key holds, as far as it is intact. It reports
-// false if it stopped, as out was full.
-func (p *printer) body(b *walk.Batch, record int) bool {
+func (p *printer) use(s style) {
+	p.style, p.take = s, p.takeEntry
+	p.quick, _ = s.(quickStyle)
+}
+
+// judge notes what is wrong with the next part of the key.
+func (p *printer) judge(b *walk.Batch, record int) {
 	k, r := &p.key, &b.Records[record]
-	k.doubtful = isDamaged(b, record)
-	k.damaged, k.size = k.damaged || k.doubtful || k.mayBeMadeUp(r), k.size+selector.Size(r)
+	k.doubtful = value.Damaged(&b.Batch, r) || len(b.Faults) > 0 && k.kind != list && hasError(b.FaultsOf(record))
+	k.damaged = k.damaged || k.doubtful || k.mayBeMadeUp(r)
+}
+
+// hasError reports whether a value is wrong in sound bytes, as by a duplicate member.
+func hasError(faults []value.Fault) bool {
+	return slices.ContainsFunc(faults, func(f value.Fault) bool { return f.Severity == finding.Error && f.Code != finding.CodeDuplicateKey })
+}
+
+// body prints what that part holds, as far as it is intact. It reports false if
+// it stopped, as out was full.
+func (p *printer) body(b *walk.Batch, r *rdb.Record) bool {
+	k := &p.key
+	k.size += selector.Size(r)
 	switch k.kind {
 	case list:
-		p.style.elements(&p.out, k, &b.Batch, b.Items(r), k.length == 0)
-		k.length += selector.Length(&b.Batch, r)
+		items := b.Items(r)
+		p.style.elements(&p.out, k, &b.Batch, items, k.length == 0)
+		for i := range items {
+			k.length += int64(items[i].Count)
+		}
 		return true
 	case opaque:
 		k.length += selector.Length(&b.Batch, r)
@@ -34,8 +56,10 @@ func (p *printer) body(b *walk.Batch, record int) bool {
 	case stream:
 		k.unlisted = k.unlisted || value.HasProducers(&b.Batch, r)
 	}
-	if p.take == nil {
-		p.take = p.takeEntry
+	if p.quick != nil && r.First && r.Last && !k.doubtful && !k.unlisted && k.isOnlyValues() {
+		p.quick.values(&p.out, k, &b.Batch, b.Items(r))
+		k.length = selector.Length(&b.Batch, r)
+		return true
 	}
 	p.reader.Entries(&b.Batch, r)(p.take)
 	p.style.endPart(&p.out, k)
@@ -51,22 +75,4 @@ func (p *printer) takeEntry(e rdb.Entry, err error) bool {
 	p.key.count(e)
 	p.out.spill()
 	return !p.out.full()
-}
-
-// isDamaged reports whether a part lost entries or may hold wrong ones. In a list
-// only the bytes tell: a server that miscounts a node does not change what it holds.
-func isDamaged(b *walk.Batch, record int) bool {
-	r := &b.Records[record]
-	if value.Damaged(&b.Batch, r) {
-		return true
-	}
-	if len(b.Faults) == 0 || r.Type.IsList() {
-		return false
-	}
-	for _, f := range b.FaultsOf(record) {
-		if f.Severity == finding.Error && f.Code != finding.CodeDuplicateKey {
-			return true
-		}
-	}
-	return false
 }

@@ -21,12 +21,11 @@ type respStyle struct {
 }
 
 // adders are the commands that take any number of entries.
-var adders = [...]string{str: "SET", hash: "HSET", set: "SADD", zset: "ZADD", array: "ARMSET"}
+var adders = [...]string{list: "RPUSH", str: "SET", hash: "HSET", set: "SADD", zset: "ZADD", array: "ARMSET"}
 
-func (*respStyle) standsAlone(k *key) bool { return k.kind != stream && !k.membersExpire }
-func (*respStyle) separator() string       { return "" }
-func (*respStyle) finish(*sink, int64)     {}
-func (s *respStyle) close()                { s.stream.close() }
+func (*respStyle) separator() string   { return "" }
+func (*respStyle) finish(*sink, int64) {}
+func (s *respStyle) close()            { s.stream.close() }
 
 func (s *respStyle) begin(out *sink, k *key, lastDB int, first bool) {
 	if db := s.Target(k.DB); first || db != s.Target(lastDB) {
@@ -62,28 +61,40 @@ func (s *respStyle) name(out *sink, k *key) {
 	out.print("\r\n")
 }
 
-// elements writes RPUSH commands.
 func (s *respStyle) elements(out *sink, k *key, b *rdb.Batch, items []rdb.Item, _ bool) {
-	if k.unlisted {
-		return
+	if !k.unlisted {
+		s.values(out, k, b, items)
 	}
+}
+
+func (s *respStyle) values(out *sink, k *key, b *rdb.Batch, items []rdb.Item) {
 	var left, room int // in all, and in the command begun
 	for i := range items {
 		left += int(items[i].Count)
 	}
+	var member packed.Value // which ZADD takes after its score
+	scored := k.kind == zset
 	each(b, items, func(v packed.Value) bool {
 		if room == 0 {
-			room = min(left, resp.MaxPush)
+			room = min(left, resp.MaxPush) // which is even, so no pair is parted
 			left -= room
-			s.command(out, "RPUSH", k, room)
+			s.start(out, k)
+			s.command(out, adders[k.kind], k, room)
 		}
 		switch room--; {
-		case v.IsInt:
+		case !scored && v.IsInt: // spares a queue of ids a call for each
 			out.buf = resp.AppendInt(out.buf, v.Int)
-		case len(v.Str) <= piece:
-			out.buf = resp.AppendBulk(out.buf, v.Str)
+		case !scored:
+			out.bulkValue(v)
+		case room%2 == 1:
+			member = v
 		default:
-			out.bulk(v.Str)
+			if !v.IsInt {
+				s.digits = appendPackedScore(s.digits[:0], v)
+				v.Str = s.digits
+			}
+			out.bulkValue(v)
+			out.bulkValue(member)
 		}
 		out.spill()
 		return true

@@ -81,26 +81,22 @@ func (r *row) expiring(has bool, ms int64) *row {
 	return r
 }
 
-// elements yields a row for each element of a list's sound items.
-func (m *rowMaker) elements(k *key, b *rdb.Batch, items []rdb.Item) iter.Seq[*row] {
-	return func(yield func(*row) bool) {
-		index := uint64(k.length)
+// numbered yields the elements of a list's sound items, each with its index.
+// They need no row, which would take most of the time.
+func numbered(k *key, b *rdb.Batch, items []rdb.Item) iter.Seq2[int64, packed.Value] {
+	return func(yield func(int64, packed.Value) bool) {
+		index := k.length
 		for i := range items {
 			if !items[i].Sound() {
 				continue
 			}
 			for v := range b.Values(&items[i]) {
-				if v.IsInt {
-					m.digits = packed.AppendInt(m.digits[:0], v.Int)
-					v.Str = m.digits
-				}
-				if !yield(m.start(partElement).at(index).holding(v.Str)) {
+				if !yield(index, v) {
 					return
 				}
 				index++
 			}
 		}
-		m.start("") // it would keep a huge batch alive
 	}
 }
 
@@ -132,7 +128,7 @@ func (m *rowMaker) each(k *key, e rdb.Entry, use func(*row)) {
 	default:
 		use(m.bookkeeping(e))
 	}
-	m.start("")
+	m.start("") // it would keep a huge batch alive
 }
 
 // bookkeeping returns the row of what follows a stream's entries.

@@ -104,6 +104,28 @@ func (s *sink) json(p []byte) {
 	}
 }
 
+func (s *sink) jsonValue(v packed.Value) {
+	switch {
+	case v.IsInt:
+		s.buf = append(packed.AppendInt(append(s.buf, '"'), v.Int), '"')
+	case len(v.Str) <= piece:
+		s.buf = text.AppendJSON(s.buf, v.Str)
+	default:
+		s.json(v.Str)
+	}
+}
+
+func (s *sink) bulkValue(v packed.Value) {
+	switch {
+	case v.IsInt:
+		s.buf = resp.AppendInt(s.buf, v.Int)
+	case len(v.Str) <= piece:
+		s.buf = resp.AppendBulk(s.buf, v.Str)
+	default:
+		s.bulk(v.Str)
+	}
+}
+
 // bulk is [resp.AppendBulk] for a string of any size.
 func (s *sink) bulk(p []byte) {
 	s.buf = resp.AppendLength(s.buf, len(p))

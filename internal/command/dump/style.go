@@ -2,6 +2,7 @@ package dump
 
 import (
 	"github.com/zltool/zltool/internal/command/shared/restore"
+	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -21,12 +22,6 @@ const (
 
 // A style prints one format, on one core.
 type style interface {
-	// standsAlone reports whether a key's elements or entries can be printed without
-	// knowing what came before them, and so on any core. Another core's style may then
-	// begin and end the key. A list's parts are joined by separator.
-	standsAlone(k *key) bool
-	separator() string
-
 	// begin starts a key, after one in lastDB unless it is the first.
 	begin(out *sink, k *key, lastDB int, first bool)
 	// elements prints the sound items of a list. first says that none was printed yet.
@@ -54,13 +49,26 @@ func styleOf(opts Options, gate *restore.Gate) style {
 	return &tableStyle{typed: typed, onlyLists: opts.Selector.OnlyLists()}
 }
 
+// A quickStyle can print elements and entries without knowing what came before them,
+// and so on any core. Another core's style may then begin and end the key.
+type quickStyle interface {
+	// separator joins the parts of a list.
+	separator() string
+	// values prints a whole, sound key for which isOnlyValues holds, faster than by entries.
+	values(out *sink, k *key, b *rdb.Batch, items []rdb.Item)
+}
+
+// appendPackedScore appends a score that lies in a sound blob.
+func appendPackedScore(dst []byte, v packed.Value) []byte {
+	score, _ := rdb.PackedScore(v)
+	return text.AppendScore(dst, score)
+}
+
 // inOrder is embedded by the styles that number or gather elements.
 type inOrder struct{}
 
-func (inOrder) standsAlone(*key) bool { return false }
-func (inOrder) separator() string     { return "" }
-func (inOrder) endPart(*sink, *key)   {}
-func (inOrder) close()                {}
+func (inOrder) endPart(*sink, *key) {}
+func (inOrder) close()              {}
 
 // each passes every element of the sound items to use. It calls the iterators
 // itself, since a range loop would copy each value once more.

@@ -31,13 +31,15 @@ const (
 func (s *tableStyle) begin(*sink, *key, int, bool) { s.preview = "" }
 
 func (s *tableStyle) elements(_ *sink, k *key, b *rdb.Batch, items []rdb.Item, _ bool) {
-	for r := range s.maker.elements(k, b, items) {
+	for _, v := range numbered(k, b, items) {
 		if s.previewIsFull() {
-			break
+			return
 		}
-		s.show(r)
+		if v.IsInt {
+			v.Str = v.AppendText(nil)
+		}
+		s.show(&row{part: partElement, value: v.Str, hasValue: true})
 	}
-	s.maker.start("")
 }
 
 func (s *tableStyle) entry(_ *sink, k *key, e rdb.Entry) {

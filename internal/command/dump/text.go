@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -39,8 +40,14 @@ func (s *textStyle) begin(out *sink, k *key, _ int, first bool) {
 }
 
 func (s *textStyle) elements(out *sink, k *key, b *rdb.Batch, items []rdb.Item, _ bool) {
-	for r := range s.rows.elements(k, b, items) {
-		textLine(out, r)
+	for index, v := range numbered(k, b, items) {
+		if out.buf = append(packed.AppendInt(out.buf, index), ") "...); v.IsInt {
+			out.buf = packed.AppendInt(out.buf, v.Int)
+		} else {
+			out.quote(v.Str)
+		}
+		out.print("\n")
+		out.spill()
 	}
 }
 

@@ -2,7 +2,6 @@ package dump
 
 import (
 	"github.com/zltool/zltool/internal/command/shared/selector"
-	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -39,23 +38,24 @@ func (w *worker) Work(b *walk.Batch) {
 		}
 		whole := r.First && r.Last
 		k.open(&b.Batch, r, typed)
+		w.judge(b, i)
+		sound := !k.damaged
 		// What a damaged value claims to hold is not what is printed of it.
-		sound := !isDamaged(b, i) && !k.mayBeMadeUp(r)
 		measured := whole && (sound || k.kind == list)
 		if measured && mustHold && !w.d.wants(k, selector.Length(&b.Batch, r), selector.Size(r)) {
 			continue
 		}
 		certain := measured && (w.d.restore == nil || w.d.restore.Routine(&k.Key))
-		early := w.canPrint(b, r, sound)
+		early := w.canPrint(b, r)
 		if early && certain && sound && k.DB == db {
-			if w.style.begin(&w.out, k, db, false); w.body(b, i) && !k.damaged {
+			if w.style.begin(&w.out, k, db, false); w.body(b, r) && !k.damaged {
 				w.style.end(&w.out, k)
 				w.tally.add(k)
 				continue
 			}
 			early = false
 		}
-		if early = early && w.body(b, i); !early {
+		if early = early && w.body(b, r); !early {
 			w.out.buf = w.out.buf[:from]
 		}
 		w.steps = append(w.steps, step{i, from, len(w.out.buf), early, *k})
@@ -69,12 +69,12 @@ func (w *worker) Work(b *walk.Batch) {
 }
 
 // canPrint reports whether a part needs nothing that came before it.
-func (w *worker) canPrint(b *walk.Batch, r *rdb.Record, sound bool) bool {
+func (w *worker) canPrint(b *walk.Batch, r *rdb.Record) bool {
 	k := &w.key
-	if b.Huge || len(k.Name) > piece || k.unlisted || w.out.full() || !w.style.standsAlone(k) {
+	if b.Huge || len(k.Name) > piece || k.unlisted || w.out.full() || w.quick == nil {
 		return false
 	}
-	return k.kind == list || r.First && r.Last && sound && !k.refersToTemplate() && (k.kind != stream || !value.HasProducers(&b.Batch, r))
+	return k.kind == list || r.First && r.Last && !k.damaged && !k.refersToTemplate() && k.kind != stream && !k.membersExpire
 }
 
 // Commit implements [walk.Visitor].

@@ -24,6 +24,7 @@ var (
 	mebibytes = flag.Int64("mib", 256, "the size of each workload")
 	rounds    = flag.Int("rounds", 5, "how often each command runs")
 	only      = flag.String("only", "", "run only the rows of one `kind`: rdb or aof")
+	workloads = flag.String("workload", "*", "run only the snapshot samples that match this `pattern`")
 	saveAOF   = flag.String("save-aof", "", "write the queue traffic to this `file`, and time nothing")
 )
 
@@ -70,17 +71,20 @@ func run() error {
 }
 
 func snapshotRows(file string) error {
-	paths, _ := filepath.Glob(filepath.Join(*samples, "*.rdb"))
+	paths, _ := filepath.Glob(filepath.Join(*samples, *workloads+".rdb"))
 	if len(paths) == 0 {
-		return errors.New("there is nothing to run: see -samples")
+		return errors.New("there is nothing to run: see -samples and -workload")
 	}
 	for _, path := range paths {
 		if err := grow(path, file); err != nil {
 			return err
 		}
-		err := compare(strings.TrimSuffix(filepath.Base(path), ".rdb"), file,
-			checker(checkRDB), zltool("check"), zltool("dump -f jsonl"), zltool("dump -f resp"), zltool("stats"))
-		if err != nil {
+		name := strings.TrimSuffix(filepath.Base(path), ".rdb")
+		rows := []row{checker(checkRDB), zltool("check"), zltool("dump -f jsonl"), zltool("dump -f resp"), zltool("stats")}
+		if name == "all-types" {
+			rows = append(rows, zltool("dump --type all -f jsonl"), zltool("dump --type all -f resp"), zltool("stats --type all"), filterRow(file), diffRow(file))
+		}
+		if err := compare(name, file, rows...); err != nil {
 			return err
 		}
 	}

@@ -32,6 +32,14 @@ func zltool(command string) row {
 	return row{command, false, toTheEnd(*program, strings.Fields(command)...)}
 }
 
+// filterRow copies every key to a file beside the input.
+func filterRow(file string) row {
+	return row{"filter", false, toTheEnd(*program, "filter", "--force", "-o", file+".filtered")}
+}
+
+// diffRow reads the file twice.
+func diffRow(file string) row { return row{"diff", false, toTheEnd(*program, "diff", file)} }
+
 func toTheEnd(name string, args ...string) func(string) (time.Duration, *os.ProcessState, error) {
 	return func(file string) (time.Duration, *os.ProcessState, error) {
 		cmd := exec.Command(name, args...) // its output goes to the null device
