@@ -75,10 +75,11 @@ func (e *env) filter(c *cli.Context, opts filter.Options) error {
 	defer plan.Close()
 	report := plan.Report()
 	e.settle(report.Exit())
-	if report.Magic != "" { // every input was read
-		if err = opts.Selector.Missing(report.Status != finding.OK); err != nil && report.Status == finding.OK {
-			return err
-		}
+	// A named key that damage may have taken is no reason to withhold the others.
+	if err = opts.Selector.Missing(report.Status != finding.OK); err != nil && report.Exit() == finding.ExitOK {
+		return err
+	} else if report.Refused != "" {
+		err = nil
 	}
 	done := report.Refused == "" && e.output != ""
 	if done {
@@ -107,7 +108,11 @@ func (e *env) writePlan(plan *filter.Plan) (err error) {
 	outputs := plan.Report().Outputs
 	if e.toFolder() {
 		if err = os.Mkdir(e.output, 0o777); err == nil {
-			defer func() { _ = os.Remove(e.output) }() // which fails once it has files
+			defer func() {
+				if err != nil {
+					_ = os.Remove(e.output) // which fails once it has files
+				}
+			}()
 		} else if !errors.Is(err, fs.ErrExist) {
 			return err
 		}
@@ -132,7 +137,7 @@ func (e *env) writePlan(plan *filter.Plan) (err error) {
 	return nil
 }
 
-// createIn is create, or with a name that for a file in the folder of -o.
+// createIn starts the file of that name in the folder of -o, or with no name -o itself.
 func (e *env) createIn(name string) (*destination, error) {
 	if name == "" {
 		return e.create()

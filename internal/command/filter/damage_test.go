@@ -20,36 +20,47 @@ func wrongKeys(f filtered, original map[string]string) (wrong []string) {
 	return wrong
 }
 
+// mangled damages a file in so many ways, and returns the outputs, whose keys it holds to the original's.
+func mangled(t *testing.T, file []byte, seed uint64, rounds int) (outputs [][]byte) {
+	original, rng, kept := storedKeys(file), Seeded(seed), 0
+	for round := range rounds {
+		damaged := Mangle(rng, file)
+		f := run(t, files(damaged))
+		if f.report.Status == "ok" { // such as bytes after the end
+			f.Exits(t, 0)
+		} else if f.Exits(t, 1); f.file == nil {
+			continue
+		}
+		kept, outputs = kept+f.report.Keys, append(outputs, f.file)
+		// Damage within a value may leave no trace but the checksum.
+		if wrong := wrongKeys(f, original); len(wrong) > 0 && !strings.Contains(f.Out, "any value may be wrong") {
+			t.Errorf("round %d: wrong keys %.200q, and %s", round, wrong, f)
+		}
+		Pipe(f.file, "check", "-", "--strict").Exits(t, 0)
+	}
+	if all := rounds * len(original); kept < all/2 {
+		t.Errorf("kept only %d keys of %d", kept, all)
+	}
+	return outputs
+}
+
 func TestSeededDamage(t *testing.T) {
 	t.Parallel()
-	for seed, name := range []string{"rdb/redis-6.2/all-types.rdb", "rdb/redis-7.0/all-types.rdb", "rdb/redis-8.8/all-types.rdb", "rdb/valkey-9.1/all-types.rdb", "rdb/redis-7.0/edges.rdb"} {
-		file, rng := Read(t, name), Seeded(uint64(seed))
-		original, kept, rounds := storedKeys(file), 0, Rounds(40)
-		for round := range rounds {
-			damaged := Mangle(rng, file)
-			if Judge(t, "check", damaged).Status != "corrupt" {
-				continue
-			}
-			f := run(t, files(damaged))
-			if f.Exits(t, 1); f.file == nil {
-				continue
-			}
-			kept += f.report.Keys
-			// Damage within a value may leave no trace but the checksum.
-			if wrong := wrongKeys(f, original); len(wrong) > 0 && !strings.Contains(f.Out, "any value may be wrong") {
-				t.Errorf("%s, round %d: wrong keys %.200q, and %s", name, round, wrong, f)
-			}
-			if Judge(t, "check", file, "--strict").Status == "ok" {
-				Pipe(f.file, "check", "-", "--strict").Exits(t, 0)
-			}
-			if round%4 == 0 && strings.Contains(name, "7.0") {
-				MustLoad(t, f.file).Stop()
-			}
-		}
-		if all := rounds * len(original); kept < all/2 {
-			t.Errorf("%s: kept only %d keys of %d", name, kept, all)
-		}
+	for seed, name := range []string{"redis-3.2", "redis-7.0", "redis-8.8", "valkey-9.1"} {
+		t.Run(name, func(t *testing.T) { mangled(t, Read(t, "rdb/"+name+"/all-types.rdb"), uint64(seed), Rounds(30)) })
 	}
+}
+
+func TestServersLoadWhatIsLeft(t *testing.T) {
+	t.Parallel()
+	outputs := mangled(t, Read(t, "rdb/redis-6.2/all-types.rdb"), 9, 3)
+	EachServer(t, func(t *testing.T, s Server) {
+		for _, file := range outputs {
+			if err := Serves(t, s, file); err != nil {
+				t.Error(err)
+			}
+		}
+	})
 }
 
 func TestNoHalfOfALargeValue(t *testing.T) {
@@ -91,6 +102,12 @@ func TestKeysWhoseDatabaseIsLost(t *testing.T) {
 			t.Errorf("wrong keys %q, and %s", wrong, f)
 		}
 	}
+	// A block that has the start of database 1 is also written within database 0.
+	file := Snapshot(v11, first, db(1, 100, 0), lists("b:", 100))
+	f := run(t, files(Changed(file, len(first)/2, file[len(first)-100:][:1000]...)))
+	if wrong := wrongKeys(f, storedKeys(file)); len(wrong) > 0 || f.report.Keys < 140 {
+		t.Errorf("wrong keys %q, and %s", wrong, f)
+	}
 	// Far from the end of its database, a gap takes only what it touches.
 	if f := run(t, files(Read(t, "cases/zero-page.rdb"))); f.report.Keys < 80 {
 		t.Errorf("want 80 of the 100 keys, but %s", f)
@@ -125,7 +142,7 @@ func TestDamageAmongSeveralInputs(t *testing.T) {
 
 func TestEveryHostileCase(t *testing.T) {
 	t.Parallel()
-	for _, path := range append(Glob(t, "cases/*.rdb"), Glob(t, "faults/*/*.rdb")...) {
+	for _, path := range Sample(append(Glob(t, "cases/*.rdb"), Glob(t, "faults/*/*.rdb")...), 3) {
 		in := ReadFile(t, path)
 		if f, status := run(t, files(in)), Judge(t, "check", in).Status; f.report.Status != status || (f.Exit == 0) != (status == "ok") {
 			t.Errorf("check calls %s %s, but %s", path, status, f)

@@ -12,22 +12,18 @@ import (
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-type leftOut struct {
-	Key    *text.Bytes
-	Reason string
+type report struct {
+	Status  string
+	Keys    int
+	LeftOut []struct{ Key *text.Bytes } `json:"left_out"`
+	Omitted map[string]int
 }
 
 // filtered is what one run did. Its file is nil if none was written.
 type filtered struct {
 	Outcome
 	file   []byte
-	report struct {
-		Status, Magic string
-		Keys          int
-		Conflicts     []leftOut
-		LeftOut       []leftOut `json:"left_out"`
-		Omitted       map[string]int
-	}
+	report report
 }
 
 // run filters the inputs, and holds any output to check.
@@ -39,7 +35,7 @@ func run(t *testing.T, inputs [][]byte, flags ...string) (f filtered) {
 		args = append(args, WriteFile(t, fmt.Sprint("in", i), in))
 	}
 	if f.Outcome = Run(args...); f.Out != "" {
-		f.report = decodeLike(t, f.Out, f.report)
+		f.report = Decode[report](t, f.Out)
 	}
 	var err error
 	if f.file, err = os.ReadFile(out); err != nil {
@@ -51,8 +47,6 @@ func run(t *testing.T, inputs [][]byte, flags ...string) (f filtered) {
 	}
 	return f
 }
-
-func decodeLike[T any](t *testing.T, data string, _ T) T { return Decode[T](t, data) }
 
 func files(all ...[]byte) [][]byte { return all }
 

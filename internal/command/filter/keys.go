@@ -19,9 +19,11 @@ type key struct {
 	name []byte // with the prefix, if there is one
 }
 
+// keyFacts start afresh with each key.
 type keyFacts struct {
 	offset, rest int64
 	length, size int64
+	typ          rdb.Type // in the output
 	template     *template
 	module       string // what the value is, if it is a module's that is to be dropped
 	rewritten    bool
@@ -47,7 +49,7 @@ func (s *survey) takeKey(b *walk.Batch, record int, picked bool) error {
 		s.begin(&b.Batch, r)
 	}
 	if s.plan.opts.Selector.Measures() {
-		k.length, k.size = k.length+value.Length(&b.Batch, r), k.size+selector.Size(r)
+		k.length, k.size = k.length+selector.Length(&b.Batch, r), k.size+selector.Size(r)
 	}
 	if len(b.Faults) > 0 {
 		s.noteWarnings(b, record)
@@ -68,21 +70,18 @@ func (s *survey) begin(b *rdb.Batch, r *rdb.Record) {
 	if opts.DropModules && value.IsModule(r.Type) {
 		k.module = value.DescribeModule(r)
 	}
-	typ := r.Type
-	if retimes && typ.EntriesExpire() {
-		typ = s.retimeEntries(r)
+	if k.typ, k.rest = r.Type, r.ValueOffset; retimes && r.Type.EntriesExpire() {
+		s.retimeEntries(r)
 	}
-	k.rest = r.ValueOffset
 	newID := s.referToTemplate(b, r)
-	hasAttributes := r.TypeOffset > r.Offset
-	if hasAttributes {
+	if r.TypeOffset > r.Offset {
 		s.putAttributes(b, r)
 	}
 	if len(s.rules.Prefix) == 0 && newID == nil && !k.rewritten && !k.losesMeta && (!retimes || !r.HasExpiry) {
 		k.head, k.rest = k.head[:0], r.Offset
 		return
 	}
-	if k.head = append(k.head, byte(typ)); len(s.rules.Prefix) == 0 {
+	if k.head = append(k.head, byte(k.typ)); len(s.rules.Prefix) == 0 {
 		k.head = append(k.head, b.Span(r.TypeOffset+1, r.ValueOffset)...)
 	} else {
 		k.name = append(append(k.name[:0], s.rules.Prefix...), b.Key(r)...)
@@ -93,15 +92,14 @@ func (s *survey) begin(b *rdb.Batch, r *rdb.Record) {
 
 // retimeEntries applies --ttl to fields and members too. Otherwise a key that
 // is restored from an old backup would lose them as it loads.
-func (s *survey) retimeEntries(r *rdb.Record) rdb.Type {
+func (s *survey) retimeEntries(r *rdb.Record) {
 	k := &s.key
 	if s.values.Start(r); s.rules.TTL == restore.Drop {
 		s.values.DropExpiries()
 	} else {
 		k.unshifted = !s.values.MoveExpiries(s.shifted)
 	}
-	k.rewritten = !k.unshifted
-	return s.values.Type
+	k.typ, k.rewritten = s.values.Type, !k.unshifted
 }
 
 func (s *survey) shifted(expireMs int64) int64 {
@@ -121,7 +119,7 @@ func (s *survey) putAttributes(b *rdb.Batch, r *rdb.Record) {
 		case op == rdb.OpKeyMeta && s.plan.opts.DropModules:
 			k.losesMeta = true
 		default:
-			if k.head = append(k.head, stored...); s.plan.merges && !isExpiry && !s.needs.Opcodes[op] {
+			if k.head = append(k.head, stored...); !isExpiry && !s.needs.Opcodes[op] {
 				k.demand().Opcodes[op] = true
 			}
 		}
@@ -175,7 +173,7 @@ func (s *survey) qualifies(b *rdb.Batch, r *rdb.Record) bool {
 
 func (s *survey) copyKey(b *rdb.Batch, r *rdb.Record) error {
 	k, p := &s.key, s.plan
-	name, db, typ := b.Key(r), s.rules.Target(int(r.DB)), r.Type
+	name, db := b.Key(r), s.rules.Target(int(r.DB))
 	if len(s.rules.Prefix) > 0 {
 		name = k.name
 	}
@@ -185,22 +183,12 @@ func (s *survey) copyKey(b *rdb.Batch, r *rdb.Record) error {
 	if stamp := s.other.stamp; stamp.To == k.offset {
 		p.script.copy(stamp)
 	}
-	if p.script.insert(k.head); k.rewritten {
-		lead, err := s.values.Finish()
-		if err != nil {
-			return err
-		}
-		p.script.insert(lead)
-		if err := p.script.insertAll(&s.values.Body); err != nil {
-			return err
-		}
-		typ = s.values.Type
-	} else {
+	if p.script.insert(k.head); !k.rewritten {
 		p.script.copy(rdb.Stretch{From: k.rest, To: r.End})
+	} else if err := p.script.insertValue(&s.values); err != nil {
+		return err
 	}
-	if p.types[typ]++; p.merges {
-		s.needs.Types[typ]++
-	}
+	s.types[k.typ]++
 	if k.demands != nil {
 		s.needs.add(k.demands)
 	}

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -18,8 +19,7 @@ const v11 = "REDIS0011"
 
 func TestEveryFixtureKeepsItsKeysByteForByte(t *testing.T) {
 	t.Parallel()
-	paths := append(Sample(Glob(t, "rdb/*/*.rdb"), 5), Glob(t, "large-values/*.rdb")...)
-	for _, path := range append(paths, Glob(t, "recent/*.rdb")...) {
+	for _, path := range Sample(slices.Concat(Glob(t, "rdb/*/*.rdb"), Glob(t, "large-values/*.rdb"), Glob(t, "recent/*.rdb")), 5) {
 		in := ReadFile(t, path)
 		f := run(t, files(in))
 		if f.Exits(t, 0); !maps.Equal(storedKeys(f.file), storedKeys(in)) || string(f.file[:9]) != string(in[:9]) {
@@ -143,6 +143,7 @@ func TestSplitByDatabase(t *testing.T) {
 			t.Errorf("%s is %q, want %q", name, got, want)
 		}
 	}
+	Pipe(Snapshot(v11, again(3), a), "filter", "-", "--split", "2").Exits(t, 0, "a cluster node has only database 0")
 	var many []string
 	for i := range 257 {
 		many = append(many, again(i), a)

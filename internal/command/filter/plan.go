@@ -4,11 +4,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/zltool/zltool/internal/command/shared/restore"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/server"
-	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -31,7 +29,6 @@ type Plan struct {
 	names  names
 	losers keySet
 
-	types   [value.TypeCount]int64
 	expired int64 // keys
 	// unshifted counts the keys whose members expire in a way that cannot be rewritten.
 	unshifted int64
@@ -72,9 +69,10 @@ func (p *Plan) settle() error {
 	if err := p.settleExtras(); err != nil {
 		return err
 	}
-	for t, keys := range p.types {
-		if keys > 0 {
-			r.Keys, r.KeysByType[rdb.Type(t).Kind()] = r.Keys+keys, r.KeysByType[rdb.Type(t).Kind()]+keys
+	for _, s := range p.surveys {
+		r.Keys += s.copied
+		for kind, keys := range (*walk.Result)(&s.needs).KeysByKind() {
+			r.KeysByType[kind] += keys
 		}
 	}
 	switch {
@@ -108,8 +106,10 @@ func (p *Plan) addNotes() {
 	note(p.expired > 0 && !rules.LeavesExpiredOut(),
 		"copied, but a server will drop them as it loads: "+text.Count(p.expired, "key")+" that expired; --ttl shift or --ttl drop restores such keys")
 	note(p.unshifted > 0, "the members of "+text.Count(p.unshifted, "key")+
-		" expire when the input says, as --ttl "+string(restore.Shift)+" moves only the fields of Redis's and Valkey's hashes")
+		" expire when the input says, as --ttl shift moves only the fields of Redis's and Valkey's hashes")
 	note(slices.ContainsFunc(p.surveys, func(s *survey) bool { return s.hadReplication }), walk.ReplicationDropped)
+	note(p.shares.nodes > 0 && slices.ContainsFunc(p.shares.all, (*share).hasOtherDatabases),
+		"a cluster node has only database 0, and does not start on keys of another; give --db 0 or --to-db 0")
 	if to := rules.ToDB; to != nil && *to >= walk.DefaultDatabases {
 		r.Notes = append(r.Notes, walk.HighDatabase(*to).Message)
 	}

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 
 	"github.com/zltool/zltool/internal/base/spool"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -80,10 +81,15 @@ func (s *script) insert(p []byte) {
 	}
 }
 
-func (s *script) insertAll(from *spool.Spool) error {
+func (s *script) insertValue(from *value.Rewriter) error {
+	lead, err := from.Finish()
+	if err != nil {
+		return err
+	}
+	s.insert(lead)
 	s.flush()
-	s.add(step{verb: insertBytes, a: uint64(from.Len())})
-	_, err := from.WriteTo(&s.steps)
+	s.add(step{verb: insertBytes, a: uint64(from.Body.Len())})
+	_, err = from.Body.WriteTo(&s.steps)
 	return err
 }
 

@@ -61,6 +61,10 @@ func (s *share) count(db int, expires bool, needed *template) {
 	}
 }
 
+func (s *share) hasOtherDatabases() bool {
+	return len(s.sizes) > 1 || len(s.sizes) == 1 && s.sizes[0] == nil
+}
+
 type shares struct {
 	Split
 	all  []*share

@@ -32,6 +32,7 @@ type survey struct {
 	values value.Rewriter
 	// seen and copied count keys.
 	seen, copied int64
+	types        [value.TypeCount]int64 // of those copied
 	needs        needs
 	templates    map[uint64]*template // by the id that they have in the input
 
@@ -75,12 +76,19 @@ func (p *Plan) read(src *source) (*survey, error) {
 		return nil, err
 	case timeless != nil && s.result.Status() == finding.OK:
 		return nil, s.blame(timeless)
+	case s.stopped && s.result.Status() == finding.OK:
+		return nil, s.blame(errors.New("a part of it could not be read"))
 	case src.first != nil && !src.first.equals(s.read):
 		return nil, s.blame(errChanged)
 	case src.salvage == nil:
 		src.findings = s.result.Findings
 	default:
 		s.listLost()
+	}
+	for t, keys := range s.types {
+		if keys > 0 {
+			s.needs.Types[rdb.Type(t)] = keys
+		}
 	}
 	src.first, p.surveys = s.read, append(p.surveys, s)
 	p.script.endInput()
@@ -112,7 +120,7 @@ func (w *worker) Commit(b *walk.Batch) error {
 	for i := range b.Records {
 		var err error
 		switch r := &b.Records[i]; {
-		case r.Broken || r.Kind == rdb.KindGap || r.Kind == rdb.KindOrphan:
+		case r.Broken || r.BeforeGap || r.Kind == rdb.KindGap: // whose fault may be in a later batch
 			w.stopped = true
 			return nil
 		case r.Kind == rdb.KindKey:

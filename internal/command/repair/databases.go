@@ -77,7 +77,7 @@ func (d *databases) close(next int, report *Report) {
 	for _, name := range d.names {
 		report.add(name)
 	}
-	report.doubtLast(d.mayBeAnothers())
+	report.doubtLast(d.mayBeAnothers(next))
 	report.Unlisted += d.keptAfterGap - int64(len(d.names))
 }
 

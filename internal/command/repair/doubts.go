@@ -35,8 +35,9 @@ func (d *databases) restFitsGaps() bool {
 // mayBeAnothers counts the last keys for which the file's own count suggests
 // another database. That it merely cannot rule one out is too little to doubt
 // them for: in a small file, that goes for nearly all that follow a gap.
-func (d *databases) mayBeAnothers() int64 {
-	if d.hint > 0 && d.sure > d.hint {
+func (d *databases) mayBeAnothers(next int) int64 {
+	// A database that starts twice in a row first did so in a misplaced block.
+	if d.hint > 0 && (d.sure > d.hint || next == d.db) {
 		return d.keptAfterGap
 	}
 	return d.pastEnd
