@@ -93,6 +93,18 @@ func TestTTL(t *testing.T) {
 	run(t, files(in, Snapshot(v11)), "--ttl", "shift").isRefused(t, 2, "in1: --ttl shift needs the time")
 }
 
+func TestMembersThatExpire(t *testing.T) {
+	t.Parallel()
+	const v17 = "REDIS0017"
+	set, hash := "\x23"+Str("s")+U64(future)+"\x01\x01"+Str("m"), "\x18"+Str("h")+U64(future)+"\x01\x01"+Str("f", "v")
+	run(t, files(Snapshot(v17, again(0), set, hash)), "--ttl", "drop").writes(t,
+		Snapshot(v17, db(0, 2, 0), "\x02"+Str("s")+"\x01"+Str("m"), "\x04"+Str("h")+"\x01"+Str("f", "v")))
+	shifted := run(t, files(Snapshot(v17, aux("ctime", "100"), again(0), set)), "--ttl", "shift")
+	if shifted.Exits(t, 0, "the members of 1 key expire when the input says"); storedKeys(shifted.file)["0:s"] != set {
+		t.Errorf("the set is changed: %q", shifted.file)
+	}
+}
+
 func TestKeyDBsFieldsGoWithTheirKey(t *testing.T) {
 	t.Parallel()
 	set := func(key string) string { return "\x02" + Str(key) + "\x01" + Str("m") }
@@ -124,7 +136,7 @@ func TestCommandsAreNeverLostInSilence(t *testing.T) {
 	t.Parallel()
 	const del = "*2\r\n$3\r\nDEL\r\n$1\r\na\r\n"
 	part := Snapshot(v11, aux("aof-preamble", "1"), again(0), word("a", "1"))
-	aof, want := append(part, del...), Snapshot(v11, db(0, 1, 0), word("a", "1"))
+	aof, want := []byte(string(part)+del), Snapshot(v11, db(0, 1, 0), word("a", "1"))
 	run(t, files(aof)).isRefused(t, 2, "--snapshot-part")
 	run(t, files(Changed(aof, len(part)-10, '2'))).isRefused(t, 1, "--snapshot-part")
 	run(t, files(aof), "--snapshot-part").writes(t, want).Exits(t, 0, "not run and not copied")
