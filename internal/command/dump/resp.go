@@ -68,6 +68,9 @@ func (s *respStyle) elements(out *sink, k *key, b *rdb.Batch, items []rdb.Item, 
 }
 
 func (s *respStyle) values(out *sink, k *key, b *rdb.Batch, items []rdb.Item) {
+	if k.kind != list && len(items) > 0 && items[0].Count > 0 { // a list, which may come in parts, is started by begin
+		s.start(out, k)
+	}
 	var left, room int // in all, and in the command begun
 	for i := range items {
 		left += int(items[i].Count)
@@ -78,7 +81,6 @@ func (s *respStyle) values(out *sink, k *key, b *rdb.Batch, items []rdb.Item) {
 		if room == 0 {
 			room = min(left, resp.MaxPush) // which is even, so no pair is parted
 			left -= room
-			s.start(out, k)
 			s.command(out, adders[k.kind], k, room)
 		}
 		switch room--; {
