@@ -89,6 +89,12 @@ func TestACutValueCountsAsFarAsItGoes(t *testing.T) {
 	}
 }
 
+func TestWhatWasNotReadIsNotCalledAbsent(t *testing.T) {
+	t.Parallel()
+	Pipe([]byte("some text\n"), "stats", "-", "--type", "all").Exits(t, 1, "No key was read.")
+	Run("stats", Path("containers/appendonlydir"), "--type", "all").Exits(t, 0, "The commands that follow it are not counted.")
+}
+
 func TestDamageLeavesTheKeysBeforeItAsTheyWere(t *testing.T) {
 	t.Parallel()
 	rng := rand.New(rand.NewPCG(1, 0))

@@ -31,6 +31,9 @@ func (r *Report) listShare() string {
 
 // origin says what the figures are of.
 func (r *Report) origin() string {
+	if r.FileBytes == 0 {
+		return ""
+	}
 	made := "which does not say when it was made"
 	if !r.Created.IsZero() {
 		made = "made at " + r.Created.Format(time.RFC3339)
@@ -48,11 +51,13 @@ func (r *Report) headline() string {
 	if r.selective {
 		noun = "selected key"
 	}
-	if r.Totals.Keys == 0 {
-		return "There is no " + noun + "."
+	switch t := &r.Totals; {
+	case t.Keys > 0:
+		return fmt.Sprintf("%s in memory for %s, of which %s never expires.", text.Size(t.MemoryBytes), text.Count(t.Keys, noun), r.sized(t.PersistentBytes))
+	case r.Status != finding.OK || r.commandsFollow:
+		return "No " + noun + " was read."
 	}
-	return fmt.Sprintf("%s in memory for %s, of which %s never expires.",
-		text.Size(r.Totals.MemoryBytes), text.Count(r.Totals.Keys, noun), r.sized(r.Totals.PersistentBytes))
+	return "There is no " + noun + "."
 }
 
 // A lead is the top of one section, for a reader who wants the answer first.
@@ -77,7 +82,7 @@ func (r *Report) leads() (leads []lead) {
 		}
 		break
 	}
-	if len(r.NearMisses) > 0 {
+	if len(r.NearMisses) > 0 && r.NearMisses[0].SavingBytes >= r.Totals.MemoryBytes/100 {
 		best := r.NearMisses[0]
 		leads = append(leads, lead{"Could be saved", r.sized(best.SavingBytes) + " by " + listSettings(best.Settings, "", " and ")})
 	}
@@ -95,6 +100,9 @@ func listSettings(settings []Setting, before, between string) string {
 // caveats say how far the figures can be trusted, a paragraph each.
 func (r *Report) caveats() []string {
 	lines := []string{r.model.Caveat()}
+	if r.commandsFollow {
+		lines = append(lines, "These are the keys of the AOF's snapshot part. The commands that follow it are not counted.")
+	}
 	if r.UsedMemoryBytes > 0 && !r.selective {
 		lines = append(lines, "The file says that its server used "+text.Size(r.UsedMemoryBytes)+" in all, with its buffers and its tables of keys.")
 	}

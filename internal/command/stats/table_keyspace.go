@@ -8,7 +8,9 @@ import (
 )
 
 func (r *Report) keyspaceTable(p *report.Page) {
-	p.Line(r.origin())
+	if origin := r.origin(); origin != "" {
+		p.Line(origin)
+	}
 	p.Line(p.Paint(report.Strong, r.headline()))
 	for _, l := range r.leads() {
 		p.Line(fmt.Sprintf("  %-16s", l.Label), l.Text)
