@@ -54,14 +54,14 @@ var redisChanges = []release{
 	{version: redis(8, 2), sizes: Sizes{Stream: 112, Pending: 32, ExpiringPack: 24}, gains: EmbedsKeys | EmbedsDespiteHeader | SmallSortedEntries},
 	{
 		version: redis(8, 4), sizes: Sizes{Stream: 120, Group: 48, SkipList: 680}, loses: SmallSortedEntries,
-		gains: AcceptsZeroDumpChecksum | AllowsNestedBrackets | CountsBytes | MeasuresRadixTrees | IndexesPendingByTime,
+		gains: AcceptsZeroDumpChecksum | AllowsNestedBrackets | CountsBytes | CountsKeyBytes | MeasuresRadixTrees | IndexesPendingByTime,
 	},
 	{
 		version: redis(8, 6), format: 13, sizes: Sizes{SkipNode: 16, Stream: 160, Group: 56, Pending: 64}, tried: memoryModel,
-		gains: EmbedsDespiteExpiry | EmbedsFieldValues | EmbedsMembers, loses: IndexesPendingByTime,
+		gains: ExpiryBeforeObject | EmbedsFieldValues | EmbedsMembers | ReservesWholeHashes, loses: CountsKeyBytes | IndexesPendingByTime,
 	},
 	{version: redis(8, 8), format: 14, sizes: Sizes{Group: 64}, gains: CompactBackLengths | RefusesMiscountedStreams, tried: memoryModel | libraryModel},
-	{version: redis(8, 10), format: 15},
+	{version: redis(8, 10), format: 15, gains: CountsKeyBytes},
 	{version: redis(8, 12), format: 17, gains: WidensBackLengths, loses: CompactBackLengths},
 }
 

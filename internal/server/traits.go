@@ -65,7 +65,10 @@ const (
 	ShortestScores
 	// PresizesHashes makes a hash's table large enough at once when it unpacks the hash.
 	PresizesHashes
-	// PresizesSets does so for sets and sorted sets.
+	// ReservesWholeHashes asks for room for all fields when a hash outgrows its blob
+	// in a load, and not for those that are left.
+	ReservesWholeHashes
+	// PresizesSets is PresizesHashes for sets and sorted sets.
 	PresizesSets
 	// BucketTables have buckets of seven entries, in place of chains.
 	BucketTables
@@ -80,8 +83,8 @@ const (
 	// EmbedsDespiteHeader reckons with the shortest header for any key when it asks
 	// if a string fits that object.
 	EmbedsDespiteHeader
-	// EmbedsDespiteExpiry leaves the expiry out of that sum.
-	EmbedsDespiteExpiry
+	// ExpiryBeforeObject leaves the expiry out of that sum, and never puts one in the object's spare room.
+	ExpiryBeforeObject
 	// EmbedsLongStrings lets that object grow to 128 bytes, and drops its pointer.
 	EmbedsLongStrings
 	// EmbedsFieldValues keeps a hash's field and a short value in one piece.
@@ -95,6 +98,8 @@ const (
 	// CountsBytes keeps a running count for each key, in which a packed value or
 	// a very short string has the bytes that it asked for.
 	CountsBytes
+	// CountsKeyBytes does the same for the object that holds a key.
+	CountsKeyBytes
 	// MeasuresRadixTrees reports the bytes of a stream's trees, and not a guess from their nodes.
 	MeasuresRadixTrees
 	// IndexesPendingByTime has a second tree of each group's pending entries.

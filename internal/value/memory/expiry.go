@@ -1,7 +1,6 @@
 package memory
 
 import (
-	"encoding/binary"
 	"slices"
 )
 
@@ -37,9 +36,11 @@ func (l *layout) vector(n int) int64 {
 	return l.class(int64(pointer + pointer*n))
 }
 
+func windowEnd(ms, width int64) int64 { return ms&^(width-1) + width }
+
 // sameWindow returns how many of the sorted times lie in the window of the first.
 func sameWindow(times []int64, width int64) int {
-	n, _ := slices.BinarySearch(times, times[0]|(width-1)+1)
+	n, _ := slices.BinarySearch(times, windowEnd(times[0], width))
 	return max(n, 1)
 }
 
@@ -65,10 +66,8 @@ func (x *expiryIndex) bytes(l *layout) int64 {
 		} else {
 			bytes += l.vector(n)
 		}
-		var key [8]byte
-		binary.BigEndian.PutUint64(key[:], uint64(times[n-1]|(width-1)+1))
-		x.tree.add(key[:])
+		x.tree.addNumbers(uint64(windowEnd(times[n-1], width)))
 		times = times[n:]
 	}
-	return int64(float64(bytes+x.tree.finish()) * float64(x.count) / float64(len(x.times)))
+	return scaled(bytes+x.tree.finish(), len(x.times), x.count)
 }

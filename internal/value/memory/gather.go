@@ -17,7 +17,7 @@ func (m *Measurer) addCollection(p *plan, b *rdb.Batch, r *rdb.Record) {
 	case r.Type == rdb.TypeSet:
 		for i := range items {
 			if it := &items[i]; it.Sound() {
-				m.collection.addMember(wordOf(b.Bytes(it)))
+				m.collection.addMember(wordOfItem(b, it))
 			}
 		}
 	case r.Type == rdb.TypeHash, r.Type == rdb.TypeZSet2:
@@ -34,8 +34,9 @@ func (m *Measurer) addCollection(p *plan, b *rdb.Batch, r *rdb.Record) {
 func (m *Measurer) addBlob(p *plan, b *rdb.Batch, it *rdb.Item, perEntry int) {
 	c := &m.collection
 	if p.keepsBlob {
-		m.blobSize = int64(it.Size)
-		if m.kept = int64(int(it.Count)/perEntry) <= c.limits.Of(p.limit); m.kept {
+		count := int64(it.Count) / int64(perEntry)
+		if m.blobSize, m.kept = int64(it.Size), count <= c.limits.Of(p.limit); m.kept {
+			c.count = count
 			return
 		}
 	}
@@ -92,7 +93,7 @@ func (m *Measurer) addPairs(p *plan, b *rdb.Batch, r *rdb.Record) {
 			continue
 		}
 		closePair()
-		if name, sequel := wordOf(b.Bytes(it)), b.Span(it.End(), max(r.End, it.End())); len(sequel) >= sequelSize {
+		if name, sequel := wordOfItem(b, it), b.Span(it.End(), max(r.End, it.End())); len(sequel) >= sequelSize {
 			m.addPair(p, name, sequel)
 		} else {
 			last.name, last.filled, last.open = name, copy(last.sequel[:], sequel), true
@@ -112,27 +113,6 @@ func (m *Measurer) addPair(p *plan, name word, sequel []byte) {
 	case len(sequel) >= 8:
 		c.addScored(name, c.scoreWord(math.Float64frombits(binary.LittleEndian.Uint64(sequel))))
 	}
-}
-
-// storedWord reads the start of a string as a file stores it.
-func storedWord(p []byte) (w word, ok bool) {
-	const int8Form, int16Form, int32Form, lzfForm, longestInt = 0xC0, 0xC1, 0xC2, 0xC3, 20
-	length, width := rdb.ParseLength(p)
-	switch {
-	case width > 0 && length <= longestInt && width+int(length) <= len(p):
-		return wordOf(p[width : width+int(length)]), true
-	case width > 0:
-	case len(p) > 1 && p[0] == int8Form:
-		return wordOfInt(int64(int8(p[1]))), true
-	case len(p) > 2 && p[0] == int16Form:
-		return wordOfInt(int64(int16(binary.LittleEndian.Uint16(p[1:])))), true
-	case len(p) > 4 && p[0] == int32Form:
-		return wordOfInt(int64(int32(binary.LittleEndian.Uint32(p[1:])))), true
-	case len(p) > 0 && p[0] == lzfForm:
-		_, skip := rdb.ParseLength(p[1:])
-		length, width = rdb.ParseLength(p[1+skip:])
-	}
-	return word{length: int64(length)}, width > 0
 }
 
 // addEntries takes any of the rarer types.

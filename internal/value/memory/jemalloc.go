@@ -11,17 +11,24 @@ const (
 	System  Jemalloc = "system"  // as Debian links its servers to
 )
 
+// quantum returns the least step between size classes.
+func (j Jemalloc) quantum() int64 {
+	if j == System {
+		return 16
+	}
+	return 8
+}
+
 // Class returns the size that jemalloc gives for a request: four steps for each
 // doubling, none of them below the build's quantum.
-func (j Jemalloc) Class(n int) int64 { return j.class(int64(n)) }
+func (j Jemalloc) Class(n int) int64 { return sizeClass(int64(n), j.quantum()) }
 
-func (j Jemalloc) class(n int64) int64 {
-	if n <= 8 {
+func (l *layout) class(size int64) int64 { return sizeClass(size, l.quantum) }
+
+func sizeClass(size, quantum int64) int64 {
+	if size <= 8 {
 		return 8
 	}
-	step := max(8, int64(1)<<bits.Len64(uint64(n-1))>>3)
-	if step == 8 && j == System {
-		step = 16
-	}
-	return (n + step - 1) &^ (step - 1)
+	step := max(quantum, int64(1)<<(bits.Len64(uint64(size-1))&63)>>3)
+	return (size + step - 1) &^ (step - 1)
 }

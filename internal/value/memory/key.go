@@ -2,7 +2,6 @@ package memory
 
 import (
 	"github.com/zltool/zltool/internal/server"
-	"github.com/zltool/zltool/pkg/packed"
 )
 
 // A keyHead is all of a key that its cost depends on.
@@ -20,7 +19,14 @@ func (l *layout) key(k keyHead) int64 {
 		return objectSize + l.class(2*pointer+1+name)
 	case l.has(server.EmbedsKeys):
 		k.expires = k.expires || k.length >= roomyKey
-		return l.class(objectSize + k.embedded())
+		size := objectSize + k.embedded()
+		switch {
+		case !l.has(server.CountsKeyBytes):
+			return l.class(size)
+		case !k.expires && !l.has(server.ExpiryBeforeObject) && size+expirySize <= l.class(size):
+			return size + expirySize
+		}
+		return size
 	}
 	return objectSize + entrySize + l.class(name)
 }
@@ -36,15 +42,14 @@ func (k keyHead) expiry() int64 {
 }
 
 // stringKey returns the usage of a key whose value is a string.
-func (l *layout) stringKey(k keyHead, value []byte) Usage {
-	if packed.ValueOf(value).IsInt {
+func (l *layout) stringKey(k keyHead, value word) Usage {
+	if value.isInt {
 		return Usage{Bytes: l.key(k), Encoding: "int"}
 	}
-	length := int64(len(value))
-	if bytes, fits := l.embeddedString(k, length); fits {
+	if bytes, fits := l.embeddedString(k, value.length); fits {
 		return Usage{Bytes: bytes, Encoding: "embstr"}
 	}
-	return Usage{Bytes: l.key(k) + l.sds(length), Encoding: "raw"}
+	return Usage{Bytes: l.key(k) + l.sds(value.length), Encoding: "raw"}
 }
 
 // embeddedString returns what a key costs with a string inside its object, and
@@ -62,7 +67,7 @@ func (l *layout) embeddedString(k keyHead, length int64) (bytes int64, fits bool
 		if l.has(server.EmbedsDespiteHeader) {
 			reckoned = size + k.expiry() + 3 + int64(k.length)
 		}
-		if l.has(server.EmbedsDespiteExpiry) {
+		if l.has(server.ExpiryBeforeObject) {
 			reckoned -= k.expiry()
 		}
 		return l.class(size + k.embedded()), reckoned <= cacheLine

@@ -14,15 +14,13 @@ const (
 // A layout is how one build of a server lays out its data, and reports on it.
 type layout struct {
 	server.Sizes
-	traits   server.Trait
-	jemalloc Jemalloc
+	traits  server.Trait
+	quantum int64 // of its jemalloc
 }
 
-func layoutOf(v server.Version, j Jemalloc) layout { return layout{v.Sizes(), v.Traits(), j} }
+func layoutOf(v server.Version, j Jemalloc) layout { return layout{v.Sizes(), v.Traits(), j.quantum()} }
 
 func (l *layout) has(t server.Trait) bool { return l.traits&t != 0 }
-
-func (l *layout) class(size int64) int64 { return l.jemalloc.class(size) }
 
 // block returns what is reported for a packed value.
 func (l *layout) block(size int64) int64 {

@@ -74,13 +74,16 @@ func (c *collection) loadHash(p *plan, stored int64) Usage {
 	case tooMany:
 		t = c.presized(c.count)
 	default:
-		// It is packed up to its first long string. Room is then asked for the rest alone.
+		// It is packed up to its first long string.
 		t = c.unpacked(c.fitting, server.PresizesHashes)
-		rest := c.count - c.fitting - 1
 		if !p.expiring {
 			t.add(1)
 		}
-		t.reserve(rest)
+		if c.has(server.ReservesWholeHashes) {
+			t.reserve(c.count)
+		} else {
+			t.reserve(c.count - c.fitting - 1)
+		}
 		t.add(c.count - t.used)
 	}
 	u := Usage{Bytes: c.chained(&t, entrySize, c.loose), Encoding: "hashtable"}

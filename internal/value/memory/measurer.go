@@ -19,6 +19,7 @@ type Usage struct {
 // A Miss says why a hash, set or sorted set is not packed. It is zero for any
 // other value, and for one that no limit would pack.
 type Miss struct {
+	// Exceeds has the limit on length for a blob too, though only a write would act on it.
 	Exceeds LimitSet
 	// Entries and Longest are the least values of those limits that would pack it.
 	Entries, Longest int64
@@ -42,18 +43,18 @@ type Measurer struct {
 	collection collection
 	stream     stream
 	array      array
+	lastPair   openPair
 	progress
 }
 
 // progress starts from zero for each key.
 type progress struct {
-	plan      *plan
-	head      keyHead
-	stored    int64 // bytes of an opaque value
-	blobSize  int64 // of a blob that the server could use as it is
-	kept      bool  // and does
-	lastPair  openPair
-	pastNodes bool // of a stream
+	plan     *plan
+	head     keyHead
+	stored   int64 // bytes of an opaque value
+	blobSize int64 // of a blob that the server could use as it is
+	kept     bool  // and does
+	text     word  // of a string
 }
 
 // NewMeasurer returns a Measurer.
@@ -86,7 +87,7 @@ func (m *Measurer) Add(b *rdb.Batch, r *rdb.Record) *Usage {
 	if p.kind == 0 {
 		*p = planOf(m.model.Server, r.Type, b.Header)
 	}
-	if r.First {
+	if r.First || p != m.plan {
 		m.start(p, keyHead{len(b.Key(r)), r.HasExpiry})
 	}
 	if m.addPart(p, b, r); !r.Last {
@@ -99,13 +100,13 @@ func (m *Measurer) Add(b *rdb.Batch, r *rdb.Record) *Usage {
 
 func (m *Measurer) start(p *plan, head keyHead) {
 	m.progress = progress{plan: p, head: head}
-	switch p.kind {
-	case hashKind, setKind, zsetKind, templatedKind:
-		m.collection.sums = sums{}
+	switch {
+	case p.isCollection():
+		m.collection.sums, m.lastPair.open = sums{}, false
 		m.collection.times.reset()
-	case streamKind:
+	case p.kind == streamKind:
 		m.stream.reset(&m.model.layout)
-	case arrayKind:
+	case p.kind == arrayKind:
 		m.array = array{}
 	}
 }
@@ -113,18 +114,16 @@ func (m *Measurer) start(p *plan, head keyHead) {
 func (m *Measurer) addPart(p *plan, b *rdb.Batch, r *rdb.Record) {
 	switch p.kind {
 	case stringKind:
-		if items := b.Items(r); len(items) > 0 {
-			m.usage, m.kept = m.model.layout.stringKey(m.head, intactBytes(b, &items[0])), true
+		if items := b.Items(r); len(items) > 0 && items[0].Sound() {
+			m.text = wordOfItem(b, &items[0])
 		}
 	case listKind:
 		m.list.Add(b, r)
 	case hashKind, setKind, zsetKind:
 		m.addCollection(p, b, r)
 	case streamKind:
-		// Only groups need the entries, but their reader must see every part.
-		if names := m.stream.addNodes(b, r, &m.pastNodes); names || !r.First || !r.Last {
-			m.addEntries(b, r)
-		}
+		m.stream.addNodes(b, r)
+		m.entries.Groups(b, r)(m.takeEntry)
 	case arrayKind, templatedKind:
 		m.addEntries(b, r)
 	default:
@@ -132,24 +131,19 @@ func (m *Measurer) addPart(p *plan, b *rdb.Batch, r *rdb.Record) {
 	}
 }
 
-func intactBytes(b *rdb.Batch, it *rdb.Item) []byte {
-	if !it.Sound() {
-		return nil
-	}
-	return b.Bytes(it)
-}
-
 func (m *Measurer) finish(p *plan, b *rdb.Batch, r *rdb.Record) {
 	l, c, u := &m.model.layout, &m.collection, &m.usage
 	switch {
 	case p.kind == stringKind:
-		if !m.kept {
-			*u = l.stringKey(m.head, nil)
-		}
+		*u = l.stringKey(m.head, m.text)
 		return
 	case p.kind == listKind:
 		*u = Usage{Encoding: m.list.encoding(r.Type)}
 		_, u.Bytes = m.list.Finish(len(b.Key(r)), r.Type)
+		return
+	case p.isCollection() && c.count == 0:
+		// A server drops an empty key.
+		*u = Usage{Encoding: l.packName()}
 		return
 	case m.kept:
 		*u = l.blobUsage(p, m.blobSize)

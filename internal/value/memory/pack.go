@@ -8,36 +8,8 @@ import (
 
 	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/pkg/listpack"
-	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/ziplist"
 )
-
-// A word is all of a string that its cost depends on.
-type word struct {
-	length int64
-	number int64 // that it spells, if isInt
-	isInt  bool
-}
-
-func wordOf(text []byte) word {
-	if len(text) == 0 || text[0] > '9' { // which spares most strings a call
-		return word{length: int64(len(text))}
-	}
-	v := packed.ValueOf(text)
-	return word{int64(len(text)), v.Int, v.IsInt}
-}
-
-func wordOfInt(n int64) word {
-	var room [32]byte
-	return word{int64(len(packed.AppendInt(room[:0], n))), n, true}
-}
-
-func wordOfValue(v packed.Value) word {
-	if v.IsInt {
-		return wordOfInt(v.Int)
-	}
-	return wordOf(v.Str)
-}
 
 // intBits returns how many bits hold n, with its sign.
 func intBits(n int64) int { return bits.Len64(uint64(n^n>>63)) + 1 }

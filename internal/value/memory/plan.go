@@ -47,6 +47,10 @@ type plan struct {
 	estimate  bool
 }
 
+func (p *plan) isCollection() bool {
+	return p.kind == hashKind || p.kind == setKind || p.kind == zsetKind || p.kind == templatedKind
+}
+
 // planOf takes a value of a type that the server lacks as coming entry by entry,
 // which is how it would once converted.
 func planOf(v server.Version, t rdb.Type, h rdb.Header) plan {

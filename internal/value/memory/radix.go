@@ -102,9 +102,11 @@ func (t *radix) finish() int64 {
 
 func (t *radix) reset() { *t = radix{layout: t.layout, last: t.last[:0], path: t.path[:0]} }
 
-func (t *radix) addID(ms, seq uint64) {
-	var key [16]byte
-	binary.BigEndian.PutUint64(key[:], ms)
-	binary.BigEndian.PutUint64(key[8:], seq)
-	t.add(key[:])
+// addNumbers adds a key of up to three numbers, in the form that sorts as bytes.
+func (t *radix) addNumbers(numbers ...uint64) {
+	key := make([]byte, 0, 3*8)
+	for _, n := range numbers {
+		key = binary.BigEndian.AppendUint64(key, n)
+	}
+	t.add(key)
 }

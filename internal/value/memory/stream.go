@@ -11,45 +11,56 @@ import (
 // mostHeld bounds the ids or times that are held of one value.
 const mostHeld = 1 << 19
 
+// scaled returns the bytes of all of count things, given those of the ones that were held.
+func scaled(bytes int64, held int, count int64) int64 {
+	if int64(held) >= count {
+		return bytes
+	}
+	return int64(float64(bytes) * float64(count) / float64(held))
+}
+
 // A stream adds up a stream's nodes, groups, consumers and pending entries.
 type stream struct {
 	*layout
-	bytes   int64
-	inGroup bool
+	streamSums
 	// Only a server that keeps count reports the trees of names.
 	nodes, groups, consumers, pending, claims radix
 
 	// That server also has one tree of what is pending in any group.
-	allPending     []rdb.StreamID
+	allPending []rdb.StreamID
+	byTime     []rdb.StreamPending // the first of one group's, which stand for the rest
+}
+
+// streamSums start from zero for each key.
+type streamSums struct {
+	bytes          int64
 	largestPending int64 // of the groups' own trees
-	overflowed     bool  // allPending
+	pastNodes      bool
+	overflowed     bool // allPending
 }
 
 func (s *stream) reset(l *layout) {
-	s.layout, s.bytes, s.inGroup, s.allPending, s.largestPending, s.overflowed = l, 0, false, s.allPending[:0], 0, false
+	s.layout, s.streamSums, s.allPending, s.byTime = l, streamSums{}, s.allPending[:0], s.byTime[:0]
 	for _, t := range [...]*radix{&s.nodes, &s.groups, &s.consumers, &s.pending, &s.claims} {
 		t.layout = l
 		t.reset()
 	}
 }
 
-// addNodes takes a part's nodes from its items, and reports whether names follow them.
-func (s *stream) addNodes(b *rdb.Batch, r *rdb.Record, past *bool) (names bool) {
+// addNodes takes a part's nodes from its items.
+func (s *stream) addNodes(b *rdb.Batch, r *rdb.Record) {
 	items := b.Items(r)
 	for i := range items {
 		switch it := &items[i]; {
 		case it.Role == rdb.RoleStreamState:
-			*past = true
-		case *past:
-			names = names || it.Role == rdb.RoleValue
-		case !it.Sound():
+			s.pastNodes = true
+		case s.pastNodes || !it.Sound():
 		case it.Role == rdb.RoleValue:
 			s.nodes.add(b.Bytes(it))
 		case it.Role == rdb.RoleListpack:
 			s.bytes += s.block(int64(it.Size))
 		}
 	}
-	return names
 }
 
 // structure returns what is reported for one of the stream's own structures.
@@ -66,12 +77,15 @@ func (s *stream) addEntry(e rdb.Entry) {
 	case *rdb.StreamGroup:
 		s.endGroup()
 		s.groups.add(e.Name.Bytes)
-		s.bytes, s.inGroup = s.bytes+s.structure(s.Group), true
+		s.bytes += s.structure(s.Group)
 	case *rdb.StreamPending:
-		s.pending.addID(e.ID.Ms, e.ID.Seq)
+		s.pending.addNumbers(e.ID.Ms, e.ID.Seq)
 		s.bytes += s.structure(s.Pending)
 		if s.overflowed = len(s.allPending) == mostHeld; counts && !s.overflowed {
 			s.allPending = append(s.allPending, e.ID)
+		}
+		if s.has(server.IndexesPendingByTime) && len(s.byTime) < mostHeld/2 {
+			s.byTime = append(s.byTime, *e)
 		}
 	case *rdb.StreamConsumer:
 		s.endConsumer()
@@ -83,7 +97,7 @@ func (s *stream) addEntry(e rdb.Entry) {
 		s.bytes += s.structure(s.Consumer) + name
 	case *rdb.StreamClaim:
 		if !e.Released {
-			s.claims.addID(e.ID.Ms, e.ID.Seq)
+			s.claims.addNumbers(e.ID.Ms, e.ID.Seq)
 		}
 	}
 }
@@ -95,24 +109,42 @@ func (s *stream) endConsumer() {
 }
 
 func (s *stream) endGroup() {
-	if !s.inGroup {
+	if s.groups.keys == 0 {
 		return
 	}
 	s.endConsumer()
+	count := s.pending.keys
 	pending, consumers := s.pending.finish(), s.consumers.finish()
 	s.bytes, s.largestPending = s.bytes+pending, max(s.largestPending, pending)
 	if s.has(server.IndexesPendingByTime) {
-		s.bytes += pending // it has as many keys, so about as many bytes
+		s.bytes += s.timeTree(count)
 	}
 	if s.has(server.CountsBytes) {
 		s.bytes += consumers
 	}
 }
 
+func compareIDs(a, b rdb.StreamID) int {
+	return cmp.Or(cmp.Compare(a.Ms, b.Ms), cmp.Compare(a.Seq, b.Seq))
+}
+
+// timeTree measures the tree of a group's pending entries by their time of delivery.
+func (s *stream) timeTree(count int64) int64 {
+	slices.SortFunc(s.byTime, func(a, b rdb.StreamPending) int {
+		return cmp.Or(cmp.Compare(a.DeliveredMs, b.DeliveredMs), compareIDs(a.ID, b.ID))
+	})
+	for _, p := range s.byTime {
+		s.pending.addNumbers(uint64(p.DeliveredMs), p.ID.Ms, p.ID.Seq)
+	}
+	held := len(s.byTime)
+	s.byTime = s.byTime[:0]
+	return scaled(s.pending.finish(), held, count) - pointer*count // its keys point to nothing
+}
+
 func (s *stream) finish() Usage {
 	s.endGroup()
 	u := Usage{Bytes: s.structure(s.Stream) + s.bytes + s.nodes.finish(), Encoding: "stream"}
-	if !s.has(server.CountsBytes) || !s.inGroup {
+	if !s.has(server.CountsBytes) || s.groups.keys == 0 {
 		return u
 	}
 	switch {
@@ -120,9 +152,9 @@ func (s *stream) finish() Usage {
 		// It is at least as large as any one group's.
 		u.Bytes, u.Estimate = u.Bytes+s.largestPending, s.groups.keys > 1
 	case len(s.allPending) > 0:
-		slices.SortFunc(s.allPending, func(a, b rdb.StreamID) int { return cmp.Or(cmp.Compare(a.Ms, b.Ms), cmp.Compare(a.Seq, b.Seq)) })
+		slices.SortFunc(s.allPending, compareIDs)
 		for _, id := range s.allPending {
-			s.pending.addID(id.Ms, id.Seq)
+			s.pending.addNumbers(id.Ms, id.Seq)
 		}
 		u.Bytes += s.pending.finish()
 	}
