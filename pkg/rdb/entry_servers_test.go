@@ -14,42 +14,12 @@ import (
 	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
-// fillWithEveryType gives each type a small and a large value. A server that
-// lacks a command refuses it, and so has fewer.
-func fillWithEveryType(r *Redis) {
+// addNumbersToAnArray gives an array the floats whose text is hardest to match.
+func addNumbersToAnArray(r *Redis) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	word := func(i, longest int) string {
-		if i%3 == 0 {
-			return strconv.FormatInt(int64(i)<<rng.IntN(40)+int64(i)<<41*int64(i%2), 10)
-		}
-		return strconv.Itoa(i) + strings.Repeat("\x00é", rng.IntN(longest))
-	}
-	r.Send("SET", "text", strings.Repeat("abc", 100))
-	r.Send("SET", "number", "-70000")
-	r.Send("SADD", "integers", "-5", "70000", "1")
-	for size, n := range map[string]int{"small": 6, "large": 200} {
-		for i := range n {
-			name, value := word(i, n), word(i+1, n)
-			r.Send("RPUSH", size+" list", value)
-			r.Send("SADD", size+" set", name)
-			r.Send("HSET", size+" hash", name, value)
-			r.Send("ZADD", size+" zset", []string{"-inf", "7", "inf", fmt.Sprint(rng.NormFloat64())}[min(i%9, 3)], name)
-			if r.Send("HSET", size+" expiring", name, value); i%2 == 0 {
-				r.Send("HPEXPIREAT", size+" expiring", fmt.Sprint(5e12+int64(i)*1e6), "FIELDS", "1", name)
-			}
-			r.Send("XADD", size+" stream", fmt.Sprintf("%d-%d", 1+i/2, 9-i/2%9+i%2), []string{"usual", "usual", "other"}[i%3], value)
-		}
-		stream := size + " stream"
-		r.Send("XGROUP", "CREATE", stream, "busy", "0")
-		r.Send("XGROUP", "CREATE", stream, "idle", "$")
-		r.Send("XREADGROUP", "GROUP", "busy", "ann", "COUNT", "3", "STREAMS", stream, ">")
-		r.Send("XREADGROUP", "GROUP", "busy", "bob", "COUNT", "2", "STREAMS", stream, ">")
-		r.Send("XCLAIM", stream, "busy", "bob", "0", "2-8", "TIME", "1234", "RETRYCOUNT", "5")
-		r.Send("XDEL", stream, "1-9", "3-8")
-	}
 	floats := []string{"3.0", "-0.0", "0.001", "0.5", "4611686018427387904.0", "9223372036854776000.0", "1e+19", "9.5367431640625e-7", "inf", "nan"}
 	for i := range 300 {
-		floats = append(floats, word(i, 4), string(appendArrayFloat(nil, math.Ldexp(float64(rng.IntN(999)-499), rng.IntN(160)-60))))
+		floats = append(floats, strconv.Itoa(i<<rng.IntN(22)), string(appendArrayFloat(nil, math.Ldexp(float64(rng.IntN(999)-499), rng.IntN(160)-60))))
 	}
 	r.Send(slices.Concat([]string{"ARSET", "array", "5"}, floats)...)
 	r.Send("ARSET", "array", "5000000", "far")
@@ -106,7 +76,7 @@ func streamReplies(t *testing.T, c *redis.Client, key string) (lines []string) {
 	}
 	info := Must(c.XInfoStreamFull(ctx, key, math.MaxInt32).Result())
 	if info.RecordedFirstEntryID == "" { // before 7.0
-		info.RecordedFirstEntryID, info.MaxDeletedEntryID, info.EntriesAdded = strings.Fields(lines[0])[0], "0-0", info.Length
+		info.RecordedFirstEntryID, info.MaxDeletedEntryID, info.EntriesAdded = strings.Fields(append(lines, "0-0")[0])[0], "0-0", info.Length
 	}
 	lines = append(lines, fmt.Sprintf("Info&{%d %s %s %s %d}", info.Length, info.LastGeneratedID, info.RecordedFirstEntryID, info.MaxDeletedEntryID, info.EntriesAdded))
 	for _, g := range info.Groups {
@@ -134,10 +104,12 @@ func TestEntriesAreTheServersReplies(t *testing.T) {
 	t.Parallel()
 	EachServer(t, func(t *testing.T, s Server) {
 		r := s.Start(t)
-		fillWithEveryType(r)
-		keys, client := entriesOf(t, saved(t, r), 0), r.DB(0)
+		r.FillEveryType(t, 1)
+		addNumbersToAnArray(r)
+		keys, client := entriesOf(t, r.Saved(t), 0), r.DB(0)
+		const inOtherDatabases = 4
 		names := Must(client.Keys(t.Context(), "*").Result())
-		if len(names) != len(keys) || len(names) < 15 {
+		if len(names)+inOtherDatabases != len(keys) || len(names) < 15 {
 			t.Errorf("the server has %d keys, and %d were read", len(names), len(keys))
 		}
 		for _, name := range names {
@@ -155,9 +127,4 @@ func TestEntriesAreTheServersReplies(t *testing.T) {
 			}
 		}
 	})
-}
-
-func saved(t *testing.T, r *Redis) []byte {
-	Must(r.Send("SAVE").Result())
-	return ReadFile(t, Must(r.DB(0).ConfigGet(t.Context(), "dir").Result())["dir"]+"/dump.rdb")
 }

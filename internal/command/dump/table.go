@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/zltool/zltool/internal/render/report"
 	"github.com/zltool/zltool/internal/render/text"
@@ -87,7 +88,8 @@ func (s *tableStyle) end(out *sink, k *key) {
 	if k.typ == rdb.TypeModule2 {
 		s.preview = rdb.ModuleName(k.module)
 	}
-	s.rows = append(s.rows, s.withType([]string{text.Int(k.DB), name, k.typ.Encoding(), length, expiry(k), s.preview}, k.typ.Kind()))
+	encoding, _, _ := strings.Cut(k.typ.Encoding(), " with ") // field expiry, which would leave no room for a preview
+	s.rows = append(s.rows, s.withType([]string{text.Int(k.DB), name, encoding, length, expiry(k), s.preview}, k.typ.Kind()))
 	if len(s.rows) == report.RowsPerTable || s.keyBytes >= keyBytesInPage {
 		s.page(out)
 	}
