@@ -17,6 +17,10 @@ type content struct {
 	// kept gets every item, if it is not nil.
 	kept *items
 
+	// These methods are bound once, as a closure for each key would cost more than most keys do.
+	takeEntry                                      func(rdb.Entry, error) bool
+	takeElement, takeMember, takeField, takeScored func(packed.Value) bool
+
 	gathered
 	entries          rdb.EntryReader
 	chain            chain  // of a list or an opaque value
@@ -31,12 +35,22 @@ type content struct {
 
 // gathered is what is known of one value so far.
 type gathered struct {
+	kind             string
 	values, expiries digest
 	chained, opaque  bool
 	damaged          bool
 	// live and expired count fields and members.
 	live, expired int64
 	extras        streamExtras
+	// first is the name of a blob's pair whose value comes next, if paired.
+	first  []byte
+	paired bool
+}
+
+func newContent(d deadlines) *content {
+	c := &content{deadlines: d, chain: newChain()}
+	c.takeEntry, c.takeElement, c.takeMember, c.takeField, c.takeScored = c.addEntry, c.addElement, c.addPackedMember, c.addPackedField, c.addPackedScore
+	return c
 }
 
 func (c *content) add(p part, name, value []byte) { c.addExpiring(p, name, value, expiry{}) }
@@ -67,12 +81,7 @@ func (c *content) read(b *rdb.Batch, r *rdb.Record) {
 		}
 	}
 	c.damaged = c.damaged || r.Broken || !allSound(b.Head(r)) || !allSound(b.Items(r))
-	switch {
-	case r.Type == rdb.TypeString:
-		c.readString(b, r)
-	case r.Type.IsList():
-		c.readList(b, r)
-	default:
+	if c.kind = r.Type.Kind(); !c.readItems(b, r) {
 		c.readEntries(b, r)
 	}
 	if !r.Last || !c.chained {
@@ -94,76 +103,48 @@ func allSound(items []rdb.Item) bool {
 	return true
 }
 
-func (c *content) readString(b *rdb.Batch, r *rdb.Record) {
-	if items := b.Items(r); len(items) > 0 && items[0].Sound() {
-		c.add(partValue, nil, b.Bytes(&items[0]))
-	}
-}
-
-// readList goes by nodes, as those after a damaged one are still good.
-func (c *content) readList(b *rdb.Batch, r *rdb.Record) {
-	c.chained = true
-	items := b.Items(r)
-	for i := range items {
-		if !items[i].Sound() {
-			continue
-		}
-		b.Values(&items[i])(func(v packed.Value) bool {
-			element := v.Str
-			if v.IsInt {
-				c.value = packed.AppendInt(c.value[:0], v.Int)
-				element = c.value
-			}
-			if c.chain.writeBounded(element); c.kept != nil {
-				c.kept.addElement(element)
-			}
-			return true
-		})
-	}
-}
-
 func (c *content) readEntries(b *rdb.Batch, r *rdb.Record) {
-	scored := r.Type.Kind() == "zset"
-	c.entries.Entries(b, r)(func(entry rdb.Entry, err error) bool {
-		switch e := entry.(type) {
-		case *rdb.Field:
-			c.addExpiring(partField, e.Name.Bytes, e.Value.Bytes, expiryOf(e.ExpireMs, e.HasExpiry))
-		case *rdb.Member:
-			c.addMember(e, scored)
-		case *rdb.Element:
-			c.name = appendNumber(c.name[:0], e.Index)
-			c.add(partSlot, c.name, e.Value.Bytes)
-		case nil:
-			_, opaque := errors.AsType[*rdb.UnsupportedError](err)
-			c.opaque, c.damaged = c.opaque || opaque, c.damaged || !opaque
-		default:
-			c.addOfStream(entry)
-		}
-		return true
-	})
+	c.entries.Entries(b, r)(c.takeEntry)
 	switch {
 	case c.opaque:
 		c.chained = true
 		writePlain(c.chain.write, b, max(r.Offset, r.ValueOffset), r.End, b.Items(r))
-	case r.Type.Kind() == "stream":
+	case c.kind == "stream":
 		c.endStreamPart(b, r)
 	case r.Type == rdb.TypeArray && r.First && !c.damaged:
 		c.readPosition(b.Span(r.ValueOffset, r.End))
 	}
 }
 
-func (c *content) addMember(m *rdb.Member, scored bool) {
-	p, score := partMember, c.value[:0]
-	if scored {
-		// A server that packs a sorted set as it loads it may turn -0 into 0.
-		bits := math.Float64bits(m.Score)
-		if m.Score == 0 {
-			bits = 0
+func (c *content) addEntry(entry rdb.Entry, err error) bool {
+	switch e := entry.(type) {
+	case *rdb.Field:
+		c.addExpiring(partField, e.Name.Bytes, e.Value.Bytes, expiryOf(e.ExpireMs, e.HasExpiry))
+	case *rdb.Member:
+		if c.kind == "zset" {
+			c.addScored(e.Name.Bytes, e.Score)
+		} else {
+			c.addExpiring(partMember, e.Name.Bytes, nil, expiryOf(e.ExpireMs, e.HasExpiry))
 		}
-		p, score = partScored, appendWord(score, bits)
-		c.value = score
+	case *rdb.Element:
+		c.name = appendNumber(c.name[:0], e.Index)
+		c.add(partSlot, c.name, e.Value.Bytes)
+	case nil:
+		_, opaque := errors.AsType[*rdb.UnsupportedError](err)
+		c.opaque, c.damaged = c.opaque || opaque, c.damaged || !opaque
+	default:
+		c.addOfStream(entry)
 	}
-	c.addExpiring(p, m.Name.Bytes, score, expiryOf(m.ExpireMs, m.HasExpiry))
+	return true
+}
+
+func (c *content) addScored(member []byte, score float64) {
+	bits := math.Float64bits(score)
+	if score == 0 {
+		bits = 0 // a server that packs a sorted set as it loads it may turn -0 into 0
+	}
+	c.value = appendWord(c.value[:0], bits)
+	c.add(partScored, member, c.value)
 }
 
 // readPosition takes an array's start: its length, whether it has a position, and that.
@@ -178,7 +159,7 @@ const roomy = 1 << 20
 
 // endBatch lets go of the memory that a huge string took.
 func (c *content) endBatch() {
-	if cap(c.name)+cap(c.value) > roomy {
+	if c.first = nil; cap(c.name)+cap(c.value) > roomy {
 		c.name, c.value = nil, nil
 	}
 }

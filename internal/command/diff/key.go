@@ -55,7 +55,7 @@ func parseKeyName(c cursor) (db int, key []byte) {
 
 // A keyReader makes a note of one key after another. Each goroutine needs its own.
 type keyReader struct {
-	content
+	*content
 	selector *selector.Selector
 	measurer *memory.Measurer
 
@@ -64,7 +64,7 @@ type keyReader struct {
 }
 
 func newKeyReader(s *setting) *keyReader {
-	return &keyReader{content: content{deadlines: s.deadlines, chain: newChain()}, selector: s.selector, measurer: memory.NewMeasurer(s.model)}
+	return &keyReader{content: newContent(s.deadlines), selector: s.selector, measurer: memory.NewMeasurer(s.model)}
 }
 
 // read takes a part of a key. At the last it returns the key's note, which lives until
