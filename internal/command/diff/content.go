@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -112,7 +113,9 @@ func (c *content) readEntries(b *rdb.Batch, r *rdb.Record) {
 	case c.kind == "stream":
 		c.endStreamPart(b, r)
 	case r.Type == rdb.TypeArray && r.First && !c.damaged:
-		c.readPosition(b.Span(r.ValueOffset, r.End))
+		if next := value.NextInsert(b, r); next != 0 {
+			c.add(partPosition, nil, appendNumber(nil, next))
+		}
 	}
 }
 
@@ -145,13 +148,6 @@ func (c *content) addScored(member []byte, score float64) {
 	}
 	c.value = appendWord(c.value[:0], bits)
 	c.add(partScored, member, c.value)
-}
-
-// readPosition takes an array's start: its length, whether it has a position, and that.
-func (c *content) readPosition(start plain) {
-	if start.length(); start.length() == 1 {
-		c.add(partPosition, nil, appendNumber(nil, start.length()))
-	}
 }
 
 // roomy is the most that scratch memory keeps from batch to batch.

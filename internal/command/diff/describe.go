@@ -15,6 +15,7 @@ type Edit struct {
 	DB  int        `json:"db"`
 	Key text.Bytes `json:"key"`
 	EditKind
+	Doubt string `json:"doubt,omitempty"` // the key's
 	// Owner is the group of a consumer or a pending entry, or the producer of a message.
 	Owner *text.Bytes `json:"owner,omitempty"`
 	Name  *text.Bytes `json:"name,omitempty"`
@@ -67,7 +68,7 @@ var partNames = [...]string{
 func bytesOf[T ~string | ~[]byte](s T) *text.Bytes { return new(text.Bytes(s)) }
 
 func describe(k *Key, kind EditKind, old, now side) Edit {
-	e := Edit{DB: k.DB, Key: k.Key, EditKind: kind, Old: old.describe(), New: now.describe()}
+	e := Edit{DB: k.DB, Key: k.Key, EditKind: kind, Doubt: k.Doubt, Old: old.describe(), New: now.describe()}
 	it := cmp.Or(now.item, old.item)
 	switch name := cursor(it.name); it.part {
 	case partField, partMember, partScored, partGroup, partOpaque, partMetadata:

@@ -106,7 +106,7 @@ func (c *comparison) compareOthers() []Other {
 			continue
 		}
 		change := changeOf(inOld, inNew)
-		differ = append(differ, Other{name.kind, text.Bytes(name.name), change, cmp.Or(onSides("damaged in", before.damaged, after.damaged), c.doubt(change))})
+		differ = append(differ, Other{name.kind, text.Bytes(name.name), change, c.doubt(change, onSides("damaged in", before.damaged, after.damaged))})
 	}
 	return differ
 }

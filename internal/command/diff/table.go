@@ -59,9 +59,12 @@ func inBrackets(words string) string {
 
 func (r *Report) headline(p *report.Page) {
 	switch {
+	case r.Identical && r.comparison.asksForKeys() && r.Same == 0:
+		p.Line(p.Paint(report.Caution, "No key is selected"), " in either file, so nothing was compared.")
+	case r.Identical && r.comparison.asksForKeys():
+		p.Line(p.Paint(report.Good, "The selected data is the same"), ": ", text.Count(r.Same, "key"), ".")
 	case r.Identical:
 		p.Line(p.Paint(report.Good, "The data is the same"), ": ", text.Count(r.Same, "key"), ".")
-		return
 	case r.Expiry > 0:
 		p.Line(fmt.Sprintf("Keys: %d added, %d removed, %d changed (%d only in expiry), %d the same.", r.Added, r.Removed, r.Changed, r.Expiry, r.Same))
 	default:

@@ -103,7 +103,7 @@ func (t *tally) remarks() (all []string) {
 		{t.expired, "Removed, but expired by the time NEW was saved: %s. --no-expired leaves such keys out."},
 		{t.opaque, "Compared as stored bytes: %s of a module or another opaque type. One that is saved anew may differ though its data does not."},
 		{t.counters, "The same but for a stream's counts of entries added, deleted or read, which are not compared: %s."},
-		{t.estimates, "The growth of %s is a guess, as the server's model lacks the type."},
+		{t.estimates, "Memory is a guess for %s whose value is opaque, or of a type that the server lacks."},
 	} {
 		if remark.keys > 0 {
 			all = append(all, fmt.Sprintf(remark.words, text.Count(remark.keys, "key")))

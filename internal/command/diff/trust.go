@@ -2,7 +2,6 @@ package diff
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
@@ -43,20 +42,14 @@ func (t *trust) settle(r *walk.Result) {
 			t.commands, f.Message = true, "commands follow the snapshot part, and are not run; to compare what they leave, load the AOF and SAVE"
 		}
 	}
-	// A checksum that holds vouches for every name, whatever else is wrong.
-	vouched, cut := r.Checksum == rdb.ChecksumOK && !t.gaps, r.Has(rdb.CodeTruncated)
-	t.altered = t.status == finding.Corrupt && !vouched && slices.ContainsFunc(t.findings, func(f finding.Finding) bool {
-		return f.IsError() && f.Code != rdb.CodeTruncated
-	})
-	switch {
-	case t.status == finding.Unsupported || t.status == finding.Unreadable:
+	// A checksum that holds vouches for every name, whatever else is wrong. Without
+	// one, damage may reach further than it shows, and may look like a mere cut.
+	vouched := r.Checksum == rdb.ChecksumOK && !t.gaps
+	switch t.altered = t.status == finding.Corrupt && !vouched; {
+	case t.unjudged():
 		t.hiding = "in the unread part of"
-	case cut && t.altered:
-		t.hiding = "in a damaged stretch or past the cut of"
-	case cut:
-		t.hiding = "past the cut of the damaged"
 	case t.altered || !vouched && (t.gaps || r.Has(finding.CodeKeyCount)):
-		t.hiding = "in a damaged stretch of"
+		t.hiding = "in a damaged or lost part of"
 	}
 	if t.commands && t.status == finding.OK {
 		t.status = finding.Unsupported
@@ -70,8 +63,9 @@ func (t *trust) unjudged() bool {
 
 const oldName, newName = "OLD", "NEW"
 
-// doubt says why a difference may not be one of the data, or is empty.
-func (c *comparison) doubt(change Change) string {
+// doubt says why a difference may not be one of the data, or is empty. own is
+// what is wrong with the record itself.
+func (c *comparison) doubt(change Change, own string) string {
 	old, now := &c.old.trust, &c.new.trust
 	switch {
 	case change == Removed && now.hiding != "":
@@ -79,7 +73,7 @@ func (c *comparison) doubt(change Change) string {
 	case change == Added && old.hiding != "":
 		return "may lie " + old.hiding + " " + oldName
 	}
-	return cmp.Or(onSides("may come of damage in", old.altered, now.altered), onSides("may be undone by commands in", old.commands, now.commands))
+	return cmp.Or(own, onSides("may come of damage in", old.altered, now.altered), onSides("may be undone by commands in", old.commands, now.commands))
 }
 
 // onSides ends words with the sides of which they hold. It is empty if they hold of neither.

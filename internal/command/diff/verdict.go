@@ -93,10 +93,7 @@ func (c *comparison) judge(v *verdict, old, now marks) {
 	if v.change == Changed && own == "" && v.old.values == v.new.values && !bothDiffer(v.old.extras.limits, v.new.extras.limits) {
 		v.change = Expiry
 	}
-	// Where a key is absent, that the other file may hide it matters most.
-	if v.doubt = c.doubt(v.change); v.change == Changed && own != "" || v.doubt == "" {
-		v.doubt = own
-	}
+	v.doubt = c.doubt(v.change, own)
 }
 
 // latest returns the key as it is now, or else as it was.
