@@ -34,7 +34,7 @@ func convertCommand(e *env) *cli.Command {
 		Usage:     "rebuild a ziplist, or every list of a snapshot, as a quicklist",
 		ArgsUsage: "INPUT",
 		Description: `It reports the layout before and after, and writes only with -o.
-With an older --redis, a snapshot or a DUMP payload of any type becomes one that the older server loads.
+With an older --redis, a snapshot or a DUMP payload of any type becomes one that it loads.
 An AOF keeps its commands. It becomes one file, or a multi-part folder if -o ends in a slash.
 
 Examples:

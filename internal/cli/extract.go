@@ -25,7 +25,7 @@ func extractCommand(e *env) *cli.Command {
 		Usage:     "write a value's blobs, or its DUMP payload, to files",
 		ArgsUsage: "FILE",
 		Description: `Files are named by database, offset and node, never by key. Damaged nodes are written too.
-With --type, the one blob of a small hash, set or sorted set is its node 0, and a stream has its nodes.
+With --type, a small hash, set or sorted set is one node, and a stream has many.
 A string, a hash table or a skip list has no blob, but --as dump writes any key.
 
 Examples:

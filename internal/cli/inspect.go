@@ -29,7 +29,7 @@ func inspectCommand(e *env) *cli.Command {
 		ArgsUsage: "INPUT",
 		Description: `A snapshot shows its header, databases and a map. With a key it shows that list's nodes,
 and with --node or on a blob, every byte under the name of its field.
-With --type it shows keys of other types, and what each entry is to a hash, set, sorted set or stream.
+With --type it shows other types, and what each entry is: a field, a score, a stream's id.
 For a blob that stands alone, --type says what it holds.
 
 Examples:

@@ -15,7 +15,9 @@ func (r *Report) writeKeys(p *report.Page) {
 	switch {
 	case r.rowsAreKeys:
 		writeOverview(p, r.Keys)
-		r.Paging.hint(p, "key")
+		if r.Paging.hint(p, "key"); r.Paging.Total == 0 {
+			p.Line("No key is selected.")
+		}
 	case len(r.Keys) == 1:
 		r.Keys[0].writeTitle(p)
 		if r.Paging != nil {
@@ -68,11 +70,9 @@ func writeOverview(p *report.Page, keys []Key) {
 			text.Int(k.DB), text.Short(k.Key, keyWidth), k.Type, text.Fit(encoding, encodingWidth, false), text.Int(k.Offset), text.Int(k.Size), length, text.Int(k.NodeCount),
 		})
 	}
-	if len(rows) == 0 {
-		p.Line("No key is shown.")
-		return
+	if len(rows) > 0 {
+		p.Table([]string{">DB", "KEY", "TYPE", "ENCODING", ">OFFSET", ">SIZE", ">LENGTH", ">NODES"}, rows)
 	}
-	p.Table([]string{">DB", "KEY", "TYPE", "ENCODING", ">OFFSET", ">SIZE", ">LENGTH", ">NODES"}, rows)
 }
 
 func (n Node) ratio() string {
