@@ -42,6 +42,9 @@ func payloadViews(payload []byte, marked *int64, opts Options) ([]View, error) {
 					}
 				}
 			}
+			if p.Kind == rdb.KindGap && p.Offset == 0 && marked == nil {
+				blobs = remnant(payload, opts)
+			}
 			whole.addPart(&p)
 			end = p.end
 		}

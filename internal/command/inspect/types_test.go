@@ -117,6 +117,18 @@ func TestEachEntryHasItsRole(t *testing.T) {
 	}
 }
 
+func TestACutPayloadShowsWhatIsLeftOfItsBlob(t *testing.T) {
+	t.Parallel()
+	hash := Listpack("f", "v", "name", "a value that is cut")
+	literal := string([]byte{31}) + hash[:32] // LZF of one literal run
+	for _, stored := range []string{Str(hash)[:30], "\xC3" + Len(60) + Len(len(hash)) + literal} {
+		r := look(t, []byte("\x10"+stored), -1, -1, 0)
+		if got := entriesOf(r.Views[len(r.Views)-1]); !strings.Contains(got, "field=f value=v field=name") || r.Status != finding.Corrupt {
+			t.Errorf("%q is %s: %s", stored, r.Status, got)
+		}
+	}
+}
+
 func TestTheRolesInAStreamsNode(t *testing.T) {
 	t.Parallel()
 	const master = "live-count=1 dead-count=1 field-count=1 master-field=f master-end=0 "
