@@ -60,7 +60,7 @@ var redisChanges = []release{
 		version: redis(8, 6), format: 13, sizes: Sizes{SkipNode: 16, Stream: 160, Group: 56, Pending: 64}, tried: memoryModel,
 		gains: ExpiryBeforeObject | EmbedsFieldValues | EmbedsMembers | ReservesWholeHashes, loses: CountsKeyBytes | IndexesPendingByTime,
 	},
-	{version: redis(8, 8), format: 14, sizes: Sizes{Group: 64}, gains: CompactBackLengths | RefusesMiscountedStreams, tried: memoryModel | libraryModel},
+	{version: redis(8, 8), format: 14, sizes: Sizes{Group: 64}, gains: CompactBackLengths | RefusesMiscountedStreams | CountsProducerNames, tried: memoryModel | libraryModel},
 	{version: redis(8, 10), format: 15, gains: CountsKeyBytes},
 	{version: redis(8, 12), format: 17, gains: WidensBackLengths, loses: CompactBackLengths},
 }

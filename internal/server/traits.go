@@ -102,6 +102,8 @@ const (
 	CountsKeyBytes
 	// MeasuresRadixTrees reports the bytes of a stream's trees, and not a guess from their nodes.
 	MeasuresRadixTrees
+	// CountsProducerNames counts the tree of a stream's producers when it loads them.
+	CountsProducerNames
 	// IndexesPendingByTime has a second tree of each group's pending entries.
 	IndexesPendingByTime
 )

@@ -2,6 +2,7 @@ package memory_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -93,7 +94,7 @@ func ask(t *testing.T, r *Redis, keys []measured) (said replies) {
 		sizes, encodings = append(sizes, batch.MemoryUsage(t.Context(), k.key, 0)), append(encodings, batch.ObjectEncoding(t.Context(), k.key))
 	}
 	batch.Select(t.Context(), 0)
-	if _, err := batch.Exec(t.Context()); err != nil && err != redis.Nil { // nil for a key that has expired
+	if _, err := batch.Exec(t.Context()); err != nil && !errors.Is(err, redis.Nil) { // nil for a key that has expired
 		t.Fatal(err)
 	}
 	for i := range keys {

@@ -1,6 +1,7 @@
 package memory_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -46,7 +47,7 @@ func corpusOf(t *testing.T, s Server, oneIn int, settings ...string) []byte {
 	// A server refuses the commands that it lacks.
 	replies, _ := c.batch.Exec(t.Context())
 	for _, reply := range replies {
-		if err := reply.Err(); err != nil && !redis.HasErrorPrefix(err, "unknown command") && err != redis.Nil {
+		if err := reply.Err(); err != nil && !redis.HasErrorPrefix(err, "unknown command") && !errors.Is(err, redis.Nil) {
 			t.Fatalf("%.100v: %v", reply.Args(), err)
 		}
 	}

@@ -1,6 +1,7 @@
 package memory_test
 
 import (
+	"fmt"
 	"maps"
 	"testing"
 
@@ -62,6 +63,23 @@ func TestMemoryOfOldSnapshotsOnLiveServers(t *testing.T) {
 	})
 }
 
+func TestMemoryOfProducersAndReleasedEntriesOnLiveServers(t *testing.T) {
+	t.Parallel()
+	EachServer(t, func(t *testing.T, s Server) {
+		r := s.Start(t)
+		for i := range 200 {
+			r.Send("XADD", "plain", fmt.Sprint(1+i), "f", "v")
+			// Older servers refuse these, and have one plain stream.
+			r.Send("XADD", "ids", "IDMP", text(i%7, i%7*9), []string{text(i, i), fmt.Sprint(i * i * i)}[i%2], "*", "f", "v")
+		}
+		r.Send("XGROUP", "CREATE", "plain", "g", "0")
+		r.Send("XREADGROUP", "GROUP", "g", "c", "COUNT", "20", "STREAMS", "plain", ">")
+		r.Send("XNACK", "plain", "g", "FAIL", "IDS", "2", "2", "5")
+		keys, said := loadAndMeasure(t, s, r.Saved(t), nil)
+		scores(t, keys, said)
+	})
+}
+
 func TestTheLimitsOfAMissPackTheValueOnLiveServers(t *testing.T) {
 	t.Parallel()
 	file := unzipped(t, Path("memory/6.2.rdb.gz"))
@@ -90,7 +108,7 @@ func TestTheLimitsOfAMissPackTheValueOnLiveServers(t *testing.T) {
 				same := said.Bytes[i] == k.Miss.PackedBytes || k.Encoding == "skiplist" && distance(said.Bytes[i], k.Miss.PackedBytes) <= said.Bytes[i]/4
 				// A blob stays packed with long entries too, until the next write.
 				changed, isBlob := said.Encodings[i] != k.Encoding, k.from.ValuesPerEntry() > 0
-				if fits && !(changed && same) || changed && !fits && !isBlob {
+				if fits && (!changed || !same) || changed && !fits && !isBlob {
 					t.Errorf("%.12q, a %s: %+v, but under %v the server has %d bytes as %s", k.key, k.from, k.Usage, set, said.Bytes[i], said.Encodings[i])
 				}
 			}

@@ -107,7 +107,7 @@ func (m *Measurer) addPairs(p *plan, b *rdb.Batch, r *rdb.Record) {
 func (m *Measurer) addPair(p *plan, name word, sequel []byte) {
 	switch c := &m.collection; {
 	case p.kind == hashKind:
-		if value, ok := storedWord(sequel); ok {
+		if value, size := storedWord(sequel); size > 0 {
 			c.addField(name, value, nil)
 		}
 	case len(sequel) >= 8:

@@ -30,8 +30,8 @@ func (l *layout) blobUsage(p *plan, size int64) Usage {
 	return Usage{Bytes: l.block(size), Encoding: l.packName()}
 }
 
-// chained returns the cost of a table and of its entries, whose strings take so many bytes.
-func (c *collection) chained(t *table, entry, strings int64) int64 {
+// withEntries returns the cost of a table and of its entries, whose strings take so many bytes.
+func (c *collection) withEntries(t *table, entry, strings int64) int64 {
 	if t.buckets {
 		entry = 0
 	}
@@ -63,7 +63,7 @@ func (c *collection) loadHash(p *plan, stored int64) Usage {
 	if !indexed && staysPacked(p, exceeds, HashEntries) {
 		return packed
 	}
-	t := c.newTable()
+	var t table
 	switch tooMany := exceeds.Has(HashEntries); {
 	case indexed:
 		t = c.presized(c.count)
@@ -86,7 +86,7 @@ func (c *collection) loadHash(p *plan, stored int64) Usage {
 		}
 		t.add(c.count - t.used)
 	}
-	u := Usage{Bytes: c.chained(&t, entrySize, c.loose), Encoding: "hashtable"}
+	u := Usage{Bytes: c.withEntries(&t, entrySize, c.loose), Encoding: "hashtable"}
 	if c.has(server.IndexesFieldExpiry) {
 		u.Bytes += pointer + c.times.bytes(c.layout)
 	}
@@ -108,14 +108,13 @@ func (c *collection) loadSet(p *plan, stored int64) Usage {
 	var exceeds LimitSet
 	var packed Usage
 	tooMany := c.limits.exceeded(IntsetEntries, c.count)
-	listpacks := c.has(server.ListpackSets)
 	switch {
 	case p.form == blobForm:
 		exceeds, packed = c.limits.exceeded(SetEntries, c.count)|c.limits.exceeded(SetValue, c.longest), c.packedUsage(p, stored)
 	case c.fitting == c.count:
 		width := max(powerOfTwo(int64(intBits(c.widestInt.number)+7)/8), 2)
 		exceeds, packed = tooMany, c.blobUsage(&plan{form: intsetForm}, max(stored, intsetHeader+width*c.count))
-	case listpacks:
+	case c.has(server.ListpackSets):
 		// A server starts with an intset, so its limit holds for these too. It
 		// makes room for that many of the widest integer, and never gives any back.
 		exceeds = tooMany | c.limits.exceeded(SetEntries, c.count) | c.limits.exceeded(SetValue, c.longest)
@@ -137,9 +136,9 @@ func (c *collection) loadSet(p *plan, stored int64) Usage {
 	u := Usage{Encoding: "hashtable"}
 	if c.has(server.BareSetMembers) {
 		linked := float64(c.count) - filledChains(c.count, t.slots)
-		u.Bytes = c.chained(&t, 0, c.loose+int64(math.Round(2*pointer*linked)))
+		u.Bytes = c.withEntries(&t, 0, c.loose+int64(math.Round(2*pointer*linked)))
 	} else {
-		u.Bytes = c.chained(&t, entrySize, c.loose)
+		u.Bytes = c.withEntries(&t, entrySize, c.loose)
 	}
 	if exceeds != 0 {
 		u.Miss = c.missing(exceeds, packed)
@@ -160,7 +159,7 @@ func (c *collection) loadSortedSet(p *plan, stored int64) Usage {
 	if c.has(server.SmallSortedEntries) {
 		entry -= pointer
 	}
-	bytes := 2*pointer + c.SkipList + c.chained(&t, entry, int64(math.Round(c.nodeBytes)))
+	bytes := 2*pointer + c.SkipList + c.withEntries(&t, entry, int64(math.Round(c.nodeBytes)))
 	return Usage{Bytes: bytes, Encoding: "skiplist", Miss: c.missing(exceeds, packed)}
 }
 

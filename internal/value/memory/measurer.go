@@ -122,7 +122,7 @@ func (m *Measurer) addPart(p *plan, b *rdb.Batch, r *rdb.Record) {
 	case hashKind, setKind, zsetKind:
 		m.addCollection(p, b, r)
 	case streamKind:
-		m.stream.addNodes(b, r)
+		m.stream.addItems(b, r)
 		m.entries.Groups(b, r)(m.takeEntry)
 	case arrayKind, templatedKind:
 		m.addEntries(b, r)
@@ -162,6 +162,9 @@ func (m *Measurer) finish(p *plan, b *rdb.Batch, r *rdb.Record) {
 	default:
 		// Only its own code knows, so what it stored is the best guess.
 		*u = Usage{Bytes: m.stored, Encoding: r.Type.Encoding()}
+		if r.Type == rdb.TypeModule2 {
+			u.Encoding = "raw"
+		}
 	}
 	key := l.key(m.head)
 	if u.Bytes += key; u.Miss.Exceeds != 0 {

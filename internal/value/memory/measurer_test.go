@@ -76,7 +76,7 @@ func TestWhatCannotBeKnownIsAnEstimate(t *testing.T) {
 		"\x14"+Str("newer", Listpack("a", "b")),
 		"\x02"+Str("older")+Len(2)+Str("a", "b"))
 	keys := measure(settings{}.model("7.0", memory.Bundled), file, 0)
-	if module := keys[0]; !module.Estimate || module.Bytes < 1000 || module.Bytes > 1100 {
+	if module := keys[0]; !module.Estimate || module.Encoding != "raw" || module.Bytes < 1000 || module.Bytes > 1100 {
 		t.Errorf("a module's 1000 bytes: %+v", module)
 	}
 	if newer, older := keys[1], keys[2]; !newer.Estimate || older.Estimate || newer.Bytes != older.Bytes || newer.Encoding != "hashtable" {

@@ -30,7 +30,7 @@ type Model struct {
 	Jemalloc Jemalloc
 	Limits   Limits
 	quicklist.Options
-	// Lists go by the layout of a server that they were measured on.
+	// Lists keep the layout of the last release that they were measured on.
 	layout, listLayout layout
 }
 

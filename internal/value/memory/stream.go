@@ -24,7 +24,7 @@ type stream struct {
 	*layout
 	streamSums
 	// Only a server that keeps count reports the trees of names.
-	nodes, groups, consumers, pending, claims radix
+	nodes, groups, consumers, pending, claims, producers radix
 
 	// That server also has one tree of what is pending in any group.
 	allPending []rdb.StreamID
@@ -35,23 +35,28 @@ type stream struct {
 type streamSums struct {
 	bytes          int64
 	largestPending int64 // of the groups' own trees
+	inProducers    bool
 	pastNodes      bool
 	overflowed     bool // allPending
 }
 
 func (s *stream) reset(l *layout) {
 	s.layout, s.streamSums, s.allPending, s.byTime = l, streamSums{}, s.allPending[:0], s.byTime[:0]
-	for _, t := range [...]*radix{&s.nodes, &s.groups, &s.consumers, &s.pending, &s.claims} {
+	for _, t := range [...]*radix{&s.nodes, &s.groups, &s.consumers, &s.pending, &s.claims, &s.producers} {
 		t.layout = l
 		t.reset()
 	}
 }
 
-// addNodes takes a part's nodes from its items.
-func (s *stream) addNodes(b *rdb.Batch, r *rdb.Record) {
+// addItems takes a part's nodes and producers.
+func (s *stream) addItems(b *rdb.Batch, r *rdb.Record) {
 	items := b.Items(r)
 	for i := range items {
 		switch it := &items[i]; {
+		case isProducers(it) && s.has(server.CountsBytes):
+			s.bytes, s.inProducers = s.bytes+s.producerBytes(b.Stored(it)), true
+		case s.inProducers && it.Role == rdb.RoleValue && it.Sound():
+			s.producers.add(b.Bytes(it))
 		case it.Role == rdb.RoleStreamState:
 			s.pastNodes = true
 		case s.pastNodes || !it.Sound():
@@ -144,6 +149,9 @@ func (s *stream) timeTree(count int64) int64 {
 func (s *stream) finish() Usage {
 	s.endGroup()
 	u := Usage{Bytes: s.structure(s.Stream) + s.bytes + s.nodes.finish(), Encoding: "stream"}
+	if s.inProducers && s.has(server.CountsProducerNames) {
+		u.Bytes += s.producers.finish()
+	}
 	if !s.has(server.CountsBytes) || s.groups.keys == 0 {
 		return u
 	}

@@ -25,11 +25,9 @@ type table struct {
 	oldSlots, oldUsed, movesLeft int64
 }
 
-func (l *layout) newTable() table { return table{buckets: l.has(server.BucketTables)} }
-
 // presized returns a table that was made for its n entries.
 func (l *layout) presized(n int64) table {
-	t := l.newTable()
+	t := table{buckets: l.has(server.BucketTables)}
 	t.reserve(n)
 	t.add(n)
 	return t
@@ -37,7 +35,7 @@ func (l *layout) presized(n int64) table {
 
 // grown returns a table that got n entries with no warning.
 func (l *layout) grown(n int64) table {
-	t := l.newTable()
+	t := table{buckets: l.has(server.BucketTables)}
 	t.add(n)
 	return t
 }

@@ -55,19 +55,26 @@ func storedInt(p []byte) int64 {
 	return int64(int32(binary.LittleEndian.Uint32(p)))
 }
 
-// storedWord reads the start of a string as a file stores it.
-func storedWord(p []byte) (w word, ok bool) {
+// storedWord reads the start of a string as a file stores it, and returns its
+// whole size there, or 0 if too little of it is at hand.
+func storedWord(p []byte) (w word, size uint64) {
 	const intForms, lzfForm = 0xC0, 0xC3
 	length, width := rdb.ParseLength(p)
 	switch {
 	case width > 0 && length <= uint64(min(longestInt, len(p)-width)):
-		return wordOf(p[width : width+int(length)]), true
-	case width > 0 || len(p) == 0:
-	case p[0] >= intForms && p[0] < lzfForm && len(p) > 1<<(p[0]-intForms):
-		return wordOfInt(storedInt(p[1:][:1<<(p[0]-intForms)])), true
+		return wordOf(p[width : width+int(length)]), uint64(width) + length
+	case width > 0:
+		return word{length: int64(length)}, uint64(width) + length
+	case len(p) == 0:
+	case p[0] >= intForms && p[0] < lzfForm:
+		if width = 1 << (p[0] - intForms); len(p) > width {
+			return wordOfInt(storedInt(p[1:][:width])), uint64(1 + width)
+		}
 	case p[0] == lzfForm:
-		_, skip := rdb.ParseLength(p[1:])
-		length, width = rdb.ParseLength(p[1+skip:])
+		stored, skip := rdb.ParseLength(p[1:])
+		if length, width = rdb.ParseLength(p[1+skip:]); width > 0 {
+			return word{length: int64(length)}, uint64(1+skip+width) + stored
+		}
 	}
-	return word{length: int64(length)}, width > 0
+	return word{}, 0
 }
