@@ -26,9 +26,9 @@ func unsummed(t *testing.T, start string, n int, piece func(i int) string) strin
 }
 
 func TestADiffInWhichEveryKeyDiffers(t *testing.T) {
-	const keys = 600_000
+	const keys = 400_000
 	of := func(value string) string {
-		return unsummed(t, "", keys, func(i int) string { return "\x00" + Str(fmt.Sprintf("%080d:", i), value) })
+		return unsummed(t, "", keys, func(i int) string { return "\x00" + Str(fmt.Sprintf("%0200d:", i), value) })
 	}
 	within(t, 64*mebibyte+(24+64)*keys, "diff --top 0 -f json "+of("a"), of("b"), 1)
 }

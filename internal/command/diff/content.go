@@ -62,9 +62,8 @@ func (c *content) addExpiring(p part, name, value []byte, e expiry) {
 		return
 	}
 	c.live++
-	c.buf = appendBounded(appendBounded(append(c.buf[:0], byte(p)), name), value)
-	d := digestOf(c.buf)
-	if c.values.add(d); e.set {
+	d := c.sum(p, name, value)
+	if e.set {
 		d = digestOf(e.appendTo(d.appendTo(c.buf[:0])))
 		c.expiries.add(d)
 	}
@@ -73,9 +72,20 @@ func (c *content) addExpiring(p part, name, value []byte, e expiry) {
 	}
 }
 
+// sum is the one way into a value's digest, so that no part can pass for another.
+func (c *content) sum(p part, name, value []byte) digest {
+	c.buf = appendBounded(appendBounded(append(c.buf[:0], byte(p)), name), value)
+	d := digestOf(c.buf)
+	c.values.add(d)
+	return d
+}
+
 // read takes the next part of a key. At the last, all of the value is gathered.
 func (c *content) read(b *rdb.Batch, r *rdb.Record) {
 	if r.First {
+		if c.chained { // damage to its name took the last value's end out of the selection
+			c.chain.finish()
+		}
 		c.gathered = gathered{}
 		if r.TypeOffset > r.Offset {
 			c.readAttributes(b, r)
@@ -88,10 +98,11 @@ func (c *content) read(b *rdb.Batch, r *rdb.Record) {
 	if !r.Last || !c.chained {
 		return
 	}
-	if d := c.chain.finish(); c.opaque {
-		c.add(partOpaque, []byte(opaqueName(r)), d.appendTo(nil))
+	c.value, c.chained = c.chain.finish().appendTo(c.value[:0]), false
+	if c.opaque {
+		c.add(partOpaque, []byte(opaqueName(r)), c.value)
 	} else {
-		c.values.add(d)
+		c.sum(partElement, nil, c.value)
 	}
 }
 

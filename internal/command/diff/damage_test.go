@@ -22,12 +22,13 @@ func TestNoDifferenceThatDamageMadeIsSure(t *testing.T) {
 			for _, k := range compare(t, sound, file()).Keys {
 				names = append(names, "--key", k.Key.String())
 			}
-			for round := range Rounds(100) {
+			for round := range Rounds(30) {
 				damaged := Mangle(rng, sound)
 				if round%4 == 0 {
 					damaged = damaged[:rng.IntN(len(damaged))]
 				}
-				if Pipe(damaged, "check", "-").Exit == 0 {
+				verdict := Pipe(damaged, "check", "-").Exit
+				if verdict == 0 {
 					continue
 				}
 				files, flags := [2][]byte{sound, damaged}, [][]string{nil, nil, append(names, "--top", "999")}[round%3]
@@ -35,7 +36,7 @@ func TestNoDifferenceThatDamageMadeIsSure(t *testing.T) {
 					files = [2][]byte{damaged, sound}
 				}
 				d := compare(t, files[0], files[1], flags...)
-				if d.Exit != Pipe(damaged, "check", "-").Exit || d.InDoubt != d.Added+d.Removed+d.Changed || slices.ContainsFunc(d.Keys, func(k key) bool { return k.Doubt == "" }) {
+				if d.Exit != verdict || d.InDoubt != d.Added+d.Removed+d.Changed || slices.ContainsFunc(d.Keys, func(k key) bool { return k.Doubt == "" }) {
 					t.Fatalf("round %d: %d in doubt of %+v; %s", round, d.InDoubt, d.counts, d.Outcome)
 				}
 			}

@@ -71,7 +71,7 @@ func Run(old, now Input, opts Options) (*Report, error) {
 	}
 	var report *Report
 	if err == nil {
-		c.index = newIndex(c.old.all())
+		c.index = newIndex(c.old.all(), c.old.repeated)
 		report, err = c.report(old.Path, now.Path), c.err()
 	}
 	if err != nil {

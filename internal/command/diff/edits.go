@@ -46,7 +46,7 @@ func oneEdit(oldNote, newNote *note) edited {
 }
 
 func compareNamed(old, now stretch, yield func(edited) bool) bool {
-	for m := range newIndex(old).matches(now) {
+	for m := range newIndex(old, nil).matches(now) {
 		if m.equal() {
 			continue
 		}

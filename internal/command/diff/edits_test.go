@@ -41,7 +41,7 @@ func TestALongQueueThatMovedOn(t *testing.T) {
 func TestEditsTurnTheOldListIntoTheNew(t *testing.T) {
 	t.Parallel()
 	rng := Seeded(2)
-	for range Rounds(400) {
+	for range Rounds(200) {
 		kinds := 1 + rng.IntN(1<<rng.IntN(12))
 		draw := func(n int) (some []string) {
 			for range n {

@@ -4,38 +4,46 @@ import (
 	"bytes"
 	"iter"
 	"math/bits"
+
+	"github.com/zltool/zltool/internal/base/heap"
 )
 
-// An index finds the old side's notes by name, in 38 bytes each. Names stay on the tape.
+// An index finds the old side's notes by name, in 36 bytes each. Names stay on the tape.
 type index struct {
 	reader  reader
-	entries []entry  // in the order of the tape
-	slots   []uint32 // places in entries, from 1
+	entries []uint64 // in the order of the tape
+	// A slot has the low half of a print, above the number of its entry from 1.
+	slots   []uint64
+	touched uint64 // keeps the compiler from dropping the loads of warm
 }
 
-type entry struct {
-	print  uint64
-	digest digest
-	place  uint64 // the note's offset, above a byte of marks
-}
+// An entry is a note's digest, and then its offset above a byte of marks.
+type entry [entryWords]uint64
 
-func (e *entry) marks() marks { return marks(e.place) }
+const entryWords = 3
 
-func newIndex(s stretch) *index {
+func (e *entry) digest() digest { return digest{Lo: e[0], Hi: e[1]} }
+func (e *entry) offset() int64  { return int64(e[2] >> 8) }
+func (e *entry) marks() marks   { return marks(e[2]) }
+func (e *entry) mark(m marks)   { e[2] = e[2]&^0xFF | uint64(m) }
+
+func (x *index) count() int         { return len(x.entries) / entryWords }
+func (x *index) entry(i int) *entry { return (*entry)(x.entries[i*entryWords:]) }
+
+// newIndex gives the notes whose prints are repeated that mark.
+func newIndex(s stretch, repeated map[uint64]bool) *index {
 	const ahead = 512 // most notes whole, and a few more if both sides have one order
-	x := &index{reader: reader{stretch: s, ahead: ahead}, entries: make([]entry, 0, s.paired)}
-	for at, n := range s.notes() {
-		if n.marks&markUnpaired == 0 {
-			x.entries = append(x.entries, entry{n.print, n.digest, uint64(at)<<8 | uint64(n.marks)})
+	x := &index{reader: reader{stretch: s, ahead: ahead}, entries: heap.Table(s.paired * entryWords)[:0], slots: heap.Table(s.paired*3/2 + 1)}
+	for at, n := range s.notes(func(prints []uint64) { x.warm(prints, false) }) {
+		if n.marks&markUnpaired != 0 {
+			continue
 		}
-	}
-	x.slots = make([]uint32, len(x.entries)*3/2+1)
-	for i := range x.entries {
-		slot := x.home(x.entries[i].print)
+		x.entries = append(x.entries, n.digest.Lo, n.digest.Hi, uint64(at)<<8|uint64(n.marks|when(repeated[n.print], markRepeat)))
+		slot := x.home(n.print)
 		for x.slots[slot] != 0 {
 			slot = x.after(slot)
 		}
-		x.slots[slot] = uint32(i + 1)
+		x.slots[slot] = n.print<<32 | uint64(x.count())
 	}
 	return x
 }
@@ -52,6 +60,36 @@ func (x *index) after(slot int) int {
 	return slot
 }
 
+// probe returns the first entry that may have a print from a slot on, or -1, and its slot.
+func (x *index) probe(hash uint64, slot int) (i, found int) {
+	for x.slots[slot] != 0 && x.slots[slot]>>32 != hash&(1<<32-1) {
+		slot = x.after(slot)
+	}
+	return int(uint32(x.slots[slot])) - 1, slot
+}
+
+// warm loads what some prints will need. The cache's misses then overlap, which
+// halves the time for small keys in two different orders.
+func (x *index) warm(prints []uint64, entries bool) {
+	var touched uint64
+	for _, hash := range prints {
+		touched += x.slots[x.home(hash)]
+	}
+	if entries {
+		for k, hash := range prints {
+			i, _ := x.probe(hash, x.home(hash))
+			prints[k] = uint64(i + 1)
+		}
+		for _, number := range prints {
+			if number != 0 {
+				e := x.entry(int(number - 1))
+				touched += e[0] + e[entryWords-1]
+			}
+		}
+	}
+	x.touched = touched
+}
+
 // A match is the notes that the two sides have of one name.
 type match struct {
 	index *index
@@ -59,14 +97,14 @@ type match struct {
 	new   *note  // nil if only the old side has one
 }
 
-func (m match) equal() bool { return m.old != nil && m.new != nil && m.old.digest == m.new.digest }
+func (m match) equal() bool { return m.old != nil && m.new != nil && m.old.digest() == m.new.digest }
 
 // oldNote reads the old side's note. It is nil if there is none, or if the tape has failed.
 func (m match) oldNote() *note {
 	if m.old == nil {
 		return nil
 	}
-	if _, ok := m.index.reader.read(int64(m.old.place >> 8)); !ok {
+	if _, ok := m.index.reader.read(m.old.offset()); !ok {
 		return nil
 	}
 	return &m.index.reader.note
@@ -75,49 +113,33 @@ func (m match) oldNote() *note {
 // matches yields the new side's notes in their order, and then those that only the old side has.
 func (x *index) matches(newSide stretch) iter.Seq[match] {
 	return func(yield func(match) bool) {
-		for i := range x.entries {
-			x.entries[i].place &^= uint64(markTaken)
+		for i := range x.count() {
+			x.entry(i).mark(x.entry(i).marks() &^ markTaken)
 		}
-		likely := 0
-		for _, n := range newSide.notes() {
-			if n.marks&markUnpaired != 0 {
+		for _, n := range newSide.notes(func(prints []uint64) { x.warm(prints, true) }) {
+			if n.marks&markUnpaired == 0 && !yield(x.take(n)) {
+				return
+			}
+		}
+		for i := range x.count() {
+			if e := x.entry(i); e.marks()&markTaken == 0 && !yield(match{index: x, old: e}) {
+				return
+			}
+		}
+	}
+}
+
+// take finds the entry with a note's name. Equal digests prove that, and else the name is read.
+func (x *index) take(n *note) match {
+	for i, slot := x.probe(n.print, x.home(n.print)); i >= 0; i, slot = x.probe(n.print, x.after(slot)) {
+		m := match{x, x.entry(i), n}
+		if !m.equal() {
+			if old := m.oldNote(); old == nil || !bytes.Equal(old.name, n.name) {
 				continue
 			}
-			m := match{index: x, new: n}
-			if i := x.find(n, likely); i >= 0 {
-				m.old, likely = &x.entries[i], i+1
-				m.old.place |= uint64(markTaken)
-			}
-			if !yield(m) {
-				return
-			}
 		}
-		for i := range x.entries {
-			if e := &x.entries[i]; e.marks()&markTaken == 0 && !yield(match{index: x, old: e}) {
-				return
-			}
-		}
+		m.old.mark(m.old.marks() | markTaken)
+		return m
 	}
-}
-
-// find returns the place of the entry with a note's name, or -1. Two snapshots of
-// one process have much the same order, so a guess spares most misses of the cache.
-func (x *index) find(n *note, likely int) int {
-	if likely < len(x.entries) && x.hasName(&x.entries[likely], n) {
-		return likely
-	}
-	for slot := x.home(n.print); x.slots[slot] != 0; slot = x.after(slot) {
-		if i := int(x.slots[slot] - 1); x.hasName(&x.entries[i], n) {
-			return i
-		}
-	}
-	return -1
-}
-
-func (x *index) hasName(e *entry, n *note) bool {
-	if e.print != n.print || e.digest == n.digest {
-		return e.print == n.print
-	}
-	old := match{index: x, old: e}.oldNote()
-	return old != nil && bytes.Equal(old.name, n.name)
+	return match{index: x, new: n}
 }

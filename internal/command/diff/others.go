@@ -48,6 +48,7 @@ func (o *others) enter(b *rdb.Batch, record int) {
 	o.damaged = o.damaged && !r.First || r.Broken || !allSound(items)
 	switch r.Opcode {
 	case rdb.OpSelectDB, rdb.OpResizeDB, rdb.OpSlotInfo, rdb.OpHashTemplate, rdb.OpEOF, opSlotNumber, opSyncEnd, opJournalOffset:
+	case rdb.OpUpdate, opJournal: // commands, which put the whole file in doubt
 	case rdb.OpAux:
 		if len(items) > 0 {
 			o.enterAux(b, record, b.Bytes(&items[0]))

@@ -139,7 +139,7 @@ func (c *comparison) report(oldPath, newPath string) *Report {
 			r.Keys[i].EditCounts = c.countEdits(&r.Keys[i])
 		}
 	}
-	r.Notes = slices.Concat([]string{}, c.old.remarks(oldName), c.new.remarks(newName), t.remarks())
+	r.Notes = append([]string{}, slices.Concat(c.old.remarks(oldName), c.new.remarks(newName), t.remarks())...)
 	if c.asksForKeys() && len(r.Others) > 0 {
 		r.Notes = append(r.Notes, "Left out by the selectors: "+text.Count(len(r.Others), "difference")+" outside the keys, the first in "+r.Others[0].title()+".")
 		r.Others = r.Others[:0]

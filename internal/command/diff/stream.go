@@ -36,6 +36,7 @@ func (c *content) addOfStream(entry rdb.Entry) {
 		c.add(partEntry, name, value)
 	case *rdb.StreamInfo:
 		c.add(partLastID, nil, appendID(value, e.LastID))
+		c.sum(partEntry, nil, appendNumber(value, e.Length)) // which XLEN gives, whatever the entries
 		c.extras.counters += digestOf(appendNumber(appendID(value, e.MaxDeletedID), e.Added)).Lo
 	case *rdb.StreamGroup:
 		c.group, c.pending, c.sorted = appendString(c.group[:0], e.Name.Bytes), c.pending[:0], false

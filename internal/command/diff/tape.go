@@ -3,6 +3,8 @@ package diff
 import (
 	"cmp"
 	"encoding/binary"
+	"errors"
+	"fmt"
 	"iter"
 
 	"github.com/zeebo/xxh3"
@@ -61,8 +63,8 @@ type tape struct {
 }
 
 func (t *tape) write(p []byte) {
-	if _, err := t.spool.Write(p); err != nil {
-		t.err = cmp.Or(t.err, err)
+	if _, err := t.spool.Write(p); err != nil && t.err == nil {
+		t.err = fmt.Errorf("comparing so much data needs a temporary file (TMPDIR chooses where): %w", cmp.Or(errors.Unwrap(err), err))
 	}
 }
 
@@ -77,12 +79,23 @@ type stretch struct {
 // readAhead is how much to read at once where notes are read in order.
 const readAhead = 128 << 10
 
-// notes yields each note and its offset. A note lives until the next.
-func (s stretch) notes() iter.Seq2[int64, *note] {
+// notes yields each note and its offset. A note lives until the next. Most of their
+// prints are first given to foresee, some dozens at a time.
+func (s stretch) notes(foresee func(prints []uint64)) iter.Seq2[int64, *note] {
 	return func(yield func(int64, *note) bool) {
 		r := reader{stretch: s, ahead: readAhead}
-		for at := s.from; at < s.to; {
+		var room [64]uint64
+		for at, foreseen := s.from, s.from; at < s.to; {
 			next, ok := r.read(at)
+			if ok && at >= foreseen {
+				prints := room[:0]
+				var n note
+				for foreseen = at; len(prints) < len(room) && foreseen+longestHead <= r.end(); {
+					_, _, size := n.parseHead(r.buf[foreseen-r.bufAt:])
+					prints, foreseen = append(prints, n.print), foreseen+int64(size)
+				}
+				foresee(prints)
+			}
 			if !ok || !yield(at, &r.note) {
 				return
 			}
@@ -116,9 +129,11 @@ func (r *reader) read(at int64) (next int64, ok bool) {
 	return at + int64(end), true
 }
 
+func (r *reader) end() int64 { return r.bufAt + int64(len(r.buf)) }
+
 // window returns at least n bytes from an offset on, or nil after an error.
 func (r *reader) window(at int64, n int) []byte {
-	if at >= r.bufAt && at+int64(n) <= r.bufAt+int64(len(r.buf)) {
+	if at >= r.bufAt && at+int64(n) <= r.end() {
 		return r.buf[at-r.bufAt:]
 	}
 	n = int(min(int64(max(n, r.ahead)), r.to-at))

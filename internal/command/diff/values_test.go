@@ -12,6 +12,7 @@ import (
 	"github.com/zltool/zltool/internal/command/diff"
 	"github.com/zltool/zltool/internal/command/shared/prefix"
 	"github.com/zltool/zltool/internal/command/shared/selector"
+	. "github.com/zltool/zltool/internal/dev/clitest"
 	. "github.com/zltool/zltool/internal/dev/testenv"
 	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/walk"
@@ -43,6 +44,7 @@ func forms() [][]string {
 	long := strings.Repeat("a", 300)
 	const at = 5e12
 	return [][]string{
+		{linked("k", "", "", "")},
 		{str("k", "")},
 		{str("k", "7"), "\x00\x01k\xC0\x07", "\xF8\x09" + str("k", "7"), "\xF9\x05" + str("k", "7")},
 		{str("k", "07")},
@@ -97,7 +99,7 @@ func TestValuesAreEqualJustWhenTheirDataIs(t *testing.T) {
 		for _, form := range row {
 			compare(t, of(row[0]), of(form)).isSame(t, 1)
 		}
-		for _, other := range Sample(rows[i+1:], 3) {
+		for _, other := range Sample(rows[i+1:], 12) {
 			d := compare(t, of(row[0]), of(other[0]), "--key", "k")
 			if d.Changed != 1 || d.InDoubt > 0 {
 				t.Fatalf("%q against %q: %s", row[0], other[0], d.Outcome)
@@ -168,6 +170,53 @@ func TestAStreamsCountersAreNotedOnly(t *testing.T) {
 	compare(t, stream("\x13", "\x00\x00\x00\x00\x01"), stream("\x13", "\x00\x00\x00\x00\x02")).isSame(t, 1).Exits(t, 0, note)
 	if d := compare(t, stream("\x0F", ""), stream("\x13", "\x00\x00\x04\x00\x02")).isSame(t, 1); strings.Contains(d.Out, note) {
 		t.Error(d.Outcome)
+	}
+}
+
+func TestAStreamsProducers(t *testing.T) {
+	t.Parallel()
+	// Its one producer sent a message at 1000 s, which it is to know for 10 s.
+	stream := func(saved, id, counters string) []byte {
+		producers := "\x00"
+		if id != "" {
+			producers = "\x01" + Str("p") + "\x01" + id + Len(1_000_000) + "\x00"
+		}
+		return Snapshot("REDIS0013", "\xFA"+Str("ctime", saved), "\x1A\x01k\x00\x00\x05\x00\x00\x00\x00\x00\x00\x00\x0A\x0A"+producers+counters)
+	}
+	compare(t, stream("1000", tenAs, "\x01\x00"), stream("1001", Str("aaaaaaaaaa"), "\x01\x07")).isSame(t, 1)
+	compare(t, stream("1000", tenAs, "\x01\x00"), stream("1010", "", "\x01\x00")).isSame(t, 1)
+	e := compare(t, stream("1000", "\xC1\x00\xFF", "\x01\x00"), stream("1008", "", "\x01\x00"), "--key", "k").has(t, changes{"k": "changed"}).Edits
+	if len(e) != 1 || e[0].Change != "removed" || string(e[0].Owner) != "p" || string(e[0].Name) != "-256" || string(e[0].Old.Value) != "1000000-0" {
+		t.Errorf("%+v", e)
+	}
+}
+
+func TestAStreamsStatedLength(t *testing.T) {
+	t.Parallel()
+	node := Str(strings.Repeat("\x00", 15)+"\x01", Listpack("\x01", "\x00", "\x01", "f", "\x00", "\x02", "\x00", "\x00", "v", "\x04"))
+	stream := func(length int) []byte { return file("\x0F\x01k\x01" + node + Len(length) + "\x05\x00\x00") }
+	if d := compare(t, stream(1), stream(2)).has(t, changes{"k": "changed"}); d.InDoubt > 0 {
+		t.Error(d.Outcome)
+	}
+}
+
+func TestVendorsBookkeeping(t *testing.T) {
+	t.Parallel()
+	compare(t, file("\x79\x05", "\x6B\x09"+str("k", "1")), file(str("k", "1"))).isSame(t, 1)
+	dragonfly := func(records string) []byte { return Snapshot("REDIS0009", "\xFA"+Str("df-ver", "1.30.0"), records) }
+	plain := dragonfly(str("k", "1"))
+	compare(t, plain, dragonfly(str("k", "1")+"\xC8"+U64(0)+"\xD3"+U64(7))).isSame(t, 1)
+	compare(t, plain, dragonfly("\xDC\x01\x00\x00\x00"+str("k", "1"))).has(t, changes{"k": "changed"})
+	compare(t, plain, dragonfly(str("k", "1")+"\xD2\x01"+Str("journal"))).Exits(t, 3, "the commands in NEW")
+}
+
+func TestWithoutRoomForTemporaryFiles(t *testing.T) {
+	path := WriteFile(t, "big.rdb", file(str(strings.Repeat("k", 5<<20), "")))
+	for _, name := range []string{"TMPDIR", "TMP"} {
+		t.Setenv(name, path)
+	}
+	if o := Run("diff", path, path).Exits(t, 2, "so much data needs a temporary file (TMPDIR chooses where)"); o.Out != "" {
+		t.Error(o)
 	}
 }
 

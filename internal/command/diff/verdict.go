@@ -51,10 +51,10 @@ func (c *comparison) verdicts() iter.Seq[*verdict] {
 		for m := range c.index.matches(c.new.all()) {
 			var oldMarks, newMarks marks
 			if v = (verdict{}); m.old != nil {
-				oldMarks = m.old.marks() | when(c.old.repeats(m.old.print), markRepeat)
+				oldMarks = m.old.marks()
 			}
 			if m.new != nil {
-				newMarks = m.new.marks | when(c.new.repeats(m.new.print), markRepeat)
+				newMarks = m.new.marks | when(c.new.repeated[m.new.print], markRepeat)
 			}
 			if (oldMarks|newMarks)&markPicked == 0 {
 				continue
@@ -81,8 +81,6 @@ func (c *comparison) verdicts() iter.Seq[*verdict] {
 		}
 	}
 }
-
-func (s *survey) repeats(print uint64) bool { return len(s.repeated) > 0 && s.repeated[print] }
 
 // judge names the change in a key that is not the same.
 func (c *comparison) judge(v *verdict, old, now marks) {
