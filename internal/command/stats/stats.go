@@ -37,6 +37,7 @@ type collector struct {
 	clock time.Time // from which expiry is counted
 
 	workers           []*worker
+	totals            sum
 	nodes             nodeCounts
 	topLists, topKeys ranking
 	prefixes          *prefix.Table[sum]
@@ -81,9 +82,9 @@ func Run(in *input.Stream, opts Options) (*Report, error) {
 // A counter measures keys, and adds up what does not depend on their order.
 type counter struct {
 	measurer *memory.Measurer
-	totals   sum
 	// What the lists take: in all, and before their values.
 	listBytes, listKeyBytes int64
+	keyCosts                [128]int64
 	keyspace                *tally // nil unless types are named
 }
 
@@ -99,16 +100,25 @@ func (c *collector) newCounter() counter {
 func (n *counter) count(model *memory.Model, key []byte, m *measure, u *memory.Usage) {
 	if m.finish(u); m.lists > 0 {
 		n.listBytes += m.MemoryBytes
-		n.listKeyBytes += model.Key(len(key))
+		n.listKeyBytes += n.keyCost(model, len(key))
 	}
 	if n.keyspace != nil {
 		n.keyspace.add(key, m, &u.Miss)
 	}
-	n.totals.add(&m.sum)
+}
+
+// keyCost remembers the answers for short names, as a file can have millions of small lists.
+func (n *counter) keyCost(model *memory.Model, length int) int64 {
+	if length >= len(n.keyCosts) {
+		return model.Key(length)
+	}
+	if n.keyCosts[length] == 0 {
+		n.keyCosts[length] = model.Key(length)
+	}
+	return n.keyCosts[length]
 }
 
 func (n *counter) merge(other *counter) {
-	n.totals.add(&other.totals)
 	n.listBytes += other.listBytes
 	n.listKeyBytes += other.listKeyBytes
 	if n.keyspace != nil {
@@ -137,8 +147,13 @@ func (c *collector) addPart(b *rdb.Batch, r *rdb.Record) {
 	if c.count(&c.model, key, m, usage); m.lists > 0 {
 		c.nodes.merge(&c.openNodes)
 	}
-	c.prefixes.Add(c.opts.Prefix.Of(key), m.MemoryBytes, &m.sum)
+	c.addPrefix(c.opts.Prefix.Of(key), &m.sum)
 	c.rank(key, m)
+}
+
+func (c *collector) addPrefix(name []byte, s *sum) {
+	c.totals.add(s)
+	c.prefixes.Add(name, s.MemoryBytes, s)
 }
 
 func (c *collector) rank(key []byte, m *measure) {

@@ -99,8 +99,7 @@ func (w *worker) Commit(b *walk.Batch) error {
 	rankUpTo(len(b.Records))
 	c.nodes.merge(&w.nodes)
 	for i := range w.prefixes.Rows {
-		row := &w.prefixes.Rows[i]
-		c.prefixes.Add(row.Name, row.Sum.MemoryBytes, &row.Sum)
+		c.addPrefix(w.prefixes.Rows[i].Name, &w.prefixes.Rows[i].Sum)
 	}
 	if c.typed {
 		c.slots.take(&w.keyspace.slotted)
