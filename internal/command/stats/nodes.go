@@ -3,6 +3,7 @@ package stats
 import (
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/value"
+	"github.com/zltool/zltool/pkg/quicklist"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -11,10 +12,32 @@ const (
 	sparseBelow   = 25 // percent
 	shortestRun   = 3
 	examplesShown = 3
+	highestRatio  = 100
 )
 
 // ratioSteps are the lower bounds of the LZF histogram's buckets, in tenths.
-var ratioSteps = [...]int{10, 12, 15, 20, 30, 50, 100}
+var ratioSteps = [...]int{10, 12, 15, 20, 30, 50, highestRatio}
+
+// ratioBuckets has the bucket of each ratio, which spares a search at every node.
+var ratioBuckets = func() (buckets [highestRatio + 1]uint8) {
+	for bucket, step := range ratioSteps {
+		for ratio := step; ratio < len(buckets); ratio++ {
+			buckets[ratio] = uint8(bucket)
+		}
+	}
+	return buckets
+}()
+
+// fillLimits spare the many nodes that are under a tenth full the cost of dividing.
+type fillLimits struct {
+	value.NodeLimits
+	tenthOfSize, tenthOfCount int
+}
+
+func fillLimitsOf(fill int) fillLimits {
+	size, count := quicklist.NodeLimit(fill)
+	return fillLimits{value.NodeLimitsOf(fill), size / 10, count / 10}
+}
 
 // A flaw is a kind of layout that is worth pointing out.
 type flaw int
@@ -45,7 +68,7 @@ type nodeCounts struct {
 	examples            [flawKinds][]Example
 }
 
-func (s *nodeCounts) addPart(b *rdb.Batch, r *rdb.Record, limits value.NodeLimits) {
+func (s *nodeCounts) addPart(b *rdb.Batch, r *rdb.Record, limits *fillLimits) {
 	items := b.Items(r)
 	for i := range items {
 		it := &items[i]
@@ -70,7 +93,10 @@ func (s *nodeCounts) addPart(b *rdb.Batch, r *rdb.Record, limits value.NodeLimit
 			s.addString(it.Size, 1)
 			continue
 		}
-		percent := limits.Percent(it)
+		var percent float64
+		if it.Size >= limits.tenthOfSize || int(it.Count) >= limits.tenthOfCount {
+			percent = limits.Percent(it)
+		}
 		if percent > 100 {
 			s.fills[fillBuckets-1]++
 			if it.Count > 1 {
@@ -90,13 +116,7 @@ func (s *nodeCounts) addRatio(it *rdb.Item) {
 		s.raw++
 		return
 	}
-	bucket := 0
-	for _, step := range ratioSteps[1:] {
-		if int64(it.Size)*10 >= int64(it.Stored)*int64(step) {
-			bucket++
-		}
-	}
-	s.ratios[bucket]++
+	s.ratios[ratioBuckets[min(uint64(it.Size)*10/uint64(max(it.Stored, 1)), highestRatio)]]++
 	s.lzfPacked += int64(it.Size)
 	s.lzfBytes += int64(it.Stored)
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 
 	"github.com/zltool/zltool/internal/command/shared/prefix"
-	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/value/memory"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -34,7 +33,7 @@ func (w *worker) Work(b *walk.Batch) {
 	w.prefixes.Reset()
 	defer w.measurer.EndBatch()
 	c := w.c
-	picked, limits := c.opts.Selector, value.NodeLimitsOf(c.model.Fill)
+	picked, limits := c.opts.Selector, fillLimitsOf(c.model.Fill)
 	listBar, keyBar := c.topLists.bar.Load(), c.topKeys.bar.Load()
 	var m measure
 	for i := range b.Records {
@@ -48,7 +47,7 @@ func (w *worker) Work(b *walk.Batch) {
 		if memory.NeedsOrder(r) {
 			if w.deferred = append(w.deferred, i); r.Type.IsList() {
 				w.partNodes = append(w.partNodes, nodeCounts{})
-				w.partNodes[len(w.partNodes)-1].addPart(&b.Batch, r, limits)
+				w.partNodes[len(w.partNodes)-1].addPart(&b.Batch, r, &limits)
 			}
 			continue
 		}
@@ -56,7 +55,7 @@ func (w *worker) Work(b *walk.Batch) {
 			continue
 		}
 		if m.lists > 0 {
-			w.nodes.addPart(&b.Batch, r, limits)
+			w.nodes.addPart(&b.Batch, r, &limits)
 		}
 		key := b.Key(r)
 		w.count(&c.model, key, &m, w.measurer.Add(&b.Batch, r))
