@@ -64,10 +64,7 @@ func Run(in *input.Stream, opts Options) (*Report, error) {
 	if c.counter = c.newCounter(); opts.Map {
 		c.fileMap = new(filemap.Map)
 	}
-	result, err := walk.Snapshot(in, opts.Walk, func() walk.Visitor {
-		c.workers = append(c.workers, &worker{c: c, counter: c.newCounter()})
-		return c.workers[len(c.workers)-1]
-	})
+	result, err := walk.Snapshot(in, opts.Walk, c.newWorker)
 	if err != nil {
 		c.topLists.all.Close()
 		c.topKeys.all.Close()

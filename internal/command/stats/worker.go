@@ -13,6 +13,10 @@ import (
 type worker struct {
 	c *collector
 	counter
+	// With no type named, a meter stands in for the measurer, as it is quicker on small lists.
+	lists     *memory.Meter
+	lzf       memory.Compressor
+	listUsage memory.Usage
 
 	// Of one batch.
 	nodes     nodeCounts
@@ -27,11 +31,20 @@ type ranked struct {
 	measure
 }
 
+func (c *collector) newWorker() walk.Visitor {
+	w := &worker{c: c, counter: c.newCounter()}
+	if c.workers = append(c.workers, w); !c.typed {
+		w.lists = memory.NewMeter(c.model, &w.lzf)
+	}
+	return w
+}
+
 // Work implements [walk.Visitor].
 func (w *worker) Work(b *walk.Batch) {
 	w.nodes, w.ranked, w.deferred, w.partNodes = nodeCounts{}, w.ranked[:0], w.deferred[:0], w.partNodes[:0]
 	w.prefixes.Reset()
 	defer w.measurer.EndBatch()
+	defer w.lzf.EndBatch()
 	c := w.c
 	picked, limits := c.opts.Selector, fillLimitsOf(c.model.Fill)
 	listBar, keyBar := c.topLists.bar.Load(), c.topKeys.bar.Load()
@@ -58,12 +71,21 @@ func (w *worker) Work(b *walk.Batch) {
 			w.nodes.addPart(&b.Batch, r, &limits)
 		}
 		key := b.Key(r)
-		w.count(&c.model, key, &m, w.measurer.Add(&b.Batch, r))
+		w.count(&c.model, key, &m, w.usage(&b.Batch, r, key))
 		w.prefixes.At(c.opts.Prefix.Of(key)).add(&m.sum)
 		if m.lists > 0 && m.MemoryBytes >= listBar || c.typed && m.MemoryBytes >= keyBar {
 			w.ranked = append(w.ranked, ranked{i, m})
 		}
 	}
+}
+
+func (w *worker) usage(b *rdb.Batch, whole *rdb.Record, key []byte) *memory.Usage {
+	if w.lists == nil {
+		return w.measurer.Add(b, whole)
+	}
+	w.lists.Add(b, whole)
+	_, w.listUsage.Bytes = w.lists.Finish(len(key), whole.Type)
+	return &w.listUsage
 }
 
 // Commit implements [walk.Visitor].
