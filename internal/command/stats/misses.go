@@ -59,7 +59,7 @@ func (g *missGroup) merge(other *missGroup) {
 	if g.Keys == 0 || g.example.yieldsTo(other.example.saving, other.example.offset) {
 		g.example = other.example
 	}
-	g.Load.add(other.Load)
+	g.add(other.Load)
 	g.saving, g.kind = g.saving+other.saving, other.kind
 }
 
@@ -92,7 +92,7 @@ func (ms *misses) add(key []byte, m *measure, miss *memory.Miss) {
 	if g.Keys == 0 || g.example.yieldsTo(saving, m.offset) {
 		g.example = MissedKey{m.db, append(g.example.Key[:0], key...), miss.Entries, miss.Longest, saving, m.offset}
 	}
-	g.Load.add(Load{1, m.MemoryBytes})
+	g.add(Load{1, m.MemoryBytes})
 	g.saving, g.kind = g.saving+saving, m.stored.Kind()
 }
 
