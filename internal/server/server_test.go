@@ -185,15 +185,6 @@ func TestOnlyAnUnsureTraitGivesTwoVariants(t *testing.T) {
 	}
 }
 
-func TestLastMeasured(t *testing.T) {
-	t.Parallel()
-	for name, want := range map[string]string{"5.0": "5.0", "7.4": "7.4", "8.4": "7.4", "8.10": "8.8", "valkey-8.1": "7.2", "valkey-9.2": "valkey-9.1"} {
-		if got := parse(t, name).LastMeasured(); got != parse(t, want) {
-			t.Errorf("%s: got %s, want %s", name, got, want)
-		}
-	}
-}
-
 func TestMemoryIsMeasuredBetweenMeasuredReleases(t *testing.T) {
 	t.Parallel()
 	for name, want := range map[string]bool{

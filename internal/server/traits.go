@@ -191,21 +191,6 @@ func (v Version) MemoryMeasured() bool {
 	return measured(i) && (v == h[i].version || measured(i+1))
 }
 
-// LastMeasured returns the newest release up to v that the memory model was
-// compared with, or v if there is none.
-func (v Version) LastMeasured() Version {
-	h := historyOf(v.Valkey)
-	for _, p := range slices.Backward(h[:h.index(v)+1]) {
-		if p.tried&memoryModel != 0 {
-			return p.version
-		}
-	}
-	if v.Valkey {
-		return forkedFrom
-	}
-	return v
-}
-
 // LibrarySample returns the versions that stand for all when a function library
 // is judged for no server in particular.
 func LibrarySample() (sample []Version) {

@@ -81,7 +81,6 @@ type counter struct {
 	measurer *memory.Measurer
 	// What the lists take: in all, and before their values.
 	listBytes, listKeyBytes int64
-	keyCosts                [128]int64
 	keyspace                *tally // nil unless types are named
 }
 
@@ -94,25 +93,14 @@ func (c *collector) newCounter() counter {
 }
 
 // count completes a key's measure at its last part, and adds it up.
-func (n *counter) count(model *memory.Model, key []byte, m *measure, u *memory.Usage) {
+func (n *counter) count(key []byte, m *measure, u *memory.Usage) {
 	if m.finish(u); m.lists > 0 {
 		n.listBytes += m.MemoryBytes
-		n.listKeyBytes += n.keyCost(model, len(key))
+		n.listKeyBytes += u.ListKeyBytes
 	}
 	if n.keyspace != nil {
 		n.keyspace.add(key, m, &u.Miss)
 	}
-}
-
-// keyCost remembers the answers for short names, as a file can have millions of small lists.
-func (n *counter) keyCost(model *memory.Model, length int) int64 {
-	if length >= len(n.keyCosts) {
-		return model.Key(length)
-	}
-	if n.keyCosts[length] == 0 {
-		n.keyCosts[length] = model.Key(length)
-	}
-	return n.keyCosts[length]
 }
 
 func (n *counter) merge(other *counter) {
@@ -141,7 +129,7 @@ func (c *collector) addPart(b *rdb.Batch, r *rdb.Record) {
 		return
 	}
 	key := b.Key(r)
-	if c.count(&c.model, key, m, usage); m.lists > 0 {
+	if c.count(key, m, usage); m.lists > 0 {
 		c.nodes.merge(&c.openNodes)
 	}
 	c.addPrefix(c.opts.Prefix.Of(key), &m.sum)

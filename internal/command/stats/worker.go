@@ -71,7 +71,7 @@ func (w *worker) Work(b *walk.Batch) {
 			w.nodes.addPart(&b.Batch, r, &limits)
 		}
 		key := b.Key(r)
-		w.count(&c.model, key, &m, w.usage(&b.Batch, r, key))
+		w.count(key, &m, w.usage(&b.Batch, r))
 		w.prefixes.At(c.opts.Prefix.Of(key)).add(&m.sum)
 		if m.lists > 0 && m.MemoryBytes >= listBar || c.typed && m.MemoryBytes >= keyBar {
 			w.ranked = append(w.ranked, ranked{i, m})
@@ -79,12 +79,13 @@ func (w *worker) Work(b *walk.Batch) {
 	}
 }
 
-func (w *worker) usage(b *rdb.Batch, whole *rdb.Record, key []byte) *memory.Usage {
+func (w *worker) usage(b *rdb.Batch, whole *rdb.Record) *memory.Usage {
 	if w.lists == nil {
 		return w.measurer.Add(b, whole)
 	}
 	w.lists.Add(b, whole)
-	_, w.listUsage.Bytes = w.lists.Finish(len(key), whole.Type)
+	w.listUsage.ListKeyBytes = w.c.model.Key(b, whole)
+	_, w.listUsage.Bytes = w.lists.Finish(w.listUsage.ListKeyBytes, whole.Type)
 	return &w.listUsage
 }
 

@@ -58,7 +58,7 @@ func (t *trial) add(b *rdb.Batch, parts []part) {
 		if !p.Last {
 			continue
 		}
-		nodes := t.repacker.Finish(len(b.Key(p.Record)), p.Type, t.bytes)
+		nodes := t.repacker.Finish(p.keyBytes, p.Type, t.bytes)
 		for i := range t.settings {
 			if p.counts {
 				t.settings[i].Nodes += nodes
@@ -71,7 +71,8 @@ func (t *trial) add(b *rdb.Batch, parts []part) {
 // A part is of a selected list. counts is set on the last part of one that is long enough.
 type part struct {
 	*rdb.Record
-	counts bool
+	counts   bool
+	keyBytes int64
 }
 
 // A Tuner gathers the trials during one walk.
@@ -103,7 +104,7 @@ func (t *Tuner) Commit(b *walk.Batch) error {
 	t.parts = t.parts[:0]
 	for i := range b.Records {
 		if r := &b.Records[i]; t.opts.Selector.Picks(&b.Batch, r) {
-			t.parts = append(t.parts, part{r, t.measure(&b.Batch, r)})
+			t.parts = append(t.parts, part{r, t.measure(&b.Batch, r), t.model.Key(&b.Batch, r)})
 		}
 	}
 	var trials errgroup.Group
@@ -124,7 +125,7 @@ func (t *Tuner) measure(b *rdb.Batch, r *rdb.Record) bool {
 	if t.meter.Add(b, r); !r.Last {
 		return false
 	}
-	nodes, bytes := t.meter.Finish(len(b.Key(r)), r.Type)
+	nodes, bytes := t.meter.Finish(t.model.Key(b, r), r.Type)
 	counts := t.opts.Selector.LongEnough(t.length)
 	if counts {
 		t.report.Lists++

@@ -14,12 +14,14 @@ const (
 	lzfHeader      = 8
 )
 
-// Key returns what a list's key costs before its value. An expiry is not counted.
-func (m *Model) Key(length int) int64 { return m.listLayout.key(keyHead{length: length}) }
+// Key returns what a list's key costs before its value.
+func (m *Model) Key(b *rdb.Batch, r *rdb.Record) int64 {
+	return m.layout.key(keyHead{len(b.Key(r)), r.HasExpiry})
+}
 
 // block returns what the server reports for a listpack, a plain node or an LZF block.
 func (m *Model) block(size int) int64 {
-	if m.listLayout.has(server.CountsBytes) {
+	if m.layout.has(server.CountsBytes) {
 		return int64(size)
 	}
 	return m.Jemalloc.Class(size)
@@ -52,19 +54,18 @@ func (t *tally) add(m *Model, plain bool, count, size, lzfSize int) {
 	t.lastPlain, t.lastCount, t.lastSize = plain, count, size
 }
 
-// total returns what the list costs under a key of the given length, once it is
-// loaded from the given type.
-func (t *tally) total(m *Model, keyLength int, from rdb.Type) int64 {
+// total returns what the list costs with its key, once it is loaded from the given type.
+func (t *tally) total(m *Model, keyBytes int64, from rdb.Type) int64 {
 	if t.nodes == 0 {
 		return 0
 	}
 	if t.isListpack(m, from) {
-		return m.Key(keyLength) + m.block(t.lastSize)
+		return keyBytes + m.block(t.lastSize)
 	}
-	if m.listLayout.has(server.CountsBytes) {
-		return m.Key(keyLength) + countingHeader + t.bytes
+	if m.layout.has(server.CountsBytes) {
+		return keyBytes + countingHeader + t.bytes
 	}
-	return m.Key(keyLength) + listHeader + t.bytes
+	return keyBytes + listHeader + t.bytes
 }
 
 // isListpack knows that from 7.2, one node within the fill is kept as a listpack

@@ -9,6 +9,8 @@ import (
 type Usage struct {
 	// Bytes is what MEMORY USAGE key SAMPLES 0 replies.
 	Bytes int64
+	// ListKeyBytes is the part of a list's Bytes that its key takes.
+	ListKeyBytes int64
 	// Encoding is what OBJECT ENCODING replies.
 	Encoding string
 	// Estimate says that Bytes is a guess: the value is opaque, or of a type that the server lacks.
@@ -138,8 +140,8 @@ func (m *Measurer) finish(p *plan, b *rdb.Batch, r *rdb.Record) {
 		*u = l.stringKey(m.head, m.text)
 		return
 	case p.kind == listKind:
-		*u = Usage{Encoding: m.list.encoding(r.Type)}
-		_, u.Bytes = m.list.Finish(len(b.Key(r)), r.Type)
+		*u = Usage{Encoding: m.list.encoding(r.Type), ListKeyBytes: l.key(m.head)}
+		_, u.Bytes = m.list.Finish(u.ListKeyBytes, r.Type)
 		return
 	case p.isCollection() && c.count == 0:
 		// A server drops an empty key.

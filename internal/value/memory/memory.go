@@ -30,17 +30,13 @@ type Model struct {
 	Jemalloc Jemalloc
 	Limits   Limits
 	quicklist.Options
-	// Lists keep the layout of the last release that they were measured on.
-	layout, listLayout layout
+	layout layout
 }
 
 // NewModel returns the model of a server, which is at least the first with quicklists.
 func NewModel(v server.Version, j Jemalloc, fill, depth int) Model {
 	v = v.OrFirstWith(server.Quicklists)
-	return Model{
-		Server: v, Jemalloc: j, Options: v.Options(fill, depth),
-		layout: layoutOf(v, j), listLayout: layoutOf(v.LastMeasured(), j),
-	}
+	return Model{Server: v, Jemalloc: j, Options: v.Options(fill, depth), layout: layoutOf(v, j)}
 }
 
 // Estimate reports whether the model was never compared with this server.

@@ -84,13 +84,13 @@ func (m *Meter) asListpack(b *rdb.Batch, it *rdb.Item) (data []byte, framing int
 }
 
 // Finish returns the list's nodes and bytes once loaded, and starts the next.
-func (m *Meter) Finish(keyLength int, from rdb.Type) (nodes, bytes int64) {
+func (m *Meter) Finish(keyBytes int64, from rdb.Type) (nodes, bytes int64) {
 	if m.packing {
 		var atDepth [1]int64
-		nodes, m.packing = m.repacker.Finish(keyLength, from, atDepth[:]), false
+		nodes, m.packing = m.repacker.Finish(keyBytes, from, atDepth[:]), false
 		return nodes, atDepth[0]
 	}
-	nodes, bytes = m.tally.nodes, m.tally.total(&m.model, keyLength, from)
+	nodes, bytes = m.tally.nodes, m.tally.total(&m.model, keyBytes, from)
 	m.tally = tally{}
 	return nodes, bytes
 }

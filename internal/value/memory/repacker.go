@@ -85,9 +85,9 @@ func (p *Repacker) addNode(plain bool, count int, data []byte, framing int) {
 }
 
 // Finish returns the list's nodes, sets its bytes at each depth, and starts the next.
-func (p *Repacker) Finish(keyLength int, from rdb.Type, bytes []int64) (nodes int64) {
+func (p *Repacker) Finish(keyBytes int64, from rdb.Type, bytes []int64) (nodes int64) {
 	p.packer.Flush()
-	nodes, raw := p.tally.nodes, p.tally.total(&p.model, keyLength, from)
+	nodes, raw := p.tally.nodes, p.tally.total(&p.model, keyBytes, from)
 	for i := range p.saved {
 		bytes[i], p.saved[i] = raw-p.saved[i], 0
 	}

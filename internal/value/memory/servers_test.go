@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	. "github.com/zltool/zltool/internal/dev/clitest"
 	. "github.com/zltool/zltool/internal/dev/testenv"
@@ -39,8 +40,11 @@ func compareWithServer(t *testing.T, s Server, file []byte, fill, depth int, agr
 			t.Errorf("stats under %d and %d: %.20q, a key of %d bytes, takes %d, but on the server %d", fill, depth, key, len(key), l.MemoryBytes, want)
 		}
 		elements := r.LRange(t.Context(), key, 0, -1).Val()
+		left := r.TTL(t.Context(), key).Val()
 		r.Del(t.Context(), key)
-		r.RPush(t.Context(), key, elements)
+		if r.RPush(t.Context(), key, elements); left > 0 {
+			r.Expire(t.Context(), key, left)
+		}
 		pushed += r.MemoryUsage(t.Context(), key, 0).Val()
 	}
 	if got := Pipe(file, append([]string{"tune"}, flags...)...).Settings(t)[0].MemoryBytes; !Near(got, pushed) {
@@ -69,6 +73,9 @@ func TestMemoryOfSmallListsOnLiveServers(t *testing.T) {
 		r := s.Start(t)
 		for length := range 300 {
 			r.RPush(t.Context(), strings.Repeat("k", 1+length), strings.Repeat("x", 1+length*7%150))
+			if length%3 == 0 { // which some servers keep with the key
+				r.Expire(t.Context(), strings.Repeat("k", 1+length), time.Hour)
+			}
 		}
 		r.RPush(t.Context(), strings.Repeat("k", 5000), "x")
 		r.Save(t.Context())
