@@ -47,7 +47,7 @@ func sample(t *testing.T, name string) *workload.Sample {
 
 func TestOneListLargerThanMemory(t *testing.T) {
 	path := large(t, func(w io.Writer) error { return sample(t, "queues-listpack").OneList(w, 600*mebibyte) })
-	for _, line := range []string{"check", "check --jobs 64", "dump -f jsonl", "dump -f resp --jobs 64", "stats", "inspect --key long"} {
+	for _, line := range []string{"check", "check --jobs 64", "dump -f jsonl", "dump -f resp --jobs 64", "stats", "stats --type all", "inspect --key long", "filter -o /dev/null", "diff " + path} {
 		within(t, 64*mebibyte, line, path, 0)
 	}
 	if err := os.Truncate(path, 100*mebibyte); err != nil {
@@ -60,9 +60,10 @@ func TestOneListLargerThanMemory(t *testing.T) {
 func TestMillionsOfKeys(t *testing.T) {
 	const keys = 2_600_000
 	path := large(t, func(w io.Writer) error { return sample(t, "small-lists").Repeat(w, 256*mebibyte) })
-	for _, line := range []string{"check", "dump -f jsonl --jobs 64", "stats --top 0 --prefix-depth 2 -f csv"} {
+	for _, line := range []string{"check", "dump -f jsonl --jobs 64", "stats --top 0 --prefix-depth 2 -f csv", "stats --type all --top 0 -f json", "filter -o /dev/null"} {
 		within(t, 64*mebibyte+24*keys, line, path, 0)
 	}
+	within(t, 64*mebibyte+64*keys, "diff "+path, path, 0)
 }
 
 func TestHugeStrings(t *testing.T) {
