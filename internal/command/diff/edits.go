@@ -25,8 +25,8 @@ type side struct {
 
 // compareItems yields how the items of a key differ.
 func (c *comparison) compareItems(k *Key) iter.Seq[edited] {
-	name := string(appendKeyName(nil, int32(k.DB), k.Key))
-	old, now := c.old.kept.byKey[name], c.new.kept.byKey[name]
+	name := appendKeyName(nil, int32(k.DB), k.Key)
+	old, now := c.old.kept.byKey[string(name)], c.new.kept.byKey[string(name)]
 	return func(yield func(edited) bool) {
 		_ = c.compareLists(old, now, yield) &&
 			compareSorted(old.run(partSlot), now.run(partSlot), yield) &&

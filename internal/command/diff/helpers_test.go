@@ -149,6 +149,6 @@ func set(key string, members ...string) string {
 	return "\x02" + Str(key) + Len(len(members)) + Str(members...)
 }
 
-func hash(key string, pairs ...string) string {
-	return "\x04" + Str(key) + Len(len(pairs)/2) + Str(pairs...)
+func hash(pairs ...string) string {
+	return "\x04" + Str("k") + Len(len(pairs)/2) + Str(pairs...)
 }

@@ -80,10 +80,12 @@ func (v keptValue) run(p part) *run {
 
 // step returns the next item's note, which lives until the next call, or nil at the end.
 func (r *run) step() *note {
-	for ok := true; r.at < r.to; {
-		if r.at, ok = r.read(r.at); !ok {
-			r.at = r.to
-		} else if part(r.note.name[0]) == r.part {
+	for r.at < r.to {
+		next, ok := r.read(r.at)
+		if !ok {
+			break
+		}
+		if r.at = next; part(r.note.name[0]) == r.part {
 			r.next++
 			return &r.note
 		}

@@ -101,9 +101,9 @@ func (c *content) readProducers(p plain) {
 	}
 	forgotten := uint64(max(c.deadlines.producers-int64(seconds)*1000, 0))
 	for producers := p.length(); producers > 0; producers-- {
-		producer := slices.Clip(appendString(nil, p.string()))
+		producer := appendString(nil, p.string())
 		for n := p.length(); n > 0; n-- {
-			name := append(producer, p.string()...)
+			name := slices.Concat(producer, p.string())
 			if id := (rdb.StreamID{Ms: p.length(), Seq: p.length()}); id.Ms >= forgotten {
 				c.add(partProducer, name, appendID(nil, id))
 			}

@@ -24,8 +24,8 @@ const (
 	template = "\xF2\x05\x02\x01f\x01n"
 )
 
-func module(key string, values ...string) string {
-	return "\x07" + Str(key) + Len(uint64(1)<<60) + strings.Join(values, "") + "\x00"
+func module(values ...string) string {
+	return "\x07" + Str("k") + Len(uint64(1)<<60) + strings.Join(values, "") + "\x00"
 }
 
 func moduleData(value string) string {
@@ -34,8 +34,8 @@ func moduleData(value string) string {
 
 func metadata(value string) string { return "\xF3\x01abcd\x05" + value + "\x00" }
 
-func scored(member string, score float64) string {
-	return "\x05" + Str("k") + "\x01" + Str(member) + U64(math.Float64bits(score))
+func scored(score float64) string {
+	return "\x05" + Str("k") + "\x01" + Str("a") + U64(math.Float64bits(score))
 }
 
 // forms has a row for each of some values that a careless digest would confuse, and in
@@ -66,26 +66,26 @@ func forms() [][]string {
 		{set("k", "7"), "\x0B" + Str("k", "\x02\x00\x00\x00\x01\x00\x00\x00\x07\x00"), "\x14" + Str("k", Listpack("\x07"))},
 		{set("k", "a", "7"), set("k", "7", "a")},
 		{set("k", "a7")},
-		{hash("k", "a", "7")},
-		{hash("k", "7", "a")},
-		{hash("k", "a7", "")},
-		{hash("k", "f", "7", "n", "v")},
-		{hash("k", "f", "v", "n", "7"), hash("k", "n", "7", "f", "v"), "\x10" + Str("k", Listpack("n", "\x07", "f", "v")),
+		{hash("a", "7")},
+		{hash("7", "a")},
+		{hash("a7", "")},
+		{hash("f", "7", "n", "v")},
+		{hash("f", "v", "n", "7"), hash("n", "7", "f", "v"), "\x10" + Str("k", Listpack("n", "\x07", "f", "v")),
 			"\x0D" + Str("k", Ziplist("f", "v", "n", "7")), "\x09" + Str("k", "\x02\x01f\x01\x00v\x01n\x01\x007\xFF"),
 			template + "\x1E" + Str("k", Listpack("\x05", "v", "\x07")), template + "\x20\x01k\x05" + Str("v", "7"), "\x1F\x01k\x01\x02" + Str("f", "n", "v", "7")},
 		{"\x18\x01k" + U64(at) + "\x02\x01" + Str("f", "v") + "\x00" + Str("n", "7"), "\x18\x01k" + U64(at-4) + "\x02\x00" + Str("n", "7") + "\x05" + Str("f", "v")},
 		{"\x18\x01k" + U64(at) + "\x02\x00" + Str("f", "v") + "\x01" + Str("n", "7")},
-		{expiring(at, hash("k", "f", "v", "n", "7"))},
-		{scored("a", 7), "\x03\x01k\x01" + Str("a", "7.0"), "\x11" + Str("k", Listpack("a", "\x07")), "\x0C" + Str("k", Ziplist("a", "7e0"))},
-		{scored("a", math.Nextafter(7, 8))},
-		{scored("a", 0), scored("a", math.Copysign(0, -1))},
-		{scored("a", math.Inf(1)), "\x03\x01k\x01\x01a\xFE", "\x11" + Str("k", Listpack("a", "inf"))},
+		{expiring(at, hash("f", "v", "n", "7"))},
+		{scored(7), "\x03\x01k\x01" + Str("a", "7.0"), "\x11" + Str("k", Listpack("a", "\x07")), "\x0C" + Str("k", Ziplist("a", "7e0"))},
+		{scored(math.Nextafter(7, 8))},
+		{scored(0), scored(math.Copysign(0, -1))},
+		{scored(math.Inf(1)), "\x03\x01k\x01\x01a\xFE", "\x11" + Str("k", Listpack("a", "inf"))},
 		{"\x1C\x01k\x01\x00\x00\x00" + Str("7"), "\x1C\x01k\x01\x00\x00\x01" + U64(7), "\x1C\x01k\x01\x00\x00\x03" + Str("7")},
 		{"\x1C\x01k\x01\x00\x01\x00" + Str("7")},
 		{"\x1C\x01k\x01\x01\x00\x00\x00" + Str("7")},
 		{"\x1C\x01k\x01\x01\x01\x00\x00" + Str("7")},
-		{module("k", "\x05"+tenAs, "\x02\x01"), module("k", "\x05"+Str("aaaaaaaaaa"), "\x02\x01")},
-		{module("k", "\x05"+tenAs, "\x02\x02")},
+		{module("\x05"+tenAs, "\x02\x01"), module("\x05"+Str("aaaaaaaaaa"), "\x02\x01")},
+		{module("\x05"+tenAs, "\x02\x02")},
 		{metadata(tenAs) + str("k", "7"), "\xF8\x09" + metadata(Str("aaaaaaaaaa")) + str("k", "7")},
 		{metadata(Str("b")) + str("k", "7")},
 	}
@@ -140,7 +140,7 @@ func TestWhatIsNoKeyIsComparedToo(t *testing.T) {
 	compare(t, file(moduleData(tenAs)), file("\xFA"+Str("used-mem", "1"), moduleData(Str("aaaaaaaaaa")))).isSame(t, 0)
 	compare(t, file(keyDB("a", "1"), keyDB("b", "2")), file(keyDB("b", "2"), keyDB("a", "1"))).isSame(t, 2)
 	compare(t, file("\xFA"+Str("lua", "return 1")), file()).isSame(t, 0).Exits(t, 0, "Not compared: 1 cached script in OLD")
-	compare(t, file(module("k")), file(module("k"))).isSame(t, 1).Exits(t, 0, "Compared as stored bytes: 1 key")
+	compare(t, file(module()), file(module())).isSame(t, 1).Exits(t, 0, "Compared as stored bytes: 1 key")
 	for want, files := range map[string][2][]byte{
 		"module data changed":               {file(moduleData(tenAs)), file(moduleData(Str("b")))},
 		"module data removed":               {file(moduleData(tenAs)), file()},
@@ -157,9 +157,9 @@ func TestAHugeCompressedStringOfAModule(t *testing.T) {
 	const copies = 5000 // of 264 bytes, after one literal
 	compressed := func(c string) string {
 		block := "\x00" + c + strings.Repeat("\xE0\xFF\x00", copies)
-		return module("k", "\x05\xC3"+Len(len(block))+Len(1+264*copies)+block)
+		return module("\x05\xC3" + Len(len(block)) + Len(1+264*copies) + block)
 	}
-	compare(t, file(compressed("a")), file(module("k", "\x05"+Str(strings.Repeat("a", 1+264*copies))))).isSame(t, 1)
+	compare(t, file(compressed("a")), file(module("\x05"+Str(strings.Repeat("a", 1+264*copies))))).isSame(t, 1)
 	compare(t, file(compressed("a")), file(compressed("b"))).has(t, changes{"k": "changed"})
 }
 
@@ -229,7 +229,7 @@ func TestBatchesMayEndAnywhere(t *testing.T) {
 			files = append(files, ReadFile(t, path))
 		}
 	}
-	files = append(files, file(module("k", slices.Repeat([]string{"\x05" + tenAs, "\x04" + U64(1), "\x05" + Str("raw bytes")}, 500)...)))
+	files = append(files, file(module(slices.Repeat([]string{"\x05" + tenAs, "\x04" + U64(1), "\x05" + Str("raw bytes")}, 500)...)))
 	for i, data := range files {
 		moved := slices.Concat(data[:9], []byte("\xFA"+Str("padding", strings.Repeat("x", 77))), data[9:])
 		for _, size := range []int{100, 3000} {
@@ -286,7 +286,7 @@ func TestTopOfManyKeys(t *testing.T) {
 	}
 	now[5000], old[7] = str(name(n+99-5000), strings.Repeat("y", 9000)), str(name(7), strings.Repeat("y", 900))
 	d := compare(t, file(old...), file(now...), "--top", "2")
-	if d.counts.Added != 100 || d.Removed != 100 || d.Changed != n/1000-1 || d.Same != n-100-d.Changed || len(d.Keys) != 2 || d.Keys[0].name() != name(n+99-5000) || d.Keys[1].name() != name(7) {
+	if d.Added != 100 || d.Removed != 100 || d.Changed != n/1000-1 || d.Same != n-100-d.Changed || len(d.Keys) != 2 || d.Keys[0].name() != name(n+99-5000) || d.Keys[1].name() != name(7) {
 		t.Errorf("%+v, %+v", d.totals, d.Keys)
 	}
 	if all := compare(t, file(old...), file(now...)); len(all.Keys) != 200+d.Changed || all.totals != d.totals {
