@@ -42,7 +42,7 @@ func (c *content) readItems(b *rdb.Batch, r *rdb.Record) bool {
 }
 
 // textOf returns a value as a server would reply it. A number's digits are put in room.
-func textOf(v packed.Value, room *[]byte) []byte {
+func textOf(v *packed.Value, room *[]byte) []byte {
 	if !v.IsInt {
 		return v.Str
 	}
@@ -51,7 +51,7 @@ func textOf(v packed.Value, room *[]byte) []byte {
 }
 
 func (c *content) addElement(v packed.Value) bool {
-	element := textOf(v, &c.value)
+	element := textOf(&v, &c.value)
 	if c.chain.writeBounded(element); c.kept != nil {
 		c.kept.addElement(element)
 	}
@@ -59,12 +59,12 @@ func (c *content) addElement(v packed.Value) bool {
 }
 
 func (c *content) addPackedMember(v packed.Value) bool {
-	c.add(partMember, textOf(v, &c.name), nil)
+	c.add(partMember, textOf(&v, &c.name), nil)
 	return true
 }
 
 // startsPair keeps a value if it is the first of two. One that is left over is the walk's to report.
-func (c *content) startsPair(v packed.Value) bool {
+func (c *content) startsPair(v *packed.Value) bool {
 	if c.paired = !c.paired; c.paired {
 		c.first = textOf(v, &c.name)
 	}
@@ -72,14 +72,14 @@ func (c *content) startsPair(v packed.Value) bool {
 }
 
 func (c *content) addPackedField(v packed.Value) bool {
-	if !c.startsPair(v) {
-		c.add(partField, c.first, textOf(v, &c.value))
+	if !c.startsPair(&v) {
+		c.add(partField, c.first, textOf(&v, &c.value))
 	}
 	return true
 }
 
 func (c *content) addPackedScore(v packed.Value) bool {
-	if !c.startsPair(v) {
+	if !c.startsPair(&v) {
 		score, ok := rdb.PackedScore(v)
 		c.addScored(c.first, score)
 		c.damaged = c.damaged || !ok

@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -65,10 +66,7 @@ func Run(old, now Input, opts Options) (*Report, error) {
 			c.deadlines.producers = max(c.deadlines.producers, created.Add(time.Second).UnixMilli())
 		}
 	}
-	err := c.old.take(old, &c.setting)
-	if err == nil {
-		err = c.new.take(now, &c.setting)
-	}
+	err := c.survey(old, now)
 	var report *Report
 	if err == nil {
 		c.index = newIndex(c.old.all(), c.old.repeated)
@@ -79,6 +77,22 @@ func Run(old, now Input, opts Options) (*Report, error) {
 		return nil, err
 	}
 	return report, nil
+}
+
+func (c *comparison) survey(old, now Input) error {
+	var m memo
+	if err := c.old.take(old, &c.setting, &m); err != nil {
+		return err
+	}
+	m.seal()
+	err := c.new.take(now, &c.setting, &m)
+	// The memory rule has room for a large memo or a large index, but not for both.
+	const large = 1 << 17
+	if m.count > large {
+		m = memo{}
+		debug.FreeOSMemory()
+	}
+	return err
 }
 
 func (c *comparison) err() error { return cmp.Or(c.old.err(), c.new.err()) }

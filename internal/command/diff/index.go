@@ -15,6 +15,10 @@ type index struct {
 	// A slot has the low half of a print, above the number of its entry from 1.
 	slots   []uint64
 	touched uint64 // keeps the compiler from dropping the loads of warm
+
+	// Two snapshots of one process have much the same order, so the entry after the last match is tried first.
+	next   int
+	inStep bool
 }
 
 // An entry is a note's digest, and then its offset above a byte of marks.
@@ -116,7 +120,13 @@ func (x *index) matches(newSide stretch) iter.Seq[match] {
 		for i := range x.count() {
 			x.entry(i).mark(x.entry(i).marks() &^ markTaken)
 		}
-		for _, n := range newSide.notes(func(prints []uint64) { x.warm(prints, true) }) {
+		x.next, x.inStep = 0, false
+		foresee := func(prints []uint64) {
+			if !x.inStep {
+				x.warm(prints, true)
+			}
+		}
+		for _, n := range newSide.notes(foresee) {
 			if n.marks&markUnpaired == 0 && !yield(x.take(n)) {
 				return
 			}
@@ -131,6 +141,9 @@ func (x *index) matches(newSide stretch) iter.Seq[match] {
 
 // take finds the entry with a note's name. Equal digests prove that, and else the name is read.
 func (x *index) take(n *note) match {
+	if x.inStep = x.next < x.count() && x.entry(x.next).digest() == n.digest; x.inStep {
+		return x.claim(x.next, n)
+	}
 	for i, slot := x.probe(n.print, x.home(n.print)); i >= 0; i, slot = x.probe(n.print, x.after(slot)) {
 		m := match{x, x.entry(i), n}
 		if !m.equal() {
@@ -138,8 +151,14 @@ func (x *index) take(n *note) match {
 				continue
 			}
 		}
-		m.old.mark(m.old.marks() | markTaken)
-		return m
+		return x.claim(i, n)
 	}
 	return match{index: x, new: n}
+}
+
+func (x *index) claim(i int, n *note) match {
+	e := x.entry(i)
+	e.mark(e.marks() | markTaken)
+	x.next = i + 1
+	return match{x, e, n}
 }

@@ -2,6 +2,7 @@ package diff
 
 import (
 	"encoding/binary"
+	"math"
 
 	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/value/memory"
@@ -59,12 +60,16 @@ type keyReader struct {
 	selector *selector.Selector
 	measurer *memory.Measurer
 
+	// memo is only for a reader of keys that a batch has whole. Until it is sealed, learned is for it.
+	memo    *memo
+	learned []known
+
 	length, size int64
 	note         note
 }
 
-func newKeyReader(s *setting) *keyReader {
-	return &keyReader{content: newContent(s.deadlines), selector: s.selector, measurer: memory.NewMeasurer(s.model)}
+func newKeyReader(s *setting, m *memo) *keyReader {
+	return &keyReader{content: newContent(s.deadlines), selector: s.selector, measurer: memory.NewMeasurer(s.model), memo: m}
 }
 
 // read takes a part of a key. At the last it returns the key's note, which lives until
@@ -78,14 +83,13 @@ func (k *keyReader) read(b *rdb.Batch, r *rdb.Record) *note {
 	if r.First {
 		k.length, k.size = 0, 0
 	}
-	k.length, k.size = k.length+selector.Length(b, r), k.size+selector.Size(r)
-	k.content.read(b, r)
-	usage := k.measurer.Add(b, r)
-	if !r.Last || k.length == 0 && !k.damaged && isDroppedIfEmpty(r.Type) {
+	k.size += selector.Size(r)
+	bytes, estimate := k.readValue(b, r)
+	if !r.Last || k.length == 0 && !k.damaged && isCollection(r.Type) { // a server drops an empty one
 		return nil
 	}
-	s := summary{typ: r.Type, length: k.length, memory: usage.Bytes, expiry: expiryOf(r.ExpireMs, r.HasExpiry), values: k.values.Lo, extras: k.extras}
-	s.traits = when(k.opaque, isOpaque) | when(usage.Estimate, isEstimate) | when(k.extras != streamExtras{}, hasExtras)
+	s := summary{typ: r.Type, length: k.length, memory: bytes, expiry: expiryOf(r.ExpireMs, r.HasExpiry), values: k.values.Lo, extras: k.extras}
+	s.traits = when(k.opaque, isOpaque) | when(estimate, isEstimate) | when(k.extras != streamExtras{}, hasExtras)
 	picked = picked && k.selector.Admits(k.length, k.size) && (k.expired == 0 || k.live > 0)
 
 	n := &k.note
@@ -97,8 +101,32 @@ func (k *keyReader) read(b *rdb.Batch, r *rdb.Record) *note {
 	return n
 }
 
-// isDroppedIfEmpty reports whether a server loads no key for an empty value.
-func isDroppedIfEmpty(t rdb.Type) bool {
+// readValue takes in a part, and at the last returns the key's memory.
+func (k *keyReader) readValue(b *rdb.Batch, r *rdb.Record) (bytes int64, estimate bool) {
+	var stored digest
+	memorable := false
+	if k.memo != nil {
+		stored, memorable = storedDigest(b, r)
+	}
+	if memorable && k.memo.sealed() {
+		if same := k.memo.find(stored); same != nil {
+			k.gathered, k.length = gathered{values: same.values}, int64(same.length)
+			return int64(same.memory), false
+		}
+	}
+	k.length += selector.Length(b, r)
+	k.content.read(b, r)
+	usage := k.measurer.Add(b, r)
+	if usage == nil {
+		return 0, false
+	}
+	if memorable && !k.memo.sealed() && !k.damaged && !usage.Estimate && max(k.length, usage.Bytes) <= math.MaxUint32 {
+		k.learned = append(k.learned, known{stored, k.values, uint32(k.length), uint32(usage.Bytes)})
+	}
+	return usage.Bytes, usage.Estimate
+}
+
+func isCollection(t rdb.Type) bool {
 	kind := t.Kind()
 	return t.IsList() || kind == "hash" || kind == "set" || kind == "zset"
 }

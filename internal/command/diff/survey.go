@@ -27,13 +27,13 @@ type survey struct {
 	head   []byte
 }
 
-func (s *survey) take(in Input, set *setting) (err error) {
-	s.inOrder, s.repeated, s.others = newKeyReader(set), map[uint64]bool{}, newOthers()
+func (s *survey) take(in Input, set *setting, m *memo) (err error) {
+	s.inOrder, s.repeated, s.others = newKeyReader(set, nil), map[uint64]bool{}, newOthers()
 	if len(set.selector.Named()) > 0 {
 		s.kept = newItems()
 		s.inOrder.kept = s.kept
 	}
-	s.result, err = walk.Snapshot(in.Stream, set.walk, func() walk.Visitor { return &worker{survey: s, reader: newKeyReader(set)} })
+	s.result, err = walk.Snapshot(in.Stream, set.walk, func() walk.Visitor { return &worker{survey: s, reader: newKeyReader(set, m)} })
 	if s.inOrder = nil; err == nil {
 		s.trust.settle(s.result)
 	}
@@ -103,6 +103,8 @@ func (w *worker) Commit(b *walk.Batch) error {
 	}
 	w.keys.write(w.notes[done:])
 	w.count += len(w.noted)
+	w.reader.memo.add(w.reader.learned)
+	w.reader.learned = w.reader.learned[:0]
 	w.others.endBatch(&b.Batch)
 	return w.err()
 }

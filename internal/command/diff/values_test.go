@@ -111,6 +111,23 @@ func TestValuesAreEqualJustWhenTheirDataIs(t *testing.T) {
 	}
 }
 
+// A key that is stored alike on both sides is not read again, but what stands before it is.
+func TestAKeyThatIsStoredAlike(t *testing.T) {
+	t.Parallel()
+	list := linked("k", Numbered("element", 20)...)
+	compare(t, file(list), file("\xF8\x01"+list)).isSame(t, 1)
+	compare(t, file(expiring(5e12, list)), file(expiring(6e12, list))).has(t, changes{"k": "expiry"})
+	compare(t, file(list), file(metadata(tenAs)+list)).has(t, changes{"k": "changed"})
+	compare(t, file(metadata(tenAs)+list), file(list)).has(t, changes{"k": "changed"})
+	if d := compare(t, file(list), file("\xFE\x01", list)).has(t, changes{"k": "removed", "1/k": "added"}); d.Keys[0].New.Length != 20 || d.Keys[0].Growth <= 0 || d.Growth != 0 {
+		t.Error(d.Outcome)
+	}
+	byReference := func(first string) []byte {
+		return Snapshot("REDIS0015", "\xF2\x05\x02"+Str(first, "n"), "\x20\x01k\x05"+Str(strings.Repeat("v", 99), "7"))
+	}
+	compare(t, byReference("f"), byReference("g")).has(t, changes{"k": "changed"})
+}
+
 func TestNamesAndDatabases(t *testing.T) {
 	t.Parallel()
 	huge := strings.Repeat("k", 300_000)
