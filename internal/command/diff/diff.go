@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"runtime/debug"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/zltool/zltool/internal/command/shared/prefix"
@@ -66,10 +67,9 @@ func Run(old, now Input, opts Options) (*Report, error) {
 			c.deadlines.producers = max(c.deadlines.producers, created.Add(time.Second).UnixMilli())
 		}
 	}
-	err := c.survey(old, now)
+	err := c.read(old, now)
 	var report *Report
 	if err == nil {
-		c.index = newIndex(c.old.all(), c.old.repeated)
 		report, err = c.report(old.Path, now.Path), c.err()
 	}
 	if err != nil {
@@ -79,20 +79,30 @@ func Run(old, now Input, opts Options) (*Report, error) {
 	return report, nil
 }
 
-func (c *comparison) survey(old, now Input) error {
+// read surveys both sides, and indexes the old.
+func (c *comparison) read(old, now Input) error {
 	var m memo
 	if err := c.old.take(old, &c.setting, &m); err != nil {
 		return err
 	}
 	m.seal()
-	err := c.new.take(now, &c.setting, &m)
-	// The memory rule has room for a large memo or a large index, but not for both.
-	const large = 1 << 17
-	if m.count > large {
-		m = memo{}
-		debug.FreeOSMemory()
+	index := func() { c.index = newIndex(c.old.all(), c.old.repeated) }
+	// The index is made meanwhile, if it fits beside the memo. The collector may add 40%
+	// to these bytes and to the walk's, which is then all that the memory rule allows.
+	const bytesPerKey, spare = 48, 4 << 20
+	if int64(m.count)*knownSize <= int64(c.old.count)*(bytesPerKey-entrySize)+spare {
+		var indexing sync.WaitGroup
+		indexing.Go(index)
+		defer indexing.Wait()
+		return c.new.take(now, &c.setting, &m)
 	}
-	return err
+	if err := c.new.take(now, &c.setting, &m); err != nil {
+		return err
+	}
+	m = memo{}
+	debug.FreeOSMemory()
+	index()
+	return nil
 }
 
 func (c *comparison) err() error { return cmp.Or(c.old.err(), c.new.err()) }

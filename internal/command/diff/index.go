@@ -8,7 +8,7 @@ import (
 	"github.com/zltool/zltool/internal/base/heap"
 )
 
-// An index finds the old side's notes by name, in 36 bytes each. Names stay on the tape.
+// An index finds the old side's notes by name. Names stay on the tape.
 type index struct {
 	reader  reader
 	entries []uint64 // in the order of the tape
@@ -24,7 +24,10 @@ type index struct {
 // An entry is a note's digest, and then its offset above a byte of marks.
 type entry [entryWords]uint64
 
-const entryWords = 3
+const (
+	entryWords = 3
+	entrySize  = 36 // in bytes, with its share of the slots
+)
 
 func (e *entry) digest() digest { return digest{Lo: e[0], Hi: e[1]} }
 func (e *entry) offset() int64  { return int64(e[2] >> 8) }

@@ -7,8 +7,8 @@ import (
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-// A memo has what was worked out of the old side's collections, by their stored bytes,
-// in 48 bytes each. Most keys of the new side are stored alike, and need not be taken
+// A memo has what was worked out of the old side's collections, by their stored bytes.
+// Most keys of the new side are stored alike, and need not be taken
 // apart again. It is filled in file order, sealed, and then read on any core.
 type memo struct {
 	chunks [][]known // so that growing never needs room for two copies
@@ -22,7 +22,10 @@ type known struct {
 	length, memory uint32
 }
 
-const chunkSize = 1 << 10
+const (
+	chunkSize = 1 << 10
+	knownSize = 48 // in bytes, with its slots
+)
 
 // storedDigest covers all that a key's figures depend on. It is not ok for a key that
 // has more to it than is known, or that costs less to read than to look up.
