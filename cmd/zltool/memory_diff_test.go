@@ -28,7 +28,9 @@ func unsummed(t *testing.T, start string, n int, piece func(i int) string) strin
 func TestADiffInWhichEveryKeyDiffers(t *testing.T) {
 	const keys = 400_000
 	of := func(value string) string {
-		return unsummed(t, "", keys, func(i int) string { return "\x01" + Str(fmt.Sprintf("%0150d:", i)) + "\x01" + Str(strings.Repeat(value, 50)) })
+		return unsummed(t, "", keys, func(i int) string {
+			return "\x01" + Str(fmt.Sprintf("%0150d:", i)) + "\x01" + Str(strings.Repeat(value, 50))
+		})
 	}
 	within(t, 64*mebibyte+(24+64)*keys, "diff --top 0 -f json "+of("a"), of("b"), 1)
 }

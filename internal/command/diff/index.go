@@ -76,7 +76,7 @@ func (x *index) probe(hash uint64, slot int) (i, found int) {
 }
 
 // warm loads what some prints will need. The cache's misses then overlap, which
-// halves the time for small keys in two different orders.
+// makes the search several times as fast where the two sides differ in order.
 func (x *index) warm(prints []uint64, entries bool) {
 	var touched uint64
 	for _, hash := range prints {
