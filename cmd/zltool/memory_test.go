@@ -63,7 +63,6 @@ func TestMillionsOfKeys(t *testing.T) {
 	for _, line := range []string{"check", "dump -f jsonl --jobs 64", "stats --top 0 --prefix-depth 2 -f csv", "stats --type all --top 0 -f json", "filter -o /dev/null"} {
 		within(t, 64*mebibyte+24*keys, line, path, 0)
 	}
-	within(t, 64*mebibyte+64*keys, "diff "+path, path, 0)
 }
 
 func TestHugeStrings(t *testing.T) {

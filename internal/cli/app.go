@@ -14,6 +14,7 @@ import (
 
 	"github.com/zltool/zltool/internal/base/heap"
 	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/output"
 	"github.com/zltool/zltool/internal/render/text"
 )
@@ -48,11 +49,12 @@ func Main() int {
 
 // Run runs one command line. It is the one place where errors become exit codes.
 func Run(args []string, streams Streams) int {
-	e := &env{Streams: streams}
+	e := &env{Streams: streams, unpacked: map[string]*input.Unpacked{}}
 	app := newApp(e)
 	err := app.Run(reorder(app, args))
-	if e.stopProgress(); e.unpacked != nil {
-		e.unpacked.Close()
+	e.stopProgress()
+	for _, archive := range e.unpacked {
+		archive.Close()
 	}
 	if isClosedPipe(err) {
 		return signalBase + int(syscall.SIGPIPE)

@@ -44,6 +44,7 @@ Examples:
 			}
 			keys.selector() // which settles the defaults
 			opts.Selection, opts.Walk = keys.Options, e.walk
+			opts.Walk.NoReplay = true
 			return e.diff(c.Context, paths, opts)
 		},
 	}
@@ -55,10 +56,6 @@ func (e *env) diff(ctx context.Context, paths []string, opts diff.Options) error
 	reading.Tee = e.startProgress(totalSize(paths))
 	for _, path := range paths {
 		in, err := e.open(ctx, path, reading)
-		if unpacked := e.unpacked; unpacked != nil { // the next input is another
-			e.unpacked = nil
-			defer unpacked.Close()
-		}
 		if err != nil {
 			return err
 		}

@@ -47,7 +47,7 @@ Examples:
 			if opts.Format == dump.RESP && e.toStdout() && isTerminal(e.Out) {
 				return usageError(c, "-f resp prints raw bytes, so send it to a pipe or a file")
 			}
-			opts.Selector, opts.Walk = keys.selector(), e.walk
+			opts.Selector, opts.Walk = e.selecting(&keys)
 			replaying.Compress = false
 			return e.withLists(c, replaying, opts.Selector, func(src *listSource) error { return e.dump(src, opts) })
 		},

@@ -32,8 +32,8 @@ type env struct {
 	limits  input.Limits
 	lenient bool // as in input.Options
 
-	inputs   []os.FileInfo // never to be written to
-	unpacked *input.Unpacked
+	inputs   []os.FileInfo              // never to be written to
+	unpacked map[string]*input.Unpacked // archives, by path
 	progress *progress
 	exit     finding.Exit
 }
@@ -69,8 +69,8 @@ func (e *env) inputOptions() input.Options {
 
 // open opens one input, with a progress bar.
 func (e *env) open(ctx context.Context, path string, opts input.Options) (*input.Stream, error) {
-	if e.unpacked != nil {
-		return e.unpacked.Open(), nil // a command that opens an archive has one input
+	if archive := e.unpacked[path]; archive != nil {
+		return archive.Open(), nil
 	}
 	size := int64(-1)
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
@@ -94,16 +94,17 @@ func (e *env) open(ctx context.Context, path string, opts input.Options) (*input
 	return in, nil
 }
 
-func (e *env) unpack(path string, archive *input.Stream) (_ *input.Stream, err error) {
+func (e *env) unpack(path string, archive *input.Stream) (*input.Stream, error) {
 	defer func() { _ = archive.Close() }()
-	e.unpacked, err = input.Unpack(archive)
+	unpacked, err := input.Unpack(archive)
 	switch {
 	case errors.Is(err, input.ErrNoAOF):
 		return nil, fmt.Errorf("%s is a tar archive, whose snapshots only check reads; unpack one file with tar -xO and pipe it in", text.Quote(path))
 	case err != nil:
 		return nil, &verdictError{path, walk.InputFinding(err)}
 	}
-	return e.unpacked.Open(), nil
+	e.unpacked[path] = unpacked
+	return unpacked.Open(), nil
 }
 
 // withInput opens the one argument for use.

@@ -43,7 +43,8 @@ Examples:
 			if opts.As == extract.Dump && opts.Node >= 0 {
 				return usageError(c, "a DUMP payload is the whole key, so it takes no --node")
 			}
-			opts.Selector, opts.Walk, opts.ListAll = keys.selector(), e.walk, e.format == formatJSON
+			opts.Selector, opts.Walk = e.selecting(&keys)
+			opts.ListAll = e.format == formatJSON
 			return e.withLists(c, replaying, opts.Selector, func(src *listSource) error { return e.extract(src, opts) })
 		},
 	}

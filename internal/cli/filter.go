@@ -55,6 +55,7 @@ Examples:
 				return errors.New("the output is binary, and standard output is a terminal")
 			}
 			opts.Selector, opts.Walk = keys.selector(), e.walk
+			opts.Walk.NoReplay = true
 			return e.filter(c, opts)
 		},
 	}

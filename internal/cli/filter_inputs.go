@@ -13,20 +13,14 @@ import (
 
 // filterInputs lets filter read several inputs more than once, and holds the copies that this takes.
 type filterInputs struct {
-	e        *env
-	ctx      context.Context
-	held     []*spool.Spool
-	archives map[string]*input.Unpacked // by path
+	e    *env
+	ctx  context.Context
+	held []*spool.Spool
 }
 
 func (f *filterInputs) close() {
 	for _, held := range f.held {
 		held.Close()
-	}
-	for _, archive := range f.archives {
-		if archive != nil {
-			archive.Close()
-		}
 	}
 }
 
@@ -36,18 +30,12 @@ func (f *filterInputs) hold() *spool.Spool {
 }
 
 func (f *filterInputs) open(paths []string) (all []filter.Input, err error) {
-	f.archives = map[string]*input.Unpacked{}
 	for _, path := range paths {
 		open, err := f.e.rereadable(f.ctx, path, f.hold())
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, filter.Input{Path: path, Open: func() (*input.Stream, error) {
-			// An env has room for one archive, and gives it for any path.
-			f.e.unpacked = f.archives[path]
-			defer func() { f.archives[path], f.e.unpacked = f.e.unpacked, nil }()
-			return open()
-		}})
+		all = append(all, filter.Input{Path: path, Open: open})
 	}
 	return all, nil
 }

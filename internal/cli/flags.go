@@ -14,6 +14,7 @@ import (
 	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/internal/walk"
 )
 
 // A format is the form of a report.
@@ -117,6 +118,13 @@ func (k *keyFlags) selector() *selector.Selector {
 		k.Types = []string{selector.AllTypes}
 	}
 	return selector.New(k.Options)
+}
+
+// selecting returns the selector, and the options of a walk that reads what it picks.
+func (e *env) selecting(k *keyFlags) (*selector.Selector, walk.Options) {
+	picked, opts := k.selector(), e.walk
+	opts.NoReplay = !picked.OnlyLists()
+	return picked, opts
 }
 
 // restoreFlags say where keys are put back, and for how long.

@@ -52,7 +52,8 @@ Examples:
 		}, e.reportFlags(), keys.typedFlags(), replaying.flags(), e.limitFlags()),
 		Before: e.checkOutput,
 		Action: func(c *cli.Context) error {
-			opts.Selector, opts.Walk, opts.Window.Aimed = keys.selector(), e.walk, c.IsSet("skip")
+			opts.Selector, opts.Walk = e.selecting(&keys)
+			opts.Window.Aimed = c.IsSet("skip")
 			switch {
 			case opts.Offset >= 0 && (opts.Node >= 0 || opts.Record || !opts.Selector.OnlyByType()):
 				return usageError(c, "--offset names a byte of the whole input, so it takes no key or node")

@@ -37,7 +37,8 @@ Examples:
 		}, prefixFlags(&opts.Prefix), memoryFlags(&opts.Memory, "the file's writer"), keys.typedFlags(), replaying.flags(), e.limitFlags()),
 		Before: e.checkOutput,
 		Action: func(c *cli.Context) error {
-			opts.Selector, opts.Walk, opts.Map = keys.selector(), e.walk, e.format == formatHTML
+			opts.Selector, opts.Walk = e.selecting(&keys)
+			opts.Map = e.format == formatHTML
 			replaying.Server, replaying.Fill = opts.Memory.Server, opts.Memory.Fill
 			return e.withLists(c, replaying, opts.Selector, func(src *listSource) error {
 				report, err := stats.Run(src.in, opts)

@@ -98,9 +98,17 @@ func (r *Result) GoesOnAfterMark() bool {
 	return r.Tail == rdb.TailEndMark && r.TailSize > markAndLineEnd
 }
 
-func commandsUnread(size int64) finding.Finding {
-	return finding.New(finding.Warning, finding.CodeSnapshotOnly,
-		"commands follow the snapshot part ("+text.Count(size, "byte")+"), so these are not the lists that a server would have; --replay runs the commands")
+func (r *Result) commandsUnread(size int64) finding.Finding {
+	effect := "so these are not the lists that a server would have; --replay runs the commands"
+	if r.noReplay {
+		effect = "so these are not the keys that a server would have; to get those, load it in a server and SAVE"
+	}
+	return finding.New(finding.Warning, finding.CodeSnapshotOnly, "commands follow the snapshot part ("+text.Count(size, "byte")+"), "+effect)
+}
+
+// IsCommandsUnread reports whether a finding says that commands follow the keys that were read.
+func IsCommandsUnread(f finding.Finding) bool {
+	return f.Code == finding.CodeSnapshotOnly && f.Severity == finding.Warning
 }
 
 // NoCommands is the finding for a tail of so many bytes in an append-only file.
@@ -126,7 +134,7 @@ func (r *Result) describeTail(amongParts bool) {
 			f.Message = "the end mark of a diskless transfer follows the snapshot"
 		}
 	case rdb.TailCommands:
-		f = commandsUnread(r.TailSize)
+		f = r.commandsUnread(r.TailSize)
 	case rdb.TailSnapshot:
 		f = finding.New(finding.Warning, finding.CodeSecondSnapshot, "a second snapshot follows ("+size+"), which a server ignores and which was not judged")
 	default:

@@ -46,7 +46,7 @@ type Result struct {
 	dragonflyVersion string
 	shards           string
 	keyDBExpiry      bool
-	aof              bool
+	aof, noReplay    bool
 }
 
 // Status returns the verdict on the input.
@@ -71,7 +71,7 @@ func (r *Result) Has(code finding.Code) bool {
 
 func newLedger(opts Options) *ledger {
 	result := &Result{Counts: map[int]KeyCount{}, Types: map[rdb.Type]int64{}, Seen: map[rdb.Type]bool{}, Opcodes: map[rdb.Opcode]bool{}, Findings: []finding.Finding{}}
-	result.Checksum, result.aof = rdb.ChecksumAbsent, opts.aof
+	result.Checksum, result.aof, result.noReplay = rdb.ChecksumAbsent, opts.aof, opts.NoReplay
 	return &ledger{result: result, opts: opts, findings: finding.List{Cap: opts.MaxFindings}}
 }
 
@@ -115,7 +115,7 @@ func (r *Result) describeParts(in *input.Stream) {
 		size += p.Size
 	}
 	if size > 0 && !r.Has(finding.CodeSnapshotOnly) {
-		r.Findings = append(r.Findings, commandsUnread(size))
+		r.Findings = append(r.Findings, r.commandsUnread(size))
 	}
 	if in.Base.Warning != nil {
 		r.Findings = append(r.Findings, InputFinding(in.Base.Warning))

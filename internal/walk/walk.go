@@ -25,6 +25,8 @@ type Options struct {
 	NowMs int64
 	// LeaveCommands is for a caller that goes on to read an AOF's commands.
 	LeaveCommands bool
+	// NoReplay is for a caller that cannot run those commands, so that no finding advises it.
+	NoReplay bool
 
 	// The input starts an AOF, or a multi-part one, whatever it says itself.
 	aof, amongParts bool

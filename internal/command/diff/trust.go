@@ -2,6 +2,7 @@ package diff
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
@@ -36,12 +37,7 @@ func (t *trust) enter(b *rdb.Batch, r *rdb.Record) {
 
 func (t *trust) settle(r *walk.Result) {
 	t.status, t.findings = r.Status(), r.Findings
-	t.commands = r.Opcodes[rdb.OpUpdate] || r.Opcodes[opJournal] || r.GoesOnAfterMark()
-	for i := range t.findings {
-		if f := &t.findings[i]; f.Code == finding.CodeSnapshotOnly && f.Severity == finding.Warning {
-			t.commands, f.Message = true, "commands follow the snapshot part, and are not run; to compare what they leave, load the AOF and SAVE"
-		}
-	}
+	t.commands = r.Opcodes[rdb.OpUpdate] || r.Opcodes[opJournal] || r.GoesOnAfterMark() || slices.ContainsFunc(r.Findings, walk.IsCommandsUnread)
 	// A checksum that holds vouches for every name, whatever else is wrong. Without
 	// one, damage may reach further than it shows, and may look like a mere cut.
 	vouched := r.Checksum == rdb.ChecksumOK && !t.gaps

@@ -139,7 +139,7 @@ func TestCommandsAreNeverLostInSilence(t *testing.T) {
 	aof, want := []byte(string(part)+del), Snapshot(v11, db(0, 1, 0), word("a", "1"))
 	run(t, files(aof)).isRefused(t, 2, "--snapshot-part")
 	run(t, files(Changed(aof, len(part)-10, '2'))).isRefused(t, 1, "--snapshot-part")
-	run(t, files(aof), "--snapshot-part").writes(t, want).Exits(t, 0, "not run and not copied")
+	run(t, files(aof), "--snapshot-part").writes(t, want).Exits(t, 0, "not the keys that a server would have")
 	run(t, files(part)).writes(t, want)
 	run(t, files([]byte(del)), "--snapshot-part").isRefused(t, 2, "no snapshot part")
 	run(t, files(Snapshot("VALKEY081", again(0), word("a", "1"), "\xF2"+del))).isRefused(t, 2, "--snapshot-part")

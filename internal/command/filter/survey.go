@@ -157,23 +157,14 @@ func (s *survey) conflict(l LeftOut) {
 	r.listed.add(&r.Conflicts, &r.ConflictCount, l)
 }
 
-func isUnreadCommands(f finding.Finding) bool {
-	return f.Code == finding.CodeSnapshotOnly && f.Severity == finding.Warning || f.Code == finding.CodeInlineCommand
-}
-
 func (s *survey) losesCommands() bool {
-	return slices.ContainsFunc(s.findings, isUnreadCommands) || s.salvage != nil && s.salvage.HasCommands
+	return slices.ContainsFunc(s.findings, walk.IsCommandsUnread) || s.result.Opcodes[rdb.OpUpdate] || s.salvage != nil && s.salvage.HasCommands
 }
 
 func (s *survey) describe() InputReport {
 	r := InputReport{
 		Path: text.Bytes(s.Path), Status: finding.StatusOf(s.findings), Magic: s.result.Header.String(),
 		Keys: s.result.Keys, Copied: s.copied, Findings: slices.Clone(s.findings), Notes: []string{},
-	}
-	for i, f := range r.Findings {
-		if isUnreadCommands(f) { // whose advice is for the commands that have --replay
-			r.Findings[i].Message = "it has commands, which are not run and not copied, so these are not the keys that a server would have"
-		}
 	}
 	if s.salvage != nil {
 		r.Notes = append(r.Notes, s.salvage.Notes...)
