@@ -61,8 +61,9 @@ type keyReader struct {
 	measurer *memory.Measurer
 
 	// memo is only for a reader of keys that a batch has whole. Until it is sealed, learned is for it.
-	memo    *memo
-	learned []known
+	memo      *memo
+	learned   []known
+	lastKnown uint32
 
 	length, size int64
 	note         note
@@ -109,7 +110,7 @@ func (k *keyReader) readValue(b *rdb.Batch, r *rdb.Record) (bytes int64, estimat
 		stored, memorable = storedDigest(b, r)
 	}
 	if memorable && k.memo.sealed() {
-		if same := k.memo.find(stored); same != nil {
+		if same := k.memo.find(stored, &k.lastKnown); same != nil {
 			k.gathered, k.length = gathered{values: same.values}, int64(same.length)
 			return int64(same.memory), false
 		}

@@ -79,9 +79,15 @@ func (m *memo) slot(stored digest) *uint32 {
 	return &m.slots[i]
 }
 
-func (m *memo) find(stored digest) *known {
-	if number := *m.slot(stored); number != 0 {
-		return m.at(number)
+// find tries first the one after the last that its caller found. Two snapshots of
+// one process have much the same order, and that spares two misses of the cache.
+func (m *memo) find(stored digest, last *uint32) *known {
+	number := *last + 1
+	if int(number) > m.count || m.at(number).stored != stored {
+		if number = *m.slot(stored); number == 0 {
+			return nil
+		}
 	}
-	return nil
+	*last = number
+	return m.at(number)
 }
