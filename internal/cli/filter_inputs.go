@@ -43,7 +43,7 @@ func (f *filterInputs) open(paths []string) (all []filter.Input, err error) {
 // salvage has repair judge a damaged input, as only it can tell real keys from those that damage makes up.
 func (f *filterInputs) salvage(damaged aof.Source) (filter.Salvage, error) {
 	held := f.hold()
-	report, err := repair.Snapshot(held, damaged, repair.Options{Walk: f.e.walk, Commands: io.Discard})
+	report, err := repair.Snapshot(held, damaged, repair.Options{DoubtBurst: true, Walk: f.e.walk, Commands: io.Discard})
 	if err != nil || !report.Recovered || held.Len() == 0 {
 		return filter.Salvage{}, err
 	}

@@ -121,8 +121,31 @@ func TestAChecksumIsNotLaunderedInSilence(t *testing.T) {
 	if one.Exits(t, 1, "restored the byte"); !maps.Equal(storedKeys(one.file), storedKeys(file)) {
 		t.Errorf("the checksum tells the byte, but %s", one)
 	}
-	run(t, files(Changed(file, len(file)-12, 'X', 'Y'))).Exits(t, 1, "any value may be wrong", "whose own checksum cannot show")
+	run(t, files(Changed(Changed(file, len(file)-11, 'X'), len(file)-20, 'Y'))).Exits(t, 1, "any value may be wrong", "whose own checksum cannot show")
 	run(t, files(Read(t, "cases/no-checksum.rdb"))).Exits(t, 0, "without a checksum")
+}
+
+func TestAFewChangedBytesCostOnlyTheirKey(t *testing.T) {
+	t.Parallel()
+	var keys string
+	for _, name := range Numbered("key:", 30) {
+		keys += until(future) + word(name, "the value of "+name)
+	}
+	file := Snapshot(v11, db(0, 31, 30), word("first", "value"), keys)
+	original, record := storedKeys(file), strings.Index(string(file), word("key:17", "the value of key:17"))
+	for what, at := range map[string]int{"expiry": record - 8, "name": record + 2, "value's start": record + 9, "value's end": record + 28} {
+		for width := 2; width <= 5; width++ {
+			from := at
+			if what == "value's end" {
+				from -= width
+			}
+			f := run(t, files(Changed(file, from, []byte("#####")[:width]...)))
+			f.Exits(t, 1, fmt.Sprintf("%d bytes at offset %d", width, from))
+			if wrong := wrongKeys(f, original); len(wrong) > 0 || f.report.Keys != 30 || len(f.report.LeftOut) != 1 {
+				t.Errorf("%d bytes of the %s: wrong keys %q, and %s", width, what, wrong, f)
+			}
+		}
+	}
 }
 
 func TestDamageAmongSeveralInputs(t *testing.T) {

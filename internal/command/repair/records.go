@@ -88,6 +88,9 @@ func (s *salvager) judge(b *rdb.Batch, r *rdb.Record, faults []value.Fault) {
 	if r.AfterGap {
 		rec.doubt(afterGap)
 	}
+	if r.Offset < s.burst.To && s.burst.From < r.End {
+		rec.doubt("it holds the bytes that would explain the checksum")
+	}
 	if s.found.Checksum != rdb.ChecksumMismatch || r.End-r.Offset < value.ZeroedSector || r.Broken {
 		return
 	}

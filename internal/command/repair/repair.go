@@ -20,7 +20,9 @@ import (
 // Options say what to keep.
 type Options struct {
 	DropPartial bool
-	Walk        walk.Options
+	// DoubtBurst has a checksum that nothing else explains searched for a few changed bytes, whose records are then in doubt.
+	DoubtBurst bool
+	Walk       walk.Options
 	// Cut is what to leave out of an AOF.
 	Cut aof.Cut
 	// Commands takes an AOF's commands. If it is nil, they follow the snapshot.

@@ -1,11 +1,13 @@
 package repair
 
 import (
+	"fmt"
 	"io"
 
 	"github.com/zltool/zltool/internal/base/fingerprint"
 	"github.com/zltool/zltool/internal/base/spool"
 	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -28,8 +30,9 @@ type salvager struct {
 	inner        innerSnapshots
 	misplaced    misplacedBlock
 	strays       strays
-	replication  []byte // aux fields, held until it is known whether all the data is there
-	afterDamage  bool   // the last record was damaged
+	burst        rdb.Stretch // where the checksum puts damage that left no other trace
+	replication  []byte      // aux fields, held until it is known whether all the data is there
+	afterDamage  bool        // the last record was damaged
 
 	named   map[int32]int64 // keys that kept their names, by database
 	record  record
@@ -95,6 +98,9 @@ func newSalvager(found *walk.Result, f format, report *Report, opts Options) *sa
 	s := &salvager{format: f, found: found, report: report, opts: opts, named: map[int32]int64{}}
 	s.names.Expect(uint64(found.Keys))
 	s.databases.known = found.Header.Version != 0
+	if opts.DoubtBurst && found.Has(rdb.CodeChecksum) {
+		s.burst = locateBurst(found)
+	}
 	if found.Spellings[listpack.Compact] || !found.Spellings[listpack.Wide] && found.Header.Version != 0 &&
 		found.Writer().Spelling() == listpack.Compact {
 		s.spelling = listpack.Compact
@@ -107,6 +113,9 @@ func (s *salvager) conclude() {
 	switch r := s.report; {
 	case s.found.Checksum == rdb.ChecksumOK:
 		r.note("The checksum holds, so the damage was there before the file was saved.")
+	case s.burst.To > 0:
+		r.add(Change{Action: Suspect, Message: fmt.Sprintf("a change to %s at offset %d would explain the checksum; if that is chance, any value may be wrong, or any name",
+			text.Count(s.burst.To-s.burst.From, "byte"), s.burst.From)})
 	case s.found.Has(rdb.CodeChecksum):
 		r.add(Change{Action: Suspect, Message: "the checksum failed and the damage could not be placed, so any value may be wrong, or any name"})
 	case s.found.Checksum == rdb.ChecksumMismatch && !r.loss:
