@@ -65,10 +65,15 @@ type tally struct {
 	keys, damaged, expiredFields int64
 	// unchangedExpiry counts payloads whose fields or members expire as the file says.
 	unchangedExpiry int64
+	// withGroups counts streams whose groups are set by commands.
+	withGroups int64
 }
 
 func (t *tally) add(k *key) {
 	t.keys, t.expiredFields = t.keys+1, t.expiredFields+k.expiredFields
+	if k.setsGroups {
+		t.withGroups++
+	}
 	if k.damaged {
 		t.damaged++
 	} else if k.unlisted && k.typ.EntriesExpire() {
@@ -199,6 +204,10 @@ func (d *dumper) warnings(file *walk.Result) []string {
 	}
 	if n := d.tally.unchangedExpiry; n > 0 && (d.restore.TTL == restore.Drop || d.restore.TTL == restore.Shift) {
 		all = append(all, "--ttl does not reach the fields or members of "+text.Count(n, "key")+" that only RESTORE can carry; they expire when the file says")
+	}
+	if n := d.tally.withGroups; n > 0 && !d.restore.Replace && len(d.restore.Prefix) == 0 {
+		all = append(all, "the commands for "+text.Count(n, "stream")+" with groups need a free key: they would move a live stream's groups, "+
+			"and may delete its entries; --prefix restores beside it, and --replace in its place")
 	}
 	if d.selector.PicksKind(selector.AllTypes) && d.selector.OnlyByType() {
 		if file.Opcodes[rdb.OpFunction2] || file.Opcodes[rdb.OpFunctionPreGA] || file.Opcodes[rdb.OpModuleAux] {

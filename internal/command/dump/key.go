@@ -52,6 +52,7 @@ type key struct {
 
 	// What RESP has done with the key.
 	started       bool // a command on it was printed
+	setsGroups    bool // of a stream
 	expiredFields int64
 }
 

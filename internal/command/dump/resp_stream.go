@@ -20,6 +20,7 @@ import (
 type respStream struct {
 	entries, groups held
 	index           held // the id of each entry, and where its command ends
+	reads           held // how many entries each group has read
 	count           int64
 	first, last     rdb.StreamID // of the entries
 	info            *rdb.StreamInfo
@@ -44,17 +45,21 @@ func (h *held) reset() {
 
 func (h *held) len() int64 { return h.spool.Len() + int64(len(h.buf)) }
 
+func (st *respStream) allHeld() [4]*held {
+	return [...]*held{&st.entries, &st.groups, &st.index, &st.reads}
+}
+
 func (st *respStream) reset() {
-	st.entries.reset()
-	st.groups.reset()
-	st.index.reset()
+	for _, h := range st.allHeld() {
+		h.reset()
+	}
 	st.count, st.last, st.info, st.claims, st.pending, st.claimed = 0, rdb.StreamID{}, nil, -1, nil, nil
 }
 
 func (st *respStream) close() {
-	st.entries.spool.Close()
-	st.groups.spool.Close()
-	st.index.spool.Close()
+	for _, h := range st.allHeld() {
+		h.spool.Close()
+	}
 }
 
 func compareIDs(a, b rdb.StreamID) int {
@@ -75,7 +80,7 @@ func (s *respStyle) streamEntry(k *key, e rdb.Entry) {
 		s.onGroup(&st.groups.sink, k, "CREATE", st.group, e.LastID.String(), "MKSTREAM")
 		// In a command of its own, which is all that a server before 7.0 refuses.
 		if e.Read >= 0 {
-			s.onGroup(&st.groups.sink, k, "SETID", st.group, e.LastID.String(), "ENTRIESREAD", strconv.FormatInt(e.Read, 10))
+			s.onGroup(&st.reads.sink, k, "SETID", st.group, e.LastID.String(), "ENTRIESREAD", strconv.FormatInt(e.Read, 10))
 		}
 	case *rdb.StreamPending:
 		rises := len(st.pending) == 0 || compareIDs(st.pending[len(st.pending)-1].ID, e.ID) < 0
@@ -153,7 +158,9 @@ func (s *respStyle) endStream(out *sink, k *key) {
 		return
 	}
 	s.endConsumer(k)
-	out.fail(cmp.Or(st.entries.flush(), st.groups.flush(), st.index.flush()))
+	for _, h := range st.allHeld() {
+		out.fail(h.flush())
+	}
 	s.start(out, k)
 	standIns := s.addWithStandIns(out, k)
 	if st.count == 0 && st.groups.len() == 0 {
@@ -163,6 +170,7 @@ func (s *respStyle) endStream(out *sink, k *key) {
 		s.onGroup(out, k, "DESTROY", []byte(scratch))
 	}
 	out.copyN(st.groups.spool.Reader(), st.groups.len())
+	k.setsGroups = st.groups.len() > 0
 	if st.info == nil {
 		return
 	}
@@ -175,6 +183,8 @@ func (s *respStyle) endStream(out *sink, k *key) {
 		s.onStream(out, k, "XSETID", st.info.LastID.String(),
 			"ENTRIESADDED", strconv.FormatUint(st.info.Added, 10), "MAXDELETEDID", st.info.MaxDeletedID.String())
 	}
+	// Last, as Redis 8 lowers a group's count to that of the entries added so far.
+	out.copyN(st.reads.spool.Reader(), st.reads.len())
 }
 
 // addWithStandIns prints the entries, and among them one for each claimed id that has none.

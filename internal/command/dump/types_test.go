@@ -27,7 +27,7 @@ for i = 1, 3500 do
 end
 redis.call('HSET', 'long hash', string.rep('n', 70000), string.rep('v', 70000))
 redis.call('ZADD', 'odd scores', '1e300', 'a', '5e-324', 'b', '9007199254740993', 'c', '0', 'd', '1e21', 'e', '0.1', 'f')
-for _, key in ipairs({'trimmed', 'emptied', 'drained'}) do
+for _, key in ipairs({'trimmed', 'emptied', 'drained', 'acknowledged'}) do
 	for i = 1, 9 do redis.call('XADD', key, i .. '-0', 'n', i) end
 end
 return 1`
@@ -36,12 +36,13 @@ func everyType(t *testing.T, s Server) (*Redis, []byte) {
 	r := s.Start(t)
 	r.FillEveryType(t, 1)
 	Must(r.Send("EVAL", awkward, "0").Result())
-	for _, key := range []string{"long stream", "trimmed", "emptied"} {
+	for _, key := range []string{"long stream", "trimmed", "emptied", "acknowledged"} {
 		Must(r.Send("XGROUP", "CREATE", key, "g", "0").Result())
 		Must(r.Send("XREADGROUP", "GROUP", "g", "c", "STREAMS", key, ">").Result())
 	}
 	for _, command := range []string{
 		"XDEL|long stream|1-1|3000-1|3001-1|3500-1", "XTRIM|trimmed|MAXLEN|4", "XTRIM|emptied|MAXLEN|0", "XTRIM|drained|MAXLEN|0", "XSETID|drained|77-7",
+		"XACK|acknowledged|g|1-0|2-0|3-0", "XTRIM|acknowledged|MAXLEN|6", // its group has read more entries than are left
 	} {
 		Must(r.Send(strings.Split(command, "|")...).Result())
 	}
@@ -69,6 +70,19 @@ func TestEveryTypeIsAsTheServerHasIt(t *testing.T) {
 			t.Error("the digests differ")
 		}
 	})
+}
+
+func TestARestoreWarnsOfWhatItDoesToALiveStream(t *testing.T) {
+	t.Parallel()
+	r := StartRedis(t)
+	for _, command := range []string{"XADD plain 1-1 a 1", "XADD s 1-1 a 1", "XGROUP CREATE s g 0"} {
+		Must(r.Send(strings.Fields(command)...).Result())
+	}
+	file := r.Saved(t)
+	restore(file, "--type", "stream").Exits(t, 0, "1 stream with groups", "--prefix", "--replace")
+	for _, flag := range []string{"--replace", "--prefix=old:", "--key=plain"} {
+		wantQuiet(t, restore(file, "--type", "stream", flag))
+	}
 }
 
 func TestCommandsRebuildAnOldFileOnAnyServer(t *testing.T) {
