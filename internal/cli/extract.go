@@ -60,10 +60,13 @@ func (e *env) extract(src *listSource, opts extract.Options) error {
 		}
 		files := 0
 		opts.Save = func(_ string, write func(io.Writer) error) error {
-			if files++; files > 1 && e.output == "-" {
-				return errors.New("standard output takes one file; choose it with --key, --db and --node, or take a whole key with --as dump")
+			switch files++; {
+			case files == 1 || e.output != "-":
+				return write(d)
+			case opts.As == extract.Dump:
+				return errors.New("standard output takes one file; choose its key with --key and --db")
 			}
-			return write(d)
+			return errors.New("standard output takes one file; choose it with --key, --db and --node, or take a whole key with --as dump")
 		}
 	}
 	defer d.abort()

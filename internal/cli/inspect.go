@@ -78,6 +78,9 @@ Examples:
 }
 
 func (e *env) inspect(src *listSource, kind blob.Kind, types []string, opts inspect.Options) error {
+	if kind == "" && blob.IsIntset(src.in) {
+		kind = blob.Intset
+	}
 	b, isBlob, err := e.asBlob(src.path, src.in, kind)
 	if err != nil {
 		return err

@@ -29,6 +29,22 @@ func TestPayloadsOfEveryTypeRebuildTheData(t *testing.T) {
 	})
 }
 
+func TestInspectKnowsAnExtractedIntset(t *testing.T) {
+	t.Parallel()
+	r := StartRedis(t)
+	r.SAdd(t.Context(), "narrow", -7, 300)
+	r.SAdd(t.Context(), "wide", -7, 300, int64(1)<<40)
+	dir, files := extract(t, 0, WriteFile(t, "in.rdb", r.Saved(t)), "--type", "set")
+	if len(files) != 2 {
+		t.Fatalf("got %d files", len(files))
+	}
+	for _, f := range files {
+		intset := ReadFile(t, filepath.Join(dir, f.Name))
+		Pipe(intset, "inspect", "-").Exits(t, 0, "intset", "member", "-7", "300")
+		Pipe(intset[:len(intset)-1], "inspect", "-").Exits(t, 1)
+	}
+}
+
 func TestTheFilesOfOtherTypes(t *testing.T) {
 	t.Parallel()
 	pair, twice, intset := Listpack("f", "v"), Listpack("f", "v", "f", "w"), "\x02\x00\x00\x00\x01\x00\x00\x00\x07\x00"

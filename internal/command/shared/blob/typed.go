@@ -6,16 +6,33 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-// These kinds have no mark of their own, and so are never guessed.
+// These kinds have no mark of their own, and so Read never guesses them.
 const (
 	Intset Kind = "intset"
 	Zipmap Kind = "zipmap"
 )
+
+// IsIntset reports whether an input is as long as an intset's header says.
+// A ziplist or a listpack starts with its own size, which is then not a member's width.
+func IsIntset(in *input.Stream) bool {
+	const headerSize, longest = 8, 16 << 20
+	head := in.Peek(headerSize)
+	if len(head) < headerSize {
+		return false
+	}
+	width, count := int64(binary.LittleEndian.Uint32(head)), int64(binary.LittleEndian.Uint32(head[4:]))
+	if width != 2 && width != 4 && width != 8 || count == 0 {
+		return false
+	}
+	size := headerSize + width*count
+	return size <= longest && len(in.Peek(int(size)+1)) == int(size)
+}
 
 // KindOf returns the kind of an item's uncompressed bytes, or none if they are no blob.
 func KindOf(role rdb.Role) Kind {
