@@ -52,7 +52,8 @@ func (s *jsonStyle) begin(out *sink, k *key, _ int, first bool) {
 	} else {
 		dst = append(dst, `","expire_ms":null`...)
 	}
-	out.buf = append(dst, contents[k.kind].open...)
+	out.buf = dst
+	out.print(contents[k.kind].open)
 }
 
 func (*jsonStyle) elements(out *sink, _ *key, b *rdb.Batch, items []rdb.Item, first bool) {
