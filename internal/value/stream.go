@@ -1,6 +1,7 @@
 package value
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -53,9 +54,12 @@ func closeStream(j *Judge, record int, v *tally) bool {
 // unknownLength keeps a sum over parts negative once one node is miscounted.
 const unknownLength = -1 << 40
 
-func after(id, other rdb.StreamID) bool {
-	return id.Ms > other.Ms || id.Ms == other.Ms && id.Seq > other.Seq
+// CompareIDs orders a stream's ids.
+func CompareIDs(a, b rdb.StreamID) int {
+	return cmp.Or(cmp.Compare(a.Ms, b.Ms), cmp.Compare(a.Seq, b.Seq))
 }
+
+func after(id, other rdb.StreamID) bool { return CompareIDs(id, other) > 0 }
 
 // streamIDs are the ids by which one part of a stream is ordered against the others.
 type streamIDs struct {

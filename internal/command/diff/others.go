@@ -47,7 +47,7 @@ func (o *others) enter(b *rdb.Batch, record int) {
 	items := b.Items(r)
 	o.damaged = o.damaged && !r.First || r.Broken || !allSound(items)
 	switch r.Opcode {
-	case rdb.OpSelectDB, rdb.OpResizeDB, rdb.OpSlotInfo, rdb.OpHashTemplate, rdb.OpEOF, opSlotNumber, opSyncEnd, opJournalOffset:
+	case rdb.OpSelectDB, rdb.OpResizeDB, rdb.OpSlotInfo, rdb.OpSlotImport, rdb.OpHashTemplate, rdb.OpEOF, opSlotNumber, opSyncEnd, opJournalOffset:
 	case rdb.OpUpdate, opJournal: // commands, which put the whole file in doubt
 	case rdb.OpAux:
 		if len(items) > 0 {

@@ -1,10 +1,10 @@
 package diff
 
 import (
-	"cmp"
 	"encoding/binary"
 	"slices"
 
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -19,12 +19,8 @@ type streamExtras struct {
 
 func bothDiffer(a, b uint64) bool { return a != b && a != 0 && b != 0 }
 
-func compareIDs(a, b rdb.StreamID) int {
-	return cmp.Or(cmp.Compare(a.Ms, b.Ms), cmp.Compare(a.Seq, b.Seq))
-}
-
 // addOfStream leaves out a consumer's times, which are its idle time, and the first
-// id, which follows from the entries.
+// id and the length, which follow from the entries. The walk warns of a wrong length.
 func (c *content) addOfStream(entry rdb.Entry) {
 	name, value := c.name[:0], c.value[:0]
 	switch e := entry.(type) {
@@ -36,7 +32,6 @@ func (c *content) addOfStream(entry rdb.Entry) {
 		c.add(partEntry, name, value)
 	case *rdb.StreamInfo:
 		c.add(partLastID, nil, appendID(value, e.LastID))
-		c.sum(partEntry, nil, appendNumber(value, e.Length)) // which XLEN gives, whatever the entries
 		c.extras.counters += digestOf(appendNumber(appendID(value, e.MaxDeletedID), e.Added)).Lo
 	case *rdb.StreamGroup:
 		c.group, c.pending, c.sorted = appendString(c.group[:0], e.Name.Bytes), c.pending[:0], false
@@ -59,10 +54,10 @@ func (c *content) addOfStream(entry rdb.Entry) {
 // addClaim adds a pending entry. In a sound stream each has one claim.
 func (c *content) addClaim(claim *rdb.StreamClaim) {
 	if !c.sorted {
-		slices.SortFunc(c.pending, func(a, b rdb.StreamPending) int { return compareIDs(a.ID, b.ID) })
+		slices.SortFunc(c.pending, func(a, b rdb.StreamPending) int { return value.CompareIDs(a.ID, b.ID) })
 		c.sorted = true
 	}
-	i, found := slices.BinarySearchFunc(c.pending, claim.ID, func(p rdb.StreamPending, id rdb.StreamID) int { return compareIDs(p.ID, id) })
+	i, found := slices.BinarySearchFunc(c.pending, claim.ID, func(p rdb.StreamPending, id rdb.StreamID) int { return value.CompareIDs(p.ID, id) })
 	if !found {
 		c.damaged = true
 		return

@@ -212,14 +212,13 @@ func TestAStreamsStatedLength(t *testing.T) {
 	t.Parallel()
 	node := Str(strings.Repeat("\x00", 15)+"\x01", Listpack("\x01", "\x00", "\x01", "f", "\x00", "\x02", "\x00", "\x00", "v", "\x04"))
 	stream := func(length int) []byte { return file("\x0F\x01k\x01" + node + Len(length) + "\x05\x00\x00") }
-	if d := compare(t, stream(1), stream(2)).has(t, changes{"k": "changed"}); d.InDoubt > 0 {
-		t.Error(d.Outcome)
-	}
+	compare(t, stream(1), stream(2)).isSame(t, 1).Exits(t, 0, "the stream's length is 2, but it has 1 entries")
 }
 
 func TestVendorsBookkeeping(t *testing.T) {
 	t.Parallel()
 	compare(t, file("\x79\x05", "\x6B\x09"+str("k", "1")), file(str("k", "1"))).isSame(t, 1)
+	compare(t, Snapshot("VALKEY080", "\xF3"+Str("job")+"\x01\x00\x05", str("k", "1")), file(str("k", "1"))).isSame(t, 1)
 	dragonfly := func(records string) []byte { return Snapshot("REDIS0009", "\xFA"+Str("df-ver", "1.30.0"), records) }
 	plain := dragonfly(str("k", "1"))
 	compare(t, plain, dragonfly(str("k", "1")+"\xC8"+U64(0)+"\xD3"+U64(7))).isSame(t, 1)

@@ -149,14 +149,14 @@ func TestFieldsFollowTTL(t *testing.T) {
 		r, sizes := s.Start(t), map[string]int{"small": 3, "large": 40_000}
 		for key, size := range sizes {
 			Must(r.Send(append([]string{"HSET", key}, Numbered("field:", 2*size)...)...).Result())
-			if r.Send("HPEXPIREAT", key, strconv.Itoa(future), "FIELDS", "1", "field:2").Err() != nil {
+			if r.Send("HPEXPIREAT", key, strconv.FormatInt(future, 10), "FIELDS", "1", "field:2").Err() != nil {
 				t.Skip("its fields do not expire")
 			}
 		}
 		// The snapshot is dated to an hour before the fields expire.
 		saved := r.Saved(t)
 		at := strings.Index(string(saved), "\x05ctime\xC2") + 6
-		file := Resum([]byte(string(saved[:at]) + Str(strconv.Itoa(future/1000-3600)) + string(saved[at+5:])))
+		file := Resum([]byte(string(saved[:at]) + Str(strconv.FormatInt(future/1000-3600, 10)) + string(saved[at+5:])))
 		for mode, want := range map[string][2]int64{"drop": {-1, -1}, "shift": {3500, 3600}} {
 			loaded := s.MustLoad(t, run(t, files(file), "--ttl", mode).file)
 			for key := range sizes {

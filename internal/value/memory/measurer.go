@@ -95,7 +95,7 @@ func (m *Measurer) Add(b *rdb.Batch, r *rdb.Record) *Usage {
 	if m.addPart(p, b, r); !r.Last {
 		return nil
 	}
-	m.finish(p, b, r)
+	m.finish(p, r)
 	m.usage.Estimate = m.usage.Estimate || p.estimate
 	return &m.usage
 }
@@ -133,7 +133,7 @@ func (m *Measurer) addPart(p *plan, b *rdb.Batch, r *rdb.Record) {
 	}
 }
 
-func (m *Measurer) finish(p *plan, b *rdb.Batch, r *rdb.Record) {
+func (m *Measurer) finish(p *plan, r *rdb.Record) {
 	l, c, u := &m.model.layout, &m.collection, &m.usage
 	switch {
 	case p.kind == stringKind:

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -129,14 +130,10 @@ func (s *stream) endGroup() {
 	}
 }
 
-func compareIDs(a, b rdb.StreamID) int {
-	return cmp.Or(cmp.Compare(a.Ms, b.Ms), cmp.Compare(a.Seq, b.Seq))
-}
-
 // timeTree measures the tree of a group's pending entries by their time of delivery.
 func (s *stream) timeTree(count int64) int64 {
 	slices.SortFunc(s.byTime, func(a, b rdb.StreamPending) int {
-		return cmp.Or(cmp.Compare(a.DeliveredMs, b.DeliveredMs), compareIDs(a.ID, b.ID))
+		return cmp.Or(cmp.Compare(a.DeliveredMs, b.DeliveredMs), value.CompareIDs(a.ID, b.ID))
 	})
 	for _, p := range s.byTime {
 		s.pending.addNumbers(uint64(p.DeliveredMs), p.ID.Ms, p.ID.Seq)
@@ -160,7 +157,7 @@ func (s *stream) finish() Usage {
 		// It is at least as large as any one group's.
 		u.Bytes, u.Estimate = u.Bytes+s.largestPending, s.groups.keys > 1
 	case len(s.allPending) > 0:
-		slices.SortFunc(s.allPending, compareIDs)
+		slices.SortFunc(s.allPending, value.CompareIDs)
 		for _, id := range s.allPending {
 			s.pending.addNumbers(id.Ms, id.Seq)
 		}
