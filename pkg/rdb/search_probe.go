@@ -97,24 +97,43 @@ func (s *search) tryAt(p int64, f fault, nodesToo bool) (candidate, bool) {
 	if !s.mayProbe() {
 		return candidate{}, false
 	}
-	if ahead := s.ahead(p); nodesToo {
-		if ahead[0] == containerPacked && looksLikeBlob(ahead[1:]) {
-			if c, ok := s.probe(p, TypeListQuicklist2, f); ok {
-				return c, true
-			}
-		} else if looksLikeBlob(ahead) {
-			if c, ok := s.probe(p, TypeListQuicklist, f); ok {
-				return c, true
-			}
+	ahead := s.ahead(p)
+	isNode, isBlob := nodesToo && ahead[0] == containerPacked && looksLikeBlob(ahead[1:]), looksLikeBlob(ahead)
+	if isNode {
+		if c, ok := s.probe(p, TypeListQuicklist2, f); ok {
+			return c, true
+		}
+	} else if isBlob && nodesToo {
+		if c, ok := s.probe(p, TypeListQuicklist, f); ok {
+			return c, true
+		}
+	}
+	if isBlob {
+		if end, ok := s.listpackAt(p); ok {
+			return candidate{deadEnd: end}, false
 		}
 	}
 	if s.kind.isPayload || !s.kind.dialect.mayStartRecord(s.ahead(p)) {
 		return candidate{}, false
 	}
-	if upTo, ok := s.amongIDs(p); ok {
-		return candidate{deadEnd: upTo}, false
+	c, ok := s.probe(p, 0, f)
+	if ok {
+		if upTo, among := s.amongIDs(p); among {
+			return candidate{deadEnd: upTo}, false
+		}
 	}
-	return s.probe(p, 0, f)
+	return c, ok
+}
+
+// listpackAt reports whether a sound listpack is at p, such as a stream's node, and where
+// it ends. No record starts within one, though its entries can read as a chain of them.
+func (s *search) listpackAt(p int64) (end int64, ok bool) {
+	ok = s.onTrial(p, func() bool {
+		s.grammar.str(RoleListpack)
+		end = s.offset()
+		return s.ok() && s.isSound(&s.items[len(s.items)-1])
+	})
+	return end, ok
 }
 
 // probe frames from p: nodes of a list if nodeType is not 0, and then records.

@@ -20,28 +20,53 @@ func TestSearchTakesNoPendingEntryForAKey(t *testing.T) {
 			claims.WriteString(id)
 		}
 		group := Str("group") + Len(firstMs+n) + Len(1) + Len(n) + pending.String() + Len(1) + Str("consumer") + U64(1) + Len(n) + claims.String()
-		after := Numbered("key-after-", 8)
-		records := []string{keyHead(TypeStreamListpacks, "stream") + Len(0) + Len(0) + Len(firstMs+n) + Len(1) + Len(1) + group}
-		for _, name := range after {
-			records = append(records, stringKey(name, "value"))
+		onlyRealKeysFollow(t, keyHead(TypeStreamListpacks, "stream")+Len(0)+Len(0)+Len(firstMs+n)+Len(1)+Len(1)+group, 9973)
+	}
+}
+
+func TestSearchTakesNoPartOfASoundNodeForAKey(t *testing.T) {
+	t.Parallel()
+	const nodes = 40
+	stream := keyHead(TypeStreamListpacks, "stream") + Len(nodes)
+	for i := range uint64(nodes) {
+		// One entry's value is itself a run of records, as a stored payload may be.
+		entries := Listpack("\x01", "\x00", "\x01", "f", "\x00", "\x02", "\x00", "\x00", times(40, stringKey("inner-key", "value")), "\x04")
+		stream += Str(string(binary.BigEndian.AppendUint64(nil, i+1))+U64(0), entries)
+	}
+	file := Snapshot("REDIS0009", stream+Len(nodes)+Len(nodes)+Len(0)+Len(0), stringKey("key-after-0", "value"), stringKey("key-after-1", "value"))
+	third := strings.Index(string(file), "\x10"+zeroBytes(7)+"\x03")
+	if found := keysBesideStreams(Changed(file, third, 0xC9)); !slices.Equal(found, Numbered("key-after-", 2)) {
+		t.Errorf("found %d keys, from %.3q", len(found), found[:min(len(found), 3)])
+	}
+}
+
+// onlyRealKeysFollow zeroes a page of a stream at every so many bytes.
+func onlyRealKeysFollow(t *testing.T, stream string, step int) {
+	t.Helper()
+	after, records := Numbered("key-after-", 8), []string{stream}
+	for _, name := range after {
+		records = append(records, stringKey(name, "value"))
+	}
+	file := Snapshot("REDIS0009", records...)
+	for at := 1000; at < len(file)-5000; at += step {
+		if found := keysBesideStreams(Changed(file, at, make([]byte, 4096)...)); !slices.Equal(found, after) {
+			t.Errorf("zeros at %d: found %d keys, from %.3q", at, len(found), found[:min(len(found), 3)])
 		}
-		file := Snapshot("REDIS0009", records...)
-		for at := 1000; at < len(file)-5000; at += 9973 {
-			var found []string
-			s, b := NewScanner(strings.NewReader(string(Changed(file, at, make([]byte, 4096)...))), Options{}), new(Batch)
-			for s.Scan(b) {
-				b.Decode()
-				for i := range b.Records {
-					if r := &b.Records[i]; r.Kind == KindKey && r.Type != TypeStreamListpacks {
-						found = append(found, string(b.Key(r)))
-					}
-				}
-			}
-			if s.Close(); !slices.Equal(found, after) {
-				t.Errorf("ids from %d, zeros at %d: found %d keys, from %.3q", firstMs, at, len(found), found[:min(len(found), 3)])
+	}
+}
+
+func keysBesideStreams(file []byte) (found []string) {
+	s, b := NewScanner(strings.NewReader(string(file)), Options{}), new(Batch)
+	defer s.Close()
+	for s.Scan(b) {
+		b.Decode()
+		for i := range b.Records {
+			if r := &b.Records[i]; r.Kind == KindKey && r.Type != TypeStreamListpacks {
+				found = append(found, string(b.Key(r)))
 			}
 		}
 	}
+	return found
 }
 
 func TestSearchKnowsIDsByTheirRise(t *testing.T) {

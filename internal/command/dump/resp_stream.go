@@ -2,7 +2,6 @@ package dump
 
 import (
 	"bufio"
-	"cmp"
 	"encoding/binary"
 	"io"
 	"math"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/zltool/zltool/internal/base/spool"
 	"github.com/zltool/zltool/internal/render/resp"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -62,10 +62,6 @@ func (st *respStream) close() {
 	}
 }
 
-func compareIDs(a, b rdb.StreamID) int {
-	return cmp.Or(cmp.Compare(a.Ms, b.Ms), cmp.Compare(a.Seq, b.Seq))
-}
-
 func (s *respStyle) streamEntry(k *key, e rdb.Entry) {
 	st := &s.stream
 	switch e := e.(type) {
@@ -73,7 +69,7 @@ func (s *respStyle) streamEntry(k *key, e rdb.Entry) {
 		s.addEntry(k, e)
 	case *rdb.StreamInfo:
 		st.info = new(*e)
-		k.unlisted = k.unlisted || compareIDs(e.LastID, st.last) < 0 || compareIDs(e.LastID, e.MaxDeletedID) < 0 || e.Added < uint64(st.count)
+		k.unlisted = k.unlisted || value.CompareIDs(e.LastID, st.last) < 0 || value.CompareIDs(e.LastID, e.MaxDeletedID) < 0 || e.Added < uint64(st.count)
 	case *rdb.StreamGroup:
 		s.endConsumer(k)
 		st.group, st.pending = append(st.group[:0], e.Name.Bytes...), st.pending[:0]
@@ -83,7 +79,7 @@ func (s *respStyle) streamEntry(k *key, e rdb.Entry) {
 			s.onGroup(&st.reads.sink, k, "SETID", st.group, e.LastID.String(), "ENTRIESREAD", strconv.FormatInt(e.Read, 10))
 		}
 	case *rdb.StreamPending:
-		rises := len(st.pending) == 0 || compareIDs(st.pending[len(st.pending)-1].ID, e.ID) < 0
+		rises := len(st.pending) == 0 || value.CompareIDs(st.pending[len(st.pending)-1].ID, e.ID) < 0
 		k.unlisted, st.pending = k.unlisted || !rises, append(st.pending, *e)
 	case *rdb.StreamConsumer:
 		s.endConsumer(k)
@@ -95,7 +91,7 @@ func (s *respStyle) streamEntry(k *key, e rdb.Entry) {
 
 func (s *respStyle) addEntry(k *key, e *rdb.StreamEntry) {
 	st, out := &s.stream, &s.stream.entries.sink
-	if len(e.Fields) == 0 || compareIDs(e.ID, st.last) <= 0 { // which XADD refuses
+	if len(e.Fields) == 0 || value.CompareIDs(e.ID, st.last) <= 0 { // which XADD refuses
 		k.unlisted = true
 		return
 	}
@@ -117,8 +113,8 @@ func (s *respStyle) addEntry(k *key, e *rdb.StreamEntry) {
 
 func (s *respStyle) claim(k *key, c *rdb.StreamClaim) {
 	st, out := &s.stream, &s.stream.groups.sink
-	i, found := slices.BinarySearchFunc(st.pending, c.ID, func(p rdb.StreamPending, id rdb.StreamID) int { return compareIDs(p.ID, id) })
-	if !found || c.Released || compareIDs(c.ID, st.info.LastID) > 0 {
+	i, found := slices.BinarySearchFunc(st.pending, c.ID, func(p rdb.StreamPending, id rdb.StreamID) int { return value.CompareIDs(p.ID, id) })
+	if !found || c.Released || value.CompareIDs(c.ID, st.info.LastID) > 0 {
 		k.unlisted = true
 		return
 	}
@@ -190,7 +186,7 @@ func (s *respStyle) endStream(out *sink, k *key) {
 // addWithStandIns prints the entries, and among them one for each claimed id that has none.
 func (s *respStyle) addWithStandIns(out *sink, k *key) (standIns []rdb.StreamID) {
 	st := &s.stream
-	slices.SortFunc(st.claimed, compareIDs)
+	slices.SortFunc(st.claimed, value.CompareIDs)
 	wanted, entries := slices.Compact(st.claimed), st.entries.spool.Reader()
 	if st.reader == nil {
 		st.reader = bufio.NewReader(nil)
@@ -210,7 +206,7 @@ func (s *respStyle) addWithStandIns(out *sink, k *key) (standIns []rdb.StreamID)
 			return nil
 		}
 		id := rdb.StreamID{Ms: binary.LittleEndian.Uint64(row[:]), Seq: binary.LittleEndian.Uint64(row[8:])}
-		for len(wanted) > 0 && compareIDs(wanted[0], id) < 0 {
+		for len(wanted) > 0 && value.CompareIDs(wanted[0], id) < 0 {
 			standIn()
 		}
 		if before = int64(binary.LittleEndian.Uint64(row[16:])); len(wanted) > 0 && wanted[0] == id {
@@ -229,7 +225,7 @@ func (s *respStyle) addWithStandIns(out *sink, k *key) (standIns []rdb.StreamID)
 func (s *respStyle) removeStandIns(out *sink, k *key, ids []rdb.StreamID) (deleted rdb.StreamID) {
 	st, trimmed := &s.stream, 0
 	if k.typ != rdb.TypeStreamListpacks {
-		for trimmed < len(ids) && ids[trimmed].Seq < math.MaxUint64 && (st.count == 0 || compareIDs(ids[trimmed], st.first) < 0) {
+		for trimmed < len(ids) && ids[trimmed].Seq < math.MaxUint64 && (st.count == 0 || value.CompareIDs(ids[trimmed], st.first) < 0) {
 			trimmed++
 		}
 	}
