@@ -58,11 +58,16 @@ func (s *jsonStyle) begin(out *sink, k *key, _ int, first bool) {
 
 func (*jsonStyle) elements(out *sink, _ *key, b *rdb.Batch, items []rdb.Item, first bool) {
 	each(b, items, func(v packed.Value) bool {
+		buf := out.buf
 		if !first {
-			out.print(",")
+			buf = append(buf, ',')
 		}
-		first = false
-		out.jsonValue(v)
+		if first = false; v.IsInt { // spares a queue of ids a call for each
+			out.buf = append(packed.AppendInt(append(buf, '"'), v.Int), '"')
+		} else {
+			out.buf = buf
+			out.json(v.Str)
+		}
 		out.spill()
 		return true
 	})
