@@ -1,6 +1,7 @@
 package selector_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -55,7 +56,12 @@ func TestSelectorsOfAnyType(t *testing.T) {
 		"--slot 12182":                             "foo",
 	} {
 		o := Pipe(file, append([]string{"dump", "-", "-f", "jsonl"}, strings.Fields(flags)...)...).Exits(t, 0)
-		if got := strings.ReplaceAll(strings.Join(KeysOf(o.Lists(t)), " "), "0:", ""); got != want {
+		var names []string
+		for _, line := range JSONLines[struct{ Key string }](t, []byte(o.Out)) {
+			names = append(names, line.Key)
+		}
+		slices.Sort(names)
+		if got := strings.Join(names, " "); got != want {
 			t.Errorf("%s selects %q, want %q", flags, got, want)
 		}
 	}
