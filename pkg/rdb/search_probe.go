@@ -94,7 +94,7 @@ func (s *search) find(from, until int64, f fault) (best candidate, found bool) {
 
 // tryAt probes for each thing that the bytes at p may start.
 func (s *search) tryAt(p int64, f fault, nodesToo bool) (candidate, bool) {
-	if !s.mayProbe() {
+	if !s.mayProbe() || s.endsID(p) {
 		return candidate{}, false
 	}
 	ahead := s.ahead(p)

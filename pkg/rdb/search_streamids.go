@@ -50,3 +50,11 @@ func countRisingIDs(p []byte, distance int) (n int) {
 	}
 	return n
 }
+
+// endsID reports whether the byte at p is the last of the id before a stream's node.
+// It would pass for a list's container, or for the type of a key that the node names.
+func (s *search) endsID(p int64) bool {
+	start := p - int64(idSize)
+	return start >= s.base && int(s.ahead(start)[0]) == idSize && countRisingIDs(s.ahead(start + 1)[:idSize], idSize) == 1 &&
+		looksLikeBlob(s.ahead(p+1))
+}

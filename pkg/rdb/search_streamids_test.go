@@ -29,13 +29,17 @@ func TestSearchTakesNoPartOfASoundNodeForAKey(t *testing.T) {
 	const nodes = 40
 	stream := keyHead(TypeStreamListpacks, "stream") + Len(nodes)
 	for i := range uint64(nodes) {
-		// One entry's value is itself a run of records, as a stored payload may be.
-		entries := Listpack("\x01", "\x00", "\x01", "f", "\x00", "\x02", "\x00", "\x00", times(40, stringKey("inner-key", "value")), "\x04")
-		stream += Str(string(binary.BigEndian.AppendUint64(nil, i+1))+U64(0), entries)
+		// Each id ends as a list's node starts. After the damage, values are runs of records, as stored payloads may be.
+		value := times(200, "\xC9")
+		if i >= 3 {
+			value = times(40, stringKey("inner-key", "value"))
+		}
+		entries := Listpack("\x01", "\x00", "\x01", "f", "\x00", "\x02", "\x00", "\x00", value, "\x04")
+		stream += Str(string(binary.BigEndian.AppendUint64(nil, i+1))+zeroBytes(7)+"\x02", entries)
 	}
 	file := Snapshot("REDIS0009", stream+Len(nodes)+Len(nodes)+Len(0)+Len(0), stringKey("key-after-0", "value"), stringKey("key-after-1", "value"))
 	third := strings.Index(string(file), "\x10"+zeroBytes(7)+"\x03")
-	if found := keysBesideStreams(Changed(file, third, 0xC9)); !slices.Equal(found, Numbered("key-after-", 2)) {
+	if found := keysBesideStreams(Changed(file, third, []byte(times(100, "\xC9"))...)); !slices.Equal(found, Numbered("key-after-", 2)) {
 		t.Errorf("found %d keys, from %.3q", len(found), found[:min(len(found), 3)])
 	}
 }

@@ -255,7 +255,8 @@ func TestFieldsExpireAsTheirKeysDo(t *testing.T) {
 	}
 }
 
-// A key that is not marked is as it was, and a restore adds nothing wrong to a real one.
+// A real key that is not marked is as it was, and a restore adds nothing wrong to one.
+// That no key is made up is for the tests of the search, as a server orders its file at random.
 func TestDamageLeavesWhatIsIntactOfEveryType(t *testing.T) {
 	t.Parallel()
 	r, file := everyType(t, DefaultServer(t))
@@ -268,7 +269,7 @@ func TestDamageLeavesWhatIsIntactOfEveryType(t *testing.T) {
 		}
 		for name, k := range dumpedKeys(t, dumpAll(damaged).Exits(t, 1)) {
 			// A key's expiry stands before it, and may be all that is lost of it.
-			if got := k.facts(false); !k.Damaged && !slices.Equal(slices.DeleteFunc(got, isHead), slices.DeleteFunc(slices.Clone(want[name]), isHead)) {
+			if got := k.facts(false); want[name] != nil && !k.Damaged && !slices.Equal(slices.DeleteFunc(got, isHead), slices.DeleteFunc(slices.Clone(want[name]), isHead)) {
 				t.Errorf("damage at %d: %q is changed, and not marked", at, name)
 			}
 		}
