@@ -57,7 +57,7 @@ func followTemplate(s *Sequence, j *Judge, record int) {
 // StandAlone has a hash that refers to one of the file's templates written
 // without it. Any other value is left as it is.
 func (w *Rewriter) StandAlone() {
-	if w.from == rdb.TypeHashTmplLPRef || w.from == rdb.TypeHashTmplArrayRef {
+	if RefersToTemplate(w.from) {
 		rowOf(w.from).retype(w)
 	}
 }
@@ -66,4 +66,9 @@ func (w *Rewriter) StandAlone() {
 // depend on which of the four types held them.
 func appendTemplatedField(w *Rewriter, dst []byte, f *rdb.Field) []byte {
 	return appendField(w, dst, &rdb.Field{Name: rdb.String{Bytes: f.Name.Bytes}, Value: rdb.String{Bytes: f.Value.Bytes}})
+}
+
+// RefersToTemplate reports whether a type's fields are named by an earlier record.
+func RefersToTemplate(t rdb.Type) bool {
+	return t == rdb.TypeHashTmplLPRef || t == rdb.TypeHashTmplArrayRef
 }

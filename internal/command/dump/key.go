@@ -71,11 +71,6 @@ func (k *key) open(b *rdb.Batch, r *rdb.Record, typed bool) {
 	}
 }
 
-// refersToTemplate reports whether a key's fields are named by an earlier record.
-func (k *key) refersToTemplate() bool {
-	return k.typ == rdb.TypeHashTmplLPRef || k.typ == rdb.TypeHashTmplArrayRef
-}
-
 // isOnlyValues reports whether the values of a key's items are all that its entries hold.
 func (k *key) isOnlyValues() bool {
 	switch k.typ {

@@ -2,6 +2,7 @@ package dump
 
 import (
 	"github.com/zltool/zltool/internal/command/shared/selector"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -74,7 +75,7 @@ func (w *worker) canPrint(b *walk.Batch, r *rdb.Record) bool {
 	if b.Huge || len(k.Name) > piece || k.unlisted || w.out.full() || w.quick == nil {
 		return false
 	}
-	return k.kind == list || r.First && r.Last && !k.damaged && !k.refersToTemplate() && k.kind != stream && !k.membersExpire
+	return k.kind == list || r.First && r.Last && !k.damaged && !value.RefersToTemplate(k.typ) && k.kind != stream && !k.membersExpire
 }
 
 // Commit implements [walk.Visitor].

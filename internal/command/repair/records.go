@@ -170,7 +170,7 @@ func (s *salvager) finish(last *rdb.Record) error {
 	switch {
 	case rec.Type.IsList():
 		prefix, change = s.finishList()
-	case s.badTemplates && (rec.Type == rdb.TypeHashTmplLPRef || rec.Type == rdb.TypeHashTmplArrayRef):
+	case s.badTemplates && value.RefersToTemplate(rec.Type):
 		rec.problem = "a hash template is damaged"
 	case rec.Type == rdb.TypeModule2 && last.BeforeGap:
 		rec.problem = "it may hold wrong bytes, which a module could refuse the whole file for"

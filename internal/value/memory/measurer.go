@@ -70,7 +70,7 @@ func NewMeasurer(model Model) *Measurer {
 // NeedsOrder reports whether a record must go to the one Measurer that gets such
 // records in file order: a part of a value, a hash template, or a hash that refers to one.
 func NeedsOrder(r *rdb.Record) bool {
-	return !r.First || !r.Last || r.Type == rdb.TypeHashTmplLPRef || r.Type == rdb.TypeHashTmplArrayRef ||
+	return !r.First || !r.Last || value.RefersToTemplate(r.Type) ||
 		r.Kind == rdb.KindOpcode && r.Opcode == rdb.OpHashTemplate
 }
 
