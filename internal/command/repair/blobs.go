@@ -10,6 +10,7 @@ import (
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/server"
+	"github.com/zltool/zltool/internal/value/salvage"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -55,23 +56,23 @@ func mendPacked(b blob.Blob, cut bool, report *Report, opts Options) []byte {
 		report.giveUp("it holds no ziplist or listpack")
 		return nil
 	}
-	left := wreck{data: b.Data, ziplist: b.Kind == blob.Ziplist, cut: cut}.salvage()
-	switch kept := text.Count(left.count(), "entry"); {
-	case left.count() == 0:
+	left := salvage.Wreck{Data: b.Data, Ziplist: b.Kind == blob.Ziplist, Cut: cut}.Salvage()
+	switch kept := text.Count(left.Count(), "entry"); {
+	case left.Count() == 0:
 		report.giveUp("none of its entries can be trusted")
 		return nil
-	case left.whole:
+	case left.Whole:
 		report.add(Change{Action: Rebuilt, Message: "rebuilt from its " + kept})
-		if left.doubt != "" {
-			report.add(Change{Action: Suspect, Message: left.doubt})
+		if left.Doubt != "" {
+			report.add(Change{Action: Suspect, Message: left.Doubt})
 		}
 	case opts.DropPartial:
 		report.giveUp("only a part is intact, and --drop-partial leaves that out")
 		return nil
 	default:
-		c := Change{Action: Partial, Message: fmt.Sprintf("kept %s; lost %s", kept, left.lossText(0))}
-		if left.lost != unknownLoss {
-			c.Lost = new(left.lost)
+		c := Change{Action: Partial, Message: fmt.Sprintf("kept %s; lost %s", kept, lossText(left, 0))}
+		if left.Lost != salvage.UnknownLoss {
+			c.Lost = new(left.Lost)
 		}
 		report.add(c)
 	}
@@ -79,7 +80,7 @@ func mendPacked(b blob.Blob, cut bool, report *Report, opts Options) []byte {
 	if _, compact := listpack.Spellings(b.Data); compact >= 0 {
 		spelling = listpack.Compact
 	}
-	return encode(left.ziplist, left.values(), spelling)
+	return salvage.Encode(left.Ziplist, left.Values(), spelling)
 }
 
 func mendPayload(payload []byte, report *Report, opts Options) []byte {

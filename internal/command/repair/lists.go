@@ -8,6 +8,7 @@ import (
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/value"
+	"github.com/zltool/zltool/internal/value/salvage"
 	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/quicklist"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -29,7 +30,7 @@ type listState struct {
 }
 
 func (l *listState) lose(n int64, where string) {
-	if n == unknownLoss {
+	if n == salvage.UnknownLoss {
 		l.maybeMore = true
 	} else {
 		l.lost += n
@@ -50,15 +51,15 @@ func after(kept int64) string {
 }
 
 // lossText says how many elements are gone and where, given those of earlier nodes.
-func (r remains) lossText(earlier int64) string {
+func lossText(r salvage.Remains, earlier int64) string {
 	count := "an unknown number of elements"
-	if r.lost != unknownLoss {
-		count = text.Count(r.lost, "element")
+	if r.Lost != salvage.UnknownLoss {
+		count = text.Count(r.Lost, "element")
 	}
-	if r.seamless {
-		return fmt.Sprintf("%s somewhere from index %d to %d, where one element may be spliced from two", count, earlier, earlier+r.front)
+	if r.Seamless {
+		return fmt.Sprintf("%s somewhere from index %d to %d, where one element may be spliced from two", count, earlier, earlier+r.Front)
 	}
-	return count + " " + after(earlier+r.front)
+	return count + " " + after(earlier+r.Front)
 }
 
 func (s *salvager) addNodes(b *rdb.Batch, r *rdb.Record) {
@@ -99,7 +100,7 @@ func (s *salvager) loseRest(r *rdb.Record) {
 	switch missing := int64(r.Len) - int64(l.seen); {
 	case r.Type == rdb.TypeListZiplist && l.seen > 0, missing == 0 && r.Last && len(l.losses) > 0:
 	case r.Kind == rdb.KindOrphan || !r.Last || missing <= 0:
-		l.lose(unknownLoss, "nodes in the damage "+after(l.elements))
+		l.lose(salvage.UnknownLoss, "nodes in the damage "+after(l.elements))
 	case r.Type == rdb.TypeList:
 		l.lose(missing, text.Count(missing, "element")+" "+after(l.elements))
 	default:
@@ -107,7 +108,7 @@ func (s *salvager) loseRest(r *rdb.Record) {
 		if l.written > 0 {
 			where += fmt.Sprintf(" (about %s, if they were like the others)", text.Count(missing*(l.elements+l.lost)/int64(l.seen), "element"))
 		}
-		l.lose(unknownLoss, where)
+		l.lose(salvage.UnknownLoss, where)
 		l.lost += missing // a node is never empty
 	}
 }
@@ -137,25 +138,25 @@ func (s *salvager) salvageNode(b *rdb.Batch, it *rdb.Item, node int64) {
 		l.lose(1, "1 element "+after(l.elements))
 		return
 	}
-	w := wreck{data: b.Bytes(it), ziplist: it.Role == rdb.RoleZiplist, cut: it.Torn() || finding.IsLZF(fault.Code)}
-	if w.early = it.Torn() && !it.CutOff(); w.early && it.Compressed() {
+	w := salvage.Wreck{Data: b.Bytes(it), Ziplist: it.Role == rdb.RoleZiplist, Cut: it.Torn() || finding.IsLZF(fault.Code)}
+	if w.Early = it.Torn() && !it.CutOff(); w.Early && it.Compressed() {
 		// Foreign LZF tokens copy real entries, so they decode to plausible ones.
-		w.data = nil
+		w.Data = nil
 	}
-	left := w.salvage()
-	if left.whole {
-		s.writeValues(it.Role, left.values(), left.count())
+	left := w.Salvage()
+	if left.Whole {
+		s.writeValues(it.Role, left.Values(), left.Count())
 		s.mend(fmt.Sprintf("rebuilt node %d from its entries (%s)", node, fault.Message))
-		if left.doubt != "" {
-			s.record.doubt(left.doubt)
+		if left.Doubt != "" {
+			s.record.doubt(left.Doubt)
 		}
 		return
 	}
-	if left.front > 0 && finding.IsLZF(fault.Code) && !it.CutOff() {
+	if left.Front > 0 && finding.IsLZF(fault.Code) && !it.CutOff() {
 		s.record.doubt("it keeps entries from the start of damaged LZF data, where the damage may begin before it shows")
 	}
-	l.lose(left.lost, fmt.Sprintf("%s, in node %d", left.lossText(l.elements), node))
-	s.writeValues(it.Role, left.values(), left.count())
+	l.lose(left.Lost, fmt.Sprintf("%s, in node %d", lossText(left, l.elements), node))
+	s.writeValues(it.Role, left.Values(), left.Count())
 }
 
 // writeValues writes one node, or as many as it takes if a server could not count one.
@@ -175,7 +176,7 @@ func (s *salvager) writeValues(role rdb.Role, values iter.Seq[packed.Value], cou
 	switch {
 	case count == 0:
 	case count <= value.MaxNodeEntries || s.record.Type == rdb.TypeListZiplist:
-		write(quicklist.Node{Container: container, Data: encode(role == rdb.RoleZiplist, values, s.spelling)})
+		write(quicklist.Node{Container: container, Data: salvage.Encode(role == rdb.RoleZiplist, values, s.spelling)})
 	default:
 		packer := quicklist.NewPacker(opts, write)
 		var element []byte

@@ -8,6 +8,7 @@ import (
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/value"
+	"github.com/zltool/zltool/internal/value/salvage"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -139,12 +140,12 @@ func (s *salvager) rebuildValue(b *rdb.Batch, r *rdb.Record, it *rdb.Item) {
 	if it.Role != rdb.RoleZiplist && it.Role != rdb.RoleListpack || finding.IsLZF(b.Fault(it).Code) {
 		return
 	}
-	left := wreck{data: b.Bytes(it), ziplist: it.Role == rdb.RoleZiplist}.salvage()
-	if !left.whole || left.doubt != "" {
+	left := salvage.Wreck{Data: b.Bytes(it), Ziplist: it.Role == rdb.RoleZiplist}.Salvage()
+	if !left.Whole || left.Doubt != "" {
 		return
 	}
 	value := append([]byte{byte(r.Type)}, b.Span(r.ValueOffset, it.Offset)...)
-	value = rdb.AppendString(value, encode(left.ziplist, left.values(), s.spelling), it.Compressed())
+	value = rdb.AppendString(value, salvage.Encode(left.Ziplist, left.Values(), s.spelling), it.Compressed())
 	if result, _ := walk.Payload(blob.Seal(value, s.header), s.opts.Walk, nil); result.Status() == finding.OK {
 		s.write(value[1:])
 		s.record.mends, s.record.problem = []string{"rebuilt from its entries (" + s.record.problem + ")"}, ""
@@ -184,6 +185,7 @@ func (s *salvager) finish(last *rdb.Record) error {
 	}
 	s.rename()
 	s.describe(change)
+	s.tellKept(change)
 	s.out.Select(int(rec.DB))
 	rec.attributes = append(append(append(rec.attributes, byte(rec.Type)), rec.name...), prefix...)
 	if _, err := s.out.Write(rec.attributes); err != nil {

@@ -3,7 +3,6 @@
 package repair
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -11,7 +10,6 @@ import (
 
 	"github.com/zltool/zltool/internal/aof"
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -27,95 +25,15 @@ type Options struct {
 	Cut aof.Cut
 	// Commands takes an AOF's commands. If it is nil, they follow the snapshot.
 	Commands io.Writer
+	// Kept, if it is set, is told of each key that a salvage writes, just before its bytes.
+	// An input that needs no salvage is copied without a word.
+	Kept func(Kept)
 }
 
 var errChanged = errors.New("the input changed while it was being repaired")
 
 // A Source opens the input anew each time, since a repair reads it more than once.
 type Source = aof.Source
-
-// A reading is the input with some damage undone, and what a walk finds in it.
-type reading struct {
-	source Source
-	undo   *undoing
-	flip   *rdb.Flip
-	// limit is where an AOF's commands start, or 0.
-	limit       int64
-	hasCommands bool
-	*walk.Result
-	taken map[string]bool // names that lost nodes must not take
-	inner innerSnapshots
-
-	// Only a salvage needs these.
-	watchesKeys bool
-	runs        *runs
-	overruns    overruns
-}
-
-// read passes the bytes of this reading to use.
-func (r *reading) read(use func(in io.Reader, size int64) error) error {
-	in, err := r.source()
-	if err != nil {
-		return err
-	}
-	defer func() { _ = in.Close() }()
-	stream, size := r.mend(in), in.Size
-	if r.undo != nil {
-		size = -1
-	}
-	if r.limit > 0 {
-		stream, size = io.LimitReader(stream, r.limit), r.limit
-	}
-	return use(stream, size)
-}
-
-func (r *reading) mend(in io.Reader) io.Reader {
-	if r.undo != nil {
-		in = r.undo.wrap(in)
-	}
-	if r.flip != nil {
-		in = &flipper{r: in, flip: *r.flip}
-	}
-	return in
-}
-
-func (r *reading) firstPass(opts walk.Options) error {
-	r.taken, r.inner = map[string]bool{}, innerSnapshots{}
-	r.runs, r.overruns = newRuns(), overruns{}
-	visitor := walk.InOrder(func(b *walk.Batch) error {
-		for i := range b.Records {
-			r.inner.observe(&b.Batch, &b.Records[i])
-			if r.watchesKeys {
-				faults := b.FaultsOf(i)
-				r.runs.observe(b, &b.Records[i], faults)
-				r.overruns.observe(b, &b.Records[i], faults)
-			}
-			if key := b.Key(&b.Records[i]); bytes.HasPrefix(key, []byte(lostAndFound)) && len(r.taken) < maxListed {
-				r.taken[string(key)] = true
-			}
-		}
-		return nil
-	})
-	return r.read(func(in io.Reader, size int64) (err error) {
-		if stream, ok := in.(*input.Stream); ok {
-			r.Result, err = walk.Snapshot(stream, opts, visitor.New)
-		} else {
-			r.Result, err = walk.Reader(in, size, opts, visitor.New)
-		}
-		return err
-	})
-}
-
-// sound reports whether nothing is wrong within the snapshot itself.
-func (r *reading) sound() bool {
-	for _, f := range r.Findings {
-		harmless := f.Code == rdb.CodeLeadingBytes || f.Code == finding.CodeTrailingBytes || f.Code == finding.CodeWrapper && r.Checksum == rdb.ChecksumOK
-		if f.Severity == finding.Error && !harmless || f.Code == finding.CodeSizeHint || f.Code == finding.CodeKeyCount || f.Code == finding.CodeEmptyStreamNode {
-			return false
-		}
-	}
-	return r.End > 0 && r.Checksum != rdb.ChecksumMismatch
-}
 
 // Snapshot writes what can be recovered of a snapshot or an AOF to w. Unless the
 // report says Recovered, what was written is of no use.
@@ -240,17 +158,4 @@ func (r *reading) describe(report *Report) {
 
 func flipChange(flip *rdb.Flip) Change {
 	return Change{Action: Rebuilt, Message: fmt.Sprintf("restored the byte at offset %d from the checksum (XOR 0x%02X)", flip.Offset, flip.XOR)}
-}
-
-func (r *reading) copySpan(w io.Writer, from, to int64) error {
-	return r.read(func(in io.Reader, _ int64) error {
-		_, err := io.CopyN(io.Discard, in, from)
-		if err == nil {
-			_, err = io.CopyN(w, in, to-from)
-		}
-		if err == io.EOF { //nolint:errorlint // CopyN does not wrap it
-			return errChanged
-		}
-		return err
-	})
 }

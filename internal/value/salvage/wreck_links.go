@@ -1,4 +1,4 @@
-package repair
+package salvage
 
 import (
 	"math/bits"
@@ -25,15 +25,15 @@ func isPrintable(p []byte) bool {
 	return !slices.ContainsFunc(p, func(c byte) bool { return c < ' ' || c > '~' })
 }
 
-func (a *linkAudit) add(w wreck, e entry, at int) {
+func (a *linkAudit) add(w Wreck, e entry, at int) {
 	if !e.linked {
 		a.wrong++
 		a.adjacent = a.adjacent || a.last.size > 0 && !a.last.linked
 		// A ziplist's link follows the entry before it, and a listpack's its own.
-		if w.ziplist {
-			a.expose(a.last, w.data[at])
+		if w.Ziplist {
+			a.expose(a.last, w.Data[at])
 		} else {
-			a.expose(e, w.data[at+e.size-1])
+			a.expose(e, w.Data[at+e.size-1])
 		}
 	}
 	switch a.last = e; {
@@ -55,8 +55,8 @@ func (a *linkAudit) expose(e entry, wrong byte) {
 }
 
 // doubt says why entries may be wrong, once all are added, or is empty.
-func (a *linkAudit) doubt(w wreck, end int) string {
-	if c := w.data[end]; c != endByte && w.ziplist {
+func (a *linkAudit) doubt(w Wreck, end int) string {
+	if c := w.Data[end]; c != endByte && w.Ziplist {
 		a.expose(a.last, c)
 		// A flipped bit or two stays in its byte. Any other value was written there, and
 		// only a zero after text shows that the writing did not start earlier.
