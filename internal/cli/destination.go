@@ -31,7 +31,12 @@ func (e *env) outputOptions() output.Options { return output.Options{Force: e.fo
 // guardInputs notes the files that are never to be written to, and catches one
 // that the shell has put in the place of standard output.
 func (e *env) guardInputs(c *cli.Context) error {
-	for _, path := range c.Args().Slice() {
+	e.noteInputs(c.Args().Slice())
+	return e.guardStdout()
+}
+
+func (e *env) noteInputs(paths []string) {
+	for _, path := range paths {
 		info, err := os.Stat(path)
 		if stdin, ok := e.In.(*os.File); ok && path == "-" {
 			info, err = stdin.Stat()
@@ -40,7 +45,6 @@ func (e *env) guardInputs(c *cli.Context) error {
 			e.inputs = append(e.inputs, info)
 		}
 	}
-	return e.guardStdout()
 }
 
 func (e *env) guardStdout() error {

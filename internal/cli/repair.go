@@ -24,6 +24,7 @@ func repairCommand(e *env) *cli.Command {
 	var (
 		opts repair.Options
 		kind blob.Kind
+		with []string
 	)
 	return &cli.Command{
 		Name:      "repair",
@@ -32,26 +33,44 @@ func repairCommand(e *env) *cli.Command {
 		Description: `It tries an exact restoration first, and otherwise keeps all that can be trusted.
 Without -o it reports what it would do. It exits 0 only if nothing is lost or in doubt.
 An AOF becomes one file, or a multi-part folder if -o ends in a slash.
+--with mends it from another copy of the same snapshot, or takes the keys that are lost from a backup.
 
 Examples:
    zltool repair dump.rdb
    zltool repair dump.rdb -o repaired.rdb -f json > report.json
+   zltool repair dump.rdb --with copy.rdb --with yesterday.rdb.gz -o repaired.rdb
    zltool repair appendonlydir -o repaired/
    zltool repair appendonlydir --without 4711 -o undone/`,
 		Flags: slices.Concat(
 			[]cli.Flag{
 				formatFlag(&e.format, formatTable, formatJSON),
-				toggle("drop-partial", "leave out lists that lost elements", &opts.DropPartial),
+				repeated("with", "use `FILE`, another copy or an older backup; repeatable", &with, anyText),
+				toggle("drop-partial", "leave out keys that lost part of their value", &opts.DropPartial),
 				kindFlag(&kind),
 			},
 			e.outputFlags("write the repaired copy to `FILE`, or an AOF to FOLDER/"), cutFlags(&opts.Cut), withoutFlag(&opts.Cut), e.limitFlags()),
-		Before: e.checkAOFOutput,
+		Before: func(c *cli.Context) error {
+			e.noteInputs(with)
+			return e.checkAOFOutput(c)
+		},
 		Action: func(c *cli.Context) error {
 			path, err := oneArgument(c)
 			if err != nil {
 				return err
 			}
 			opts.Walk, e.lenient = e.walk, true
+			held := make([]spool.Spool, len(with))
+			for i, other := range with {
+				defer held[i].Close()
+				if other == "-" && (path == "-" || slices.Index(with, "-") < i) {
+					return errors.New("standard input can be only one of the files")
+				}
+				source, err := e.otherCopy(c.Context, other, &held[i])
+				if err != nil {
+					return err
+				}
+				opts.With = append(opts.With, repair.Other{Name: other, Source: source})
+			}
 			err = e.repair(c.Context, path, kind, opts)
 			if refused, ok := errors.AsType[*verdictError](err); ok && exitFor(err) == finding.ExitDamage {
 				return e.showRepair(repair.Hopeless(refused.Finding))
@@ -59,6 +78,19 @@ Examples:
 			return err
 		},
 	}
+}
+
+// otherCopy opens a file of --with once, so that its files are guarded before there is an output.
+func (e *env) otherCopy(ctx context.Context, path string, held *spool.Spool) (repair.Source, error) {
+	source, err := e.rereadable(ctx, path, held)
+	if err != nil {
+		return nil, err
+	}
+	in, err := source()
+	if err != nil {
+		return nil, errors.New("--with " + err.Error()) // it is no verdict on the input
+	}
+	return source, in.Close()
 }
 
 func (e *env) repair(ctx context.Context, path string, kind blob.Kind, opts repair.Options) error {
@@ -101,6 +133,9 @@ func (e *env) repair(ctx context.Context, path string, kind blob.Kind, opts repa
 }
 
 func (e *env) repairBlob(b blob.Blob, opts repair.Options) error {
+	if len(opts.With) > 0 {
+		return errors.New("--with mends a snapshot, and this is a single blob or DUMP payload")
+	}
 	if !opts.Cut.IsZero() || e.toFolder() {
 		return errors.New("a blob has no commands to leave out, and is written as one file")
 	}

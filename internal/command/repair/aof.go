@@ -56,7 +56,7 @@ func repairAOF(w io.Writer, r *reading, found []finding.Finding, opts Options) (
 	if r.Result == nil && r.undo != nil {
 		found = []finding.Finding{finding.New(finding.Error, finding.CodeLineEnds, "line ends were converted from LF to CRLF, as a transfer in text mode does")}
 	}
-	if r.undo != nil || r.flip != nil {
+	if r.undo != nil || r.flip != nil || opts.others.spliced() {
 		findings = mergeFindings(found, findings)
 	}
 	if isUnread(findings) {

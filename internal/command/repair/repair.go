@@ -28,6 +28,10 @@ type Options struct {
 	// Kept, if it is set, is told of each key that a salvage writes, just before its bytes.
 	// An input that needs no salvage is copied without a word.
 	Kept func(Kept)
+	// With are other copies of the snapshot, and backups of its data.
+	With []Other
+
+	others *others
 }
 
 var errChanged = errors.New("the input changed while it was being repaired")
@@ -43,20 +47,28 @@ func Snapshot(w io.Writer, source Source, opts Options) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	if commandsOnly {
+	if commandsOnly && len(opts.With) > 0 {
+		return nil, errors.New("--with mends a snapshot, and this AOF has only commands")
+	} else if commandsOnly {
 		return repairAOF(w, first, nil, opts)
 	}
 	if err := first.firstPass(opts.Walk); err != nil {
 		return nil, err
 	}
-	// With no checksum, a vendor's byte may as well be noise.
-	foreign := first.Has(finding.CodeUnsupported) && (first.Checksum != rdb.ChecksumDisabled || first.Unsupported == nil || first.Unsupported.Offset == first.Start)
-	if foreign || isUnread(first.Findings) {
+	if first.isForeign() && len(opts.With) == 0 || isUnread(first.Findings) {
 		return leftAlone(first.Findings), nil
 	}
 	best, err := bestReading(first, opts.Walk)
 	if err != nil {
 		return nil, err
+	}
+	opts.others = &others{opts: opts.Walk}
+	defer opts.others.close()
+	if best, err = opts.others.combine(best, opts.With); err != nil {
+		return nil, err
+	}
+	if first.isForeign() && (!opts.others.spliced() || best.isForeign()) {
+		return leftAlone(first.Findings), nil
 	}
 	mayBeCommands := best.Tail == rdb.TailCommands || best.Tail == rdb.TailUnknown
 	if namedAsAOF || best.StartsAOF || mayBeCommands || best.Header.Version == 0 && !best.Unwalked || !opts.Cut.IsZero() {
@@ -64,6 +76,11 @@ func Snapshot(w io.Writer, source Source, opts Options) (*Report, error) {
 	}
 	report := newReport(first.Findings)
 	return report, best.keepSnapshot(w, report, opts)
+}
+
+// isForeign reports whether the format cannot be judged. With no checksum, a vendor's byte may as well be noise.
+func (r *reading) isForeign() bool {
+	return r.Has(finding.CodeUnsupported) && (r.Checksum != rdb.ChecksumDisabled || r.Unsupported == nil || r.Unsupported.Offset == r.Start)
 }
 
 func isUnread(findings []finding.Finding) bool {
@@ -87,13 +104,28 @@ func (r *reading) hopeless() string {
 	return ""
 }
 
-func (r *reading) keepSnapshot(w io.Writer, report *Report, opts Options) (err error) {
+func (r *reading) keepSnapshot(w io.Writer, report *Report, opts Options) error {
+	if len(opts.With) > 0 && !r.needsNothing(opts) {
+		return r.keepWithBackups(w, report, opts)
+	}
+	defer opts.others.explain(report)
+	return r.keepOwn(w, report, opts)
+}
+
+// needsNothing reports whether the reading can be copied as it is. Only a checksum vouches for a splice.
+func (r *reading) needsNothing(opts Options) bool {
+	return r.sound() && (r.Checksum == rdb.ChecksumOK || !opts.others.spliced())
+}
+
+// keepOwn writes what the reading itself holds.
+func (r *reading) keepOwn(w io.Writer, report *Report, opts Options) (err error) {
 	if why := r.hopeless(); why != "" {
 		report.giveUp(why)
 		return nil
 	}
+	opts.others.describe(report)
 	r.describe(report)
-	if report.Recovered = true; r.sound() {
+	if report.Recovered = true; r.needsNothing(opts) {
 		report.Exact, report.KeysKept = r.Checksum == rdb.ChecksumOK, r.Keys
 		if !report.Exact {
 			report.note("No fault was found, but there is no checksum to confirm the values.")

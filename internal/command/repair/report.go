@@ -18,6 +18,8 @@ const (
 	Partial Action = "partial"
 	Dropped Action = "dropped"
 	Suspect Action = "suspect" // kept, but it may be wrong
+	// Restored is a key from a backup, which may be stale or deleted since.
+	Restored Action = "restored"
 )
 
 // A Change is something that was done to a key or, without one, to the file.
@@ -33,6 +35,9 @@ type Change struct {
 	Lost *int64 `json:"lost,omitempty"`
 	// LostAtLeast stands in for it when only that much is known.
 	LostAtLeast int64 `json:"lost_at_least,omitempty"`
+	// From is the other copy or the backup that it was taken from, and BackupTime when that backup was made, in Unix seconds.
+	From       *text.Bytes `json:"from,omitempty"`
+	BackupTime int64       `json:"backup_time,omitempty"`
 
 	echo bool // names a key for the change before it, which says it all
 }
@@ -54,6 +59,8 @@ type Report struct {
 	Recovered bool        `json:"recovered"`
 	Output    *text.Bytes `json:"output,omitempty"`
 	KeysKept  int64       `json:"keys_kept"`
+	// KeysRestored is how many of those are from backups.
+	KeysRestored int64 `json:"keys_restored,omitempty"`
 	// KeysLost is the least number of keys that the output lacks, by the file's own counts.
 	KeysLost int64 `json:"keys_lost_at_least,omitempty"`
 	// CommandsKept and Guesses are for an AOF, whose KeysKept are those of its snapshot part.
@@ -141,11 +148,13 @@ func Hopeless(cause finding.Finding) *Report {
 	return newReport([]finding.Finding{cause}).giveUp("the input cannot be opened as it is")
 }
 
+const nothingRecovered = "Nothing can be recovered: "
+
 // giveUp says why there is no output.
 func (r *Report) giveUp(why string) *Report {
 	r.Recovered, r.loss, r.Notes = false, true, nil
 	r.Changes = slices.DeleteFunc(r.Changes, func(c Change) bool { return c.Action != Dropped })
-	r.note("Nothing can be recovered: " + why + ".")
+	r.note(nothingRecovered + why + ".")
 	return r
 }
 
@@ -200,6 +209,8 @@ func (r *Report) hasCommands() bool {
 
 func (r *Report) kept() string {
 	switch keys := text.Count(r.KeysKept, "key"); {
+	case !r.hasCommands() && r.KeysRestored > 0:
+		return keys + " kept, " + text.Int(r.KeysRestored) + " of them from a backup"
 	case !r.hasCommands():
 		return keys + " kept"
 	case r.hasSnapshot:

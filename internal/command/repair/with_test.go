@@ -1,0 +1,97 @@
+package repair_test
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	. "github.com/zltool/zltool/internal/dev/clitest"
+	. "github.com/zltool/zltool/internal/dev/testenv"
+)
+
+func repairWith(t *testing.T, input []byte, others ...[]byte) Repaired {
+	t.Helper()
+	var flags []string
+	for _, other := range others {
+		flags = append(flags, "--with", WriteFile(t, "other.rdb", other))
+	}
+	return Repair(t, input, flags...)
+}
+
+func wantOriginal(t *testing.T, what string, whole, input []byte, others ...[]byte) {
+	t.Helper()
+	if r := repairWith(t, input, others...); !r.Exact || r.Exit != 0 || !bytes.Equal(r.Output, whole) {
+		t.Errorf("%s: exact is %t, exit %d, the original: %t; %.200s", what, r.Exact, r.Exit, bytes.Equal(r.Output, whole), r.Actions())
+	}
+}
+
+func harmsAndCut(rng *rand.Rand, whole []byte, at int) []hole {
+	return append(harms(rng, whole, at), hole{"a cut", at, len(whole), whole[:at]})
+}
+
+func TestTwoCopiesGiveTheOriginal(t *testing.T) {
+	t.Parallel()
+	for i, path := range Sample(Glob(t, "large-values/*.rdb"), 5) {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			t.Parallel()
+			whole, rng := ReadFile(t, path), Seeded(uint64(i))
+			for round := range Rounds(2) {
+				// Every other round puts the damage close together, where it often adjoins.
+				at := 9 + rng.IntN(len(whole)-19)
+				second := []int{9 + rng.IntN(len(whole)-19), min(at+rng.IntN(4096), len(whole)-10)}[round%2]
+				for _, a := range harmsAndCut(rng, whole, at) {
+					for _, b := range append(harmsAndCut(rng, whole, second), hole{name: "nothing", file: whole}) {
+						if a.from < b.to && b.from < a.to {
+							continue
+						}
+						what := fmt.Sprint(a.name, " from ", a.from, " to ", a.to, " and ", b.name, " from ", b.from, " to ", b.to)
+						wantOriginal(t, what, whole, a.file, b.file)
+						wantOriginal(t, what+", the other way", whole, b.file, a.file)
+					}
+				}
+			}
+		})
+	}
+}
+
+func TestDamageThatAdjoins(t *testing.T) {
+	t.Parallel()
+	whole, rng := Read(t, "large-values/hash.rdb"), Seeded(1)
+	block := func(from, to int) map[string][]byte {
+		return map[string][]byte{
+			"zeroed": Changed(whole, from, make([]byte, to-from)...), "noise": Changed(whole, from, Noise(rng, to-from)...),
+			"missing": slices.Concat(whole[:from], whole[to:]), "repeated": slices.Concat(whole[:to], whole[from:]),
+			"stale": Changed(whole, from, whole[from+3000:to+3000]...),
+		}
+	}
+	for first, a := range block(40001, 44001) {
+		for second, b := range block(44001, 48001) {
+			wantOriginal(t, first+" and "+second, whole, a, b)
+		}
+	}
+	wantOriginal(t, "the two halves", whole, whole[:50000], whole[50000:])
+}
+
+func TestScatteredDamageInBothCopies(t *testing.T) {
+	t.Parallel()
+	for i, path := range Sample(Glob(t, "large-values/*.rdb"), 5) {
+		whole, rng := ReadFile(t, path), Seeded(uint64(i))
+		for name, harm := range map[string]struct {
+			places int
+			do     func(p []byte)
+		}{
+			"flipped bits":   {24, func(p []byte) { p[rng.IntN(len(p))] ^= 1 << rng.IntN(8) }},
+			"bursts":         {36, func(p []byte) { copy(p[rng.IntN(len(p)-32):], Noise(rng, 2+rng.IntN(30))) }},
+			"zeroed sectors": {60, func(p []byte) { clear(p) }},
+		} {
+			copies := [2][]byte{slices.Clone(whole), slices.Clone(whole)}
+			for n, sector := range rng.Perm(len(whole) / 512)[:2*harm.places] {
+				harm.do(copies[n%2][sector*512:][:512])
+			}
+			wantOriginal(t, filepath.Base(path)+": "+name, whole, copies[0], copies[1])
+		}
+	}
+}
