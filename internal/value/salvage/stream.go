@@ -1,0 +1,118 @@
+package salvage
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// A stream is read twice. The first reading notes only where things lie: its
+// nodes as pieces, then its state, its groups and its end. Once all of that is
+// known it can be told which pieces are the stream's own, and the second reading
+// writes them.
+type streamReader struct {
+	*Salvager
+	fence int64
+	// types are those that it may have, and typ is the one that is being tried.
+	types []rdb.Type
+	typ   rdb.Type
+
+	from     int64
+	counted  bool   // the number of its nodes is known
+	declared uint64 // as that number
+	nodes    uint64 // that were found, sound or not
+	pieces   []streamPiece
+	fallen   rdb.StreamID // the newest id when the ids last fell, until they pass it again
+	broken   bool         // a piece has not followed the one before
+	habit    streamHabit
+	tail     streamTail
+
+	wasted int64 // bytes that were read in vain
+	buffer []byte
+	used   []rdb.Stretch
+}
+
+// streamTypes are oldest first.
+var streamTypes = []rdb.Type{rdb.TypeStreamListpacks, rdb.TypeStreamListpacks2, rdb.TypeStreamListpacks3, rdb.TypeStreamListpacks4, rdb.TypeStreamListpacks5}
+
+// Stream salvages a stream. Its site starts with the number of its nodes.
+func (s *Salvager) Stream(site Site) Result {
+	r := streamReader{Salvager: s, fence: site.Fence, types: []rdb.Type{site.Type}, typ: site.Type, from: site.From}
+	c := r.cursor(site.From)
+	r.declared = c.length()
+	r.counted = !c.bad
+	r.survey(c.at)
+	return r.result(false)
+}
+
+// strayStream salvages the nodes that start at an offset, if any do, and the rest of their stream.
+func (s *Salvager) strayStream(at, fence int64) (Result, bool) {
+	if h, ok := s.streamNodeAt(at); !ok || !h.agrees {
+		return Result{}, false
+	}
+	r := streamReader{Salvager: s, fence: fence, types: streamTypesOf(s.In.Header), from: at}
+	if r.typ = r.types[0]; !r.startsNode(at) {
+		return Result{}, false
+	}
+	r.survey(at)
+	result := r.result(true)
+	return result, len(result.Values) > 0
+}
+
+// streamTypesOf puts the likeliest first: a server writes the newest that it has.
+func streamTypesOf(h rdb.Header) []rdb.Type {
+	types := slices.DeleteFunc(slices.Clone(streamTypes), func(t rdb.Type) bool { return !h.Holds(t.Since()) })
+	if len(types) == 0 {
+		return streamTypes
+	}
+	slices.Reverse(types)
+	return types
+}
+
+// affords keeps the time linear where many false starts each claim much of the input.
+func (r *streamReader) affords(at int64) bool {
+	const free, perByte = 16 << 20, 16
+	return r.wasted <= free+perByte*at
+}
+
+func (r *streamReader) result(stray bool) Result {
+	r.mendTornNodes()
+	own, others, ownsTail := r.sortOut()
+	result := Result{Stretch: rdb.Stretch{From: r.from, To: r.from}}
+	add := func(w streamWriter) {
+		if v, ok := w.write(); ok {
+			result.Values = append(result.Values, v)
+		}
+	}
+	w := streamWriter{streamReader: r, kept: own, value: Value{Stray: stray}}
+	if ownsTail {
+		w.tail = r.tail
+	}
+	add(w)
+	for _, run := range r.strays(own, others) {
+		w = streamWriter{streamReader: r, kept: run, value: Value{Stray: true}}
+		if !ownsTail && run[len(run)-1].To == r.tail.state.From {
+			w.tail = r.tail
+		}
+		add(w)
+	}
+
+	slices.SortFunc(r.used, func(a, b rdb.Stretch) int { return cmp.Compare(a.From, b.From) })
+	for _, u := range r.used {
+		if u.From > result.To {
+			result.Skipped = append(result.Skipped, rdb.Stretch{From: result.To, To: u.From})
+		}
+		result.To = max(result.To, u.To)
+	}
+	return result
+}
+
+// use notes a stretch that a value keeps. An empty one notes how far the stream goes.
+func (r *streamReader) use(from, to int64) {
+	if n := len(r.used); n > 0 && r.used[n-1].To == from {
+		r.used[n-1].To = to
+	} else {
+		r.used = append(r.used, rdb.Stretch{From: from, To: to})
+	}
+}

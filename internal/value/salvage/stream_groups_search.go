@@ -1,0 +1,267 @@
+package salvage
+
+import (
+	"bytes"
+
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+const (
+	// A server's clock is between 2014 and 2109, in milliseconds.
+	earliestTime, latestTime = 1_400_000_000_000, 1 << 42
+	// longestFoundName is for a search, which tries a name at every offset.
+	longestFoundName = 255
+)
+
+// isLikelyTime refuses the round numbers that the bytes of ids make.
+func isLikelyTime(ms int64) bool { return ms >= earliestTime && ms < latestTime && ms&(1<<24-1) != 0 }
+
+// A groupReader reads from a stream's state to its end, through any damage.
+type groupReader struct {
+	*streamReader
+	streamTail
+	byName   map[string]*streamGroup
+	open     *streamGroup // the last group, if it is not whole
+	searched int64        // no offset is tried twice
+}
+
+// readGroups starts at the first group, or at the damage if the state is lost.
+func (r *streamReader) readGroups(tail streamTail, at int64) streamTail {
+	g := groupReader{streamReader: r, streamTail: tail, byName: map[string]*streamGroup{}}
+	for ok, inStep := true, tail.state.found(); ok; {
+		if inStep {
+			at, inStep = g.step(at)
+		} else if g.end > 0 && !g.unsure {
+			break
+		} else {
+			at, ok = g.search(at)
+			inStep = true
+		}
+	}
+	return g.streamTail
+}
+
+func (r *groupReader) hasAllGroups() bool {
+	return r.state.found() && uint64(len(r.groups)) == r.state.groups
+}
+
+// step reads one group, or the end. It returns false if no more follows in step.
+func (r *groupReader) step(at int64) (next int64, ok bool) {
+	isLast := r.hasAllGroups() && !r.startsGroup(at)
+	if end, ok := r.provenEnd(at); ok && (isLast || !r.startsGroup(at)) {
+		r.ends(at, end)
+		return end, false
+	}
+	if isLast {
+		if end, ok := r.endAfter(at); ok && r.open == nil {
+			r.ends(at, end)
+			// The ids that end a group are borne out by its pending entries.
+			provenByIDs := end == at && len(r.groups) > 0 && r.groups[len(r.groups)-1].declared > 0
+			r.unsure = r.zeroedAt(end-1) && !provenByIDs
+		}
+		return at, false
+	}
+	g, ok := r.wholeGroup(at)
+	// Zeros from the middle of a head on leave a sound group with nothing in it.
+	if ok && (g.declared > 0 || !r.zeroedAt(g.readAt.From-1) || r.state.found() && g.last == r.state.LastID) {
+		r.add(&g)
+		return g.To, true
+	}
+	vouched := r.startsGroup(at)
+	if g, ok = r.groupHead(at, longestName); !ok || !vouched && !r.fitsState(&g) {
+		return at, false
+	}
+	g.parts = &groupParts{unvouched: !vouched}
+	r.add(&g)
+	return r.readPending(&g, g.To, false), true
+}
+
+func (r *groupReader) ends(at, end int64) {
+	r.producers, r.end, r.unsure = rdb.Stretch{From: at, To: end}, end, false
+}
+
+// fitsState vouches a little for a group's head that the damage follows at once.
+func (r *groupReader) fitsState(g *streamGroup) bool {
+	s := r.state
+	return r.open == nil && isLikelyName(g.name) && g.declared > 0 && g.declared <= max(s.Added, s.Length) &&
+		!idAfter(g.last, s.LastID) && (g.read == unknownRead || g.read <= s.Added)
+}
+
+func isLikelyName[T string | []byte](name T) bool { return len(name) > 0 && isText([]byte(name)) }
+
+// add takes the later of two groups with one name, as after a repeated block, unless the first is whole.
+func (r *groupReader) add(g *streamGroup) {
+	switch before := r.byName[g.name]; {
+	case before == nil:
+		r.byName[g.name], r.groups = g, append(r.groups, g)
+	case before.parts != nil:
+		*before = *g
+	}
+	if r.open, r.end, r.producers = nil, 0, (rdb.Stretch{}); g.parts != nil {
+		r.open = g
+	}
+}
+
+// search passes over damage to the next part of a group, and returns the offset after what it could read there.
+func (r *groupReader) search(from int64) (next int64, ok bool) {
+	const staleNodes = 64 << 10
+	passed := int64(0)
+	for at := max(from, r.searched); at < r.fence; at++ {
+		r.searched = at + 1
+		p := r.In.Bytes(at, 1)
+		switch {
+		case len(p) == 0:
+			return at, false
+		case r.zeroedAt(at):
+		case at > from && r.startsNode(at):
+			// Nodes are a stale block's, or the next stream's.
+			h, _ := r.streamNodeAt(at)
+			r.wasted += h.stored + h.size
+			_, isKey := r.keyBefore(from, at)
+			if passed += h.stored; isKey || passed > staleNodes || r.isOtherState(h.end()) {
+				return at, false
+			}
+		case r.startsPending(at):
+			return r.readPending(r.resumed(from, at, true), at, true), true
+		case r.startsConsumer(at, true):
+			return r.readConsumers(r.resumed(from, at, false), at), true
+		case at > from && r.startsGroup(at):
+			g, _ := r.groupHead(at, longestFoundName)
+			r.open = nil
+			return at, !r.hasAllGroups() || r.unsure || r.byName[g.name] != nil
+		case r.findsEnd(at):
+			return at, false
+		}
+	}
+	return r.fence, false
+}
+
+func (r *groupReader) isOtherState(at int64) bool {
+	s, _ := r.stateAt(at)
+	typ := r.typ
+	defer func() { r.typ = typ }()
+	return s.StreamInfo != r.state.StreamInfo && r.startsState(at)
+}
+
+// resumed returns the group that the parts after some damage are taken for.
+func (r *groupReader) resumed(from, at int64, isPending bool) *streamGroup {
+	const likelyLoss = 4 << 10
+	g := r.open
+	if g == nil || isPending && len(g.parts.consumers) > 0 && g.parts.claimsSeen >= g.declared {
+		r.nameless = r.nameless || !r.hasAllGroups() || r.unsure
+		r.open = &streamGroup{parts: &groupParts{}}
+		return r.open
+	}
+	p := g.parts
+	left := (g.declared-min(p.pendingSeen, g.declared))*pendingSize + (g.declared-min(p.claimsSeen, g.declared))*streamIDSize
+	if p.doubtedAt == 0 && left <= 2*uint64(max(at-from, likelyLoss)) {
+		p.doubtedAt = at
+	}
+	return g
+}
+
+// findsEnd reports whether the stream ends after the last of a consumer's ids, or after settings that few change.
+func (r *groupReader) findsEnd(at int64) bool {
+	const settings = 4
+	c := r.cursor(at)
+	if r.typ < rdb.TypeStreamListpacks4 || !bytes.HasPrefix(r.In.Bytes(at, settings), defaultProducers[:settings]) {
+		id := c.rawID()
+		if ahead := c; c.bad || !r.isOwnID(id) || r.isOwnID(ahead.rawID()) {
+			return false
+		}
+		if ahead := c; r.typ >= rdb.TypeStreamListpacks5 && ahead.length() == 0 {
+			c = ahead
+		}
+	}
+	end, ok := r.provenEnd(c.at)
+	if ok {
+		r.ends(c.at, end)
+	}
+	return ok
+}
+
+func (r *groupReader) isOwnID(id rdb.StreamID) bool {
+	return r.mayBePending(id) && len(r.pieces) > 0 && id.Ms >= r.pieces[0].base.Ms/2
+}
+
+func (r *groupReader) mayBePending(id rdb.StreamID) bool {
+	if r.state.found() && r.state.sane {
+		return id != rdb.StreamID{} && !idAfter(id, r.state.LastID)
+	}
+	return r.isLikelyID(id)
+}
+
+// isLikelyID is for when the stream's last id is not known.
+func (r *streamReader) isLikelyID(id rdb.StreamID) bool {
+	const mostSeq = 1 << 32
+	var known rdb.StreamID
+	if len(r.pieces) > 0 {
+		known = r.pieces[len(r.pieces)-1].base
+	}
+	return id != rdb.StreamID{} && id.Ms/2 <= max(latestTime/2, known.Ms) && id.Seq/2 <= max(mostSeq, known.Seq)
+}
+
+// pendingAt reads a likely pending entry. XNACK sets its time to 0.
+func (r *groupReader) pendingAt(at int64) (id rdb.StreamID, next int64, ok bool) {
+	c := r.cursor(at)
+	id, delivered := c.pendingEntry()
+	return id, c.at, !c.bad && r.mayBePending(id) && (isLikelyTime(delivered) || delivered == 0 && r.typ >= rdb.TypeStreamListpacks5)
+}
+
+// startsPending asks for an entry and for what follows it: another, or the consumers.
+func (r *streamReader) startsPending(at int64) bool {
+	c := r.cursor(at)
+	id, delivered := c.pendingEntry()
+	if c.bad || !isLikelyTime(delivered) || !r.isLikelyID(id) {
+		return false
+	}
+	ahead := c
+	if next, delivered := ahead.pendingEntry(); isLikelyTime(delivered) && idAfter(next, id) && r.isLikelyID(next) {
+		return true
+	}
+	return c.length() > 0 && r.startsConsumer(c.at, false)
+}
+
+// startsConsumer takes any name in step, but only text in a search.
+func (r *streamReader) startsConsumer(at int64, searching bool) bool {
+	c, longest := r.cursor(at), uint64(longestName)
+	if searching {
+		longest = longestFoundName
+	}
+	name, likely := r.consumerHead(&c, longest)
+	claims := c.length()
+	if c.bad || !likely || !searching {
+		return likely && !c.bad
+	}
+	// The end of a pending entry reads as a short name, a time, a count and an id.
+	id, delivered := c.pendingEntry()
+	return isLikelyName(name) && (claims == 0 || r.isLikelyID(id) && !isLikelyTime(delivered))
+}
+
+// startsGroup asks for a head, and for what must follow it. Only the next can bear out an empty group.
+func (r *streamReader) startsGroup(at int64) bool {
+	const emptyGroups = 4
+	for range emptyGroups {
+		if c := r.cursor(at); !isLikelyName(c.name(longestFoundName)) {
+			return false
+		}
+		g, ok := r.groupHead(at, longestFoundName)
+		c := r.cursor(g.To)
+		switch {
+		case !ok:
+			return false
+		case g.declared > 0:
+			id, delivered := c.pendingEntry()
+			return r.isLikelyID(id) && (isLikelyTime(delivered) || delivered == 0 && r.typ >= rdb.TypeStreamListpacks5 && id.Ms > 0 && !idAfter(id, g.last) && !r.zeroedAt(c.at))
+		case c.length() > 0:
+			return r.startsConsumer(c.at, false)
+		case r.typ >= rdb.TypeStreamListpacks5 && c.length() > 0 || c.bad:
+			return false
+		}
+		if _, ok := r.provenEnd(c.at); ok {
+			return true
+		}
+		at = c.at
+	}
+	return true
+}

@@ -1,0 +1,261 @@
+package salvage
+
+import (
+	"encoding/binary"
+	"slices"
+	"strings"
+
+	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/value"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// foundConsumer gets the pending entries whose own is lost, since a server wants one for each.
+const foundConsumer = "lost+found"
+
+func (w *streamWriter) writeGroups() {
+	const mostNamed = 8
+	t, state := w.tail, w.tail.state
+	found := uint64(len(t.groups))
+	hasAll := state.found() && found >= state.groups && !t.nameless
+	switch {
+	case hasAll && found > state.groups:
+		w.mend("the number of its groups")
+	case hasAll:
+	case found < state.groups && (found > 0 || t.nameless):
+		w.lose("%s", text.Count(state.groups-found, "group"))
+	case t.nameless:
+		w.lose("at least 1 group")
+	case found > 0:
+		w.lose("any groups before %s", nameOfGroup(t.groups[0]))
+	default:
+		w.lose("any groups")
+	}
+	if !state.found() && found > 0 {
+		w.doubt("its groups lay after the damage, and may be another stream's")
+	}
+	torn := 0
+	for _, g := range t.groups {
+		w.copy(rdb.Stretch{From: g.From, To: g.readAt.From})
+		// A server works out what a group has read, if it is told that this is not known.
+		if g.read != unknownRead && (!state.found() || g.read > max(state.Added, uint64(w.value.Kept)) && w.isMended()) {
+			w.put(rdb.AppendLength(nil, unknownRead))
+			w.use(g.readAt.From, g.readAt.To)
+		} else {
+			w.copy(g.readAt)
+		}
+		if g.parts == nil {
+			w.copy(rdb.Stretch{From: g.readAt.To, To: g.To})
+			continue
+		}
+		w.use(g.readAt.To, g.To)
+		if !hasAll {
+			g.parts.dropDoubted()
+		}
+		lost := w.writeParts(g)
+		if torn++; torn <= mostNamed {
+			if lost == "" {
+				w.mend("the consumers of the group " + nameOfGroup(g))
+			} else {
+				w.lose("%s of the group %s", lost, nameOfGroup(g))
+			}
+			if g.parts.unvouched {
+				w.doubt("the last id of the group " + nameOfGroup(g) + " borders the damage")
+			}
+		}
+	}
+	if torn > mostNamed {
+		w.lose("parts of %s", text.Count(torn-mostNamed, "other group"))
+	}
+}
+
+// isMended reports whether the stream will differ from the input's in any case.
+func (w *streamWriter) isMended() bool {
+	v := w.value
+	return v.Lost != 0 || len(v.Losses)+len(v.Mends)+len(v.Doubts) > 0
+}
+
+func nameOfGroup(g *streamGroup) string { return text.Short([]byte(g.name), text.NameWidth) }
+
+func (p *groupParts) dropDoubted() {
+	if p.doubtedAt == 0 {
+		return
+	}
+	p.pending = slices.DeleteFunc(p.pending, func(s rdb.Stretch) bool { return s.From >= p.doubtedAt })
+	p.consumers = slices.DeleteFunc(p.consumers, func(c streamConsumer) bool { return c.head.From >= p.doubtedAt })
+	if p.counted = p.counted && len(p.consumers) > 0; p.released.ids.From >= p.doubtedAt {
+		p.released = streamClaims{}
+	}
+}
+
+// eachPending gives a group's pending entries while their ids rise, which a repeated block's do not.
+func (w *streamWriter) eachPending(p *groupParts, visit func(rdb.StreamID, rdb.Stretch)) {
+	var last rdb.StreamID
+	for _, run := range p.pending {
+		for c := w.cursor(run.From); c.at < run.To && !c.bad; {
+			from := c.at
+			if id, _ := c.pendingEntry(); idAfter(id, last) {
+				visit(id, rdb.Stretch{From: from, To: c.at})
+				last = id
+			}
+		}
+	}
+}
+
+// A pendingList has a group's pending ids, and for each the list that claims it, counted from 1.
+type pendingList struct {
+	ids    []rdb.StreamID
+	owners []int32
+}
+
+// claim reads the lists. A whole one goes first, as the damage can make an id of two others.
+func (w *streamWriter) claim(p *pendingList, lists []streamClaims) {
+	for _, whole := range [...]bool{true, false} {
+		for owner, list := range lists {
+			for c := w.cursor(list.ids.From); c.at < list.ids.To && !c.bad && list.whole == whole; {
+				i, found := slices.BinarySearchFunc(p.ids, c.rawID(), value.CompareIDs)
+				if found && p.owners[i] == 0 && (whole || c.at < list.ids.To) {
+					p.owners[i] = int32(owner + 1)
+				}
+			}
+		}
+	}
+}
+
+// heirOf returns which list has the entries that none claims. If there is no
+// such list they are themselves damaged, and if there are several it is not known.
+func heirOf(p *pendingList, lists []streamClaims, hasAll bool) (heir int, known bool) {
+	if !hasAll {
+		return 0, false
+	}
+	for i, list := range lists {
+		if !list.whole && heir != 0 {
+			return 0, false
+		} else if !list.whole {
+			heir = i + 1
+		}
+	}
+	var n uint64
+	for _, owner := range p.owners {
+		if owner == 0 || int(owner) == heir {
+			n++
+		}
+	}
+	return heir, heir == 0 || n <= lists[heir-1].declared
+}
+
+// writeParts writes all of a torn group after its head, and says what it lacks.
+func (w *streamWriter) writeParts(g *streamGroup) (lost string) {
+	parts := g.parts
+	p := pendingList{ids: make([]rdb.StreamID, 0, parts.pendingSeen)}
+	w.eachPending(parts, func(id rdb.StreamID, _ rdb.Stretch) { p.ids = append(p.ids, id) })
+	p.owners = make([]int32, len(p.ids))
+
+	consumers, byName := distinctConsumers(parts.consumers)
+	var lists []streamClaims
+	for _, c := range consumers {
+		lists = append(lists, c.streamClaims)
+	}
+	releases := w.typ >= rdb.TypeStreamListpacks5
+	if releases {
+		lists = append(lists, parts.released)
+	}
+	w.claim(&p, lists)
+	hasAll := parts.counted && uint64(len(consumers)) == parts.declaredConsumers
+	heir, known := heirOf(&p, lists, hasAll)
+	if !known {
+		if heir = byName[foundConsumer]; heir == 0 {
+			heir = len(lists) + 1
+		}
+	}
+	// Each list's ids are linked, so that many consumers do not cost a pass each.
+	heads, counts := make([]int32, len(lists)+2), make([]uint64, len(lists)+2)
+	var adopted uint64
+	for i := len(p.ids) - 1; i >= 0; i-- {
+		owner := int(p.owners[i])
+		if owner == 0 {
+			owner, adopted = heir, adopted+1
+		}
+		if p.owners[i] = -1; owner > 0 {
+			p.owners[i], heads[owner] = heads[owner], int32(i+1)
+		}
+		counts[owner]++
+	}
+	kept := uint64(len(p.ids)) - counts[0]
+	w.put(rdb.AppendLength(nil, kept))
+	i := 0
+	w.eachPending(parts, func(_ rdb.StreamID, s rdb.Stretch) {
+		if i++; p.owners[i-1] >= 0 {
+			w.copy(s)
+		}
+	})
+	putList := func(owner int) {
+		buf := rdb.AppendLength(nil, counts[owner])
+		w.put(buf)
+		for i := heads[owner]; i > 0; i = p.owners[i-1] {
+			buf = appendRawID(buf[:0], p.ids[i-1])
+			w.put(buf)
+		}
+	}
+	added := min(counts[len(lists)+1], 1)
+	w.put(rdb.AppendLength(nil, uint64(len(consumers))+added))
+	for i, c := range consumers {
+		w.copy(c.head)
+		w.use(c.head.To, c.ids.To-min(c.ids.To-c.ids.From, c.unvouched()))
+		putList(i + 1)
+	}
+	if added > 0 {
+		head := binary.LittleEndian.AppendUint64(rdb.AppendString(nil, []byte(foundConsumer), false), 0)
+		if w.typ >= rdb.TypeStreamListpacks3 {
+			head = binary.LittleEndian.AppendUint64(head, 1<<64-1) // never active
+		}
+		w.put(head)
+		putList(len(lists) + 1)
+	}
+	if releases {
+		putList(len(lists))
+	}
+
+	var losses []string
+	if kept < g.declared {
+		losses = append(losses, countPending(g.declared-kept))
+	}
+	if parts.counted && parts.declaredConsumers > uint64(len(consumers)) {
+		losses = append(losses, text.Count(parts.declaredConsumers-uint64(len(consumers)), "consumer"))
+	} else if !parts.counted {
+		losses = append(losses, "any lost consumers")
+	}
+	if !known && adopted > 0 {
+		losses = append(losses, "the owners of "+countPending(adopted)+" (now "+foundConsumer+")")
+	}
+	return strings.Join(losses, " and ")
+}
+
+// unvouched is how many of its last bytes may be the damage's.
+func (c streamClaims) unvouched() int64 {
+	if c.whole {
+		return 0
+	}
+	return streamIDSize
+}
+
+func countPending(n uint64) string {
+	if n == 1 {
+		return "1 pending entry"
+	}
+	return text.Int(int64(min(n, 1<<62))) + " pending entries"
+}
+
+// distinctConsumers takes the later of two with one name, as after a repeated block. It counts them from 1.
+func distinctConsumers(all []streamConsumer) (distinct []streamConsumer, byName map[string]int) {
+	byName = map[string]int{}
+	for _, c := range all {
+		if i := byName[c.name]; i == 0 {
+			distinct = append(distinct, c)
+			byName[c.name] = len(distinct)
+		} else if !distinct[i-1].whole {
+			distinct[i-1] = c
+		}
+	}
+	return distinct, byName
+}

@@ -1,0 +1,205 @@
+package salvage
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/zltool/zltool/internal/value"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// sortOut tells the stream's own pieces from the others, and whether the tail is its own.
+func (r *streamReader) sortOut() (own, others []*streamPiece, ownsTail bool) {
+	r.dropShiftedNodes()
+	var all []*streamPiece
+	for i := range r.pieces {
+		if r.pieces[i].live > 0 {
+			all = append(all, &r.pieces[i])
+		}
+	}
+	own, ownsTail = heaviestChain(all), true
+	if r.broken && !r.believes(own) {
+		own, ownsTail = slices.DeleteFunc(own, func(p *streamPiece) bool { return p.pastBreak }), false
+	}
+	rest := own
+	for _, p := range all {
+		if len(rest) > 0 && rest[0] == p {
+			rest = rest[1:]
+		} else {
+			others = append(others, p)
+		}
+	}
+	return own, others, ownsTail
+}
+
+// dropShiftedNodes empties a node whose id is damaged, which shifts those of all
+// its entries. If it cannot be told which of two neighbours that is, both go.
+func (r *streamReader) dropShiftedNodes() {
+	// The stream's state stands for a piece after the last.
+	state := r.tail.state
+	for i := range r.pieces {
+		a := &r.pieces[i]
+		if a.torn || a.nodes > 1 || a.live == 0 {
+			continue
+		}
+		var x, b, c *streamPiece
+		if x = r.neighbour(i, -1); x != nil && x.live == 0 {
+			x = nil
+		}
+		oddStart := x != nil && !r.habit.allows(x.last, a.base)
+		if a.To == state.From && state.sane && idAfter(a.newest, state.LastID) && oddStart {
+			a.live = 0
+		}
+		if b = r.neighbour(i, 1); b == nil || idAfter(b.base, a.newest) {
+			continue
+		}
+		c = r.neighbour(i+1, 1)
+		oddEnd := c != nil && !r.habit.allows(b.last, c.base)
+		mayBeA, mayBeB := x == nil || idAfter(b.base, x.newest), c == nil || idAfter(c.base, a.newest)
+		if mayBeA && (!mayBeB || oddStart || !oddEnd) {
+			a.live = 0
+		}
+		if mayBeB && (!mayBeA || oddEnd || !oddStart) {
+			b.live = 0
+		}
+	}
+}
+
+// neighbour returns the sound piece that touches one on a side, or nil.
+func (r *streamReader) neighbour(i, side int) *streamPiece {
+	j := i + side
+	if j < 0 || j >= len(r.pieces) || r.pieces[j].torn || r.pieces[min(i, j)].To != r.pieces[max(i, j)].From {
+		return nil
+	}
+	return &r.pieces[j]
+}
+
+// heaviestChain returns the pieces, in the file's order and with rising ids, that
+// have the most entries. Those that the stream's start leads to outweigh all others.
+func heaviestChain(pieces []*streamPiece) (chain []*streamPiece) {
+	type link struct {
+		sure, entries int64
+		last          int // counted from 1
+	}
+	heavier := func(a, b link) bool { return a.sure > b.sure || a.sure == b.sure && a.entries > b.entries }
+	ends := make([]rdb.StreamID, len(pieces))
+	for i, p := range pieces {
+		ends[i] = p.newest
+	}
+	slices.SortFunc(ends, value.CompareIDs)
+	below := func(id rdb.StreamID) int {
+		return sort.Search(len(ends), func(i int) bool { return !idAfter(id, ends[i]) })
+	}
+	// A Fenwick tree gives the heaviest chain that ends below an id.
+	tree, before := make([]link, len(pieces)+1), make([]int, len(pieces))
+	heaviest := func(n int) (best link) {
+		for ; n > 0; n -= n & -n {
+			if heavier(tree[n], best) {
+				best = tree[n]
+			}
+		}
+		return best
+	}
+	for i, p := range pieces {
+		l := heaviest(below(p.base))
+		before[i], l.last, l.entries = l.last, i+1, l.entries+p.live
+		if !p.pastBreak && (!p.torn || i == 0) { // a repeated block has a torn node again, and whole
+			l.sure += p.live
+		}
+		for n := below(p.newest) + 1; n < len(tree); n += n & -n {
+			if heavier(l, tree[n]) {
+				tree[n] = l
+			}
+		}
+	}
+	for i := heaviest(len(pieces)).last; i > 0; i = before[i-1] {
+		chain = append(chain, pieces[i-1])
+	}
+	slices.Reverse(chain)
+	return chain
+}
+
+// believes reports whether all of a chain, and the tail, are one stream's. Damage
+// can take the end of one stream and the key of the next.
+func (r *streamReader) believes(chain []*streamPiece) bool {
+	const usualEntries = 100
+	if len(chain) == 0 {
+		return true
+	}
+	var nodes, live, claimed int64
+	first, last, alike := chain[0], chain[len(chain)-1], true
+	for i, p := range chain {
+		nodes, live, claimed = nodes+p.nodes, live+p.live, claimed+p.claimed
+		if i > 1 && p.pastBreak && p.names != chain[i-1].names && chain[i-1].names == first.names {
+			alike = false
+		}
+	}
+	state := r.tail.state
+	switch {
+	case r.counted && uint64(nodes) > r.declared:
+		return false
+	case !state.found():
+		return alike
+	case state.Length < uint64(live) || idAfter(last.newest, state.LastID):
+		return false
+	case r.typ >= rdb.TypeStreamListpacks2 && r.opens(first):
+		if state.FirstID != first.oldest {
+			return false
+		}
+	case r.typ >= rdb.TypeStreamListpacks2 && idAfter(state.FirstID, first.oldest):
+		return false
+	}
+	// The nodes that are missing must have room for the entries that are.
+	room := min(r.declared-uint64(nodes), 1<<24) * uint64(2*max(r.habit.mostEntries, usualEntries))
+	return !r.counted || state.Length <= uint64(claimed)+room
+}
+
+// opens reports whether a piece has the stream's first live entry.
+func (r *streamReader) opens(p *streamPiece) bool {
+	return r.counted && p == &r.pieces[0] && (!p.torn || p.runs[0].first == p.base)
+}
+
+// strays groups the pieces that are not the stream's own into runs, each of which
+// can be a stream. Copies of its own nodes are left out.
+func (r *streamReader) strays(own, others []*streamPiece) (runs [][]*streamPiece) {
+	if len(others) == 0 {
+		return nil
+	}
+	copied := map[uint64]bool{}
+	for _, p := range others {
+		sum, _ := r.sumOfNode(p.From, p.torn)
+		copied[sum] = false
+	}
+	for _, p := range own {
+		for at := p.From; at < p.To && !p.torn; {
+			front, _ := r.sumOfNode(at, true)
+			whole, end := r.sumOfNode(at, false)
+			for _, sum := range [...]uint64{front, whole} {
+				if _, wanted := copied[sum]; wanted {
+					copied[sum] = true
+				}
+			}
+			at = end
+		}
+	}
+	var last *streamPiece
+	for _, p := range others {
+		if sum, _ := r.sumOfNode(p.From, p.torn); copied[sum] {
+			continue
+		}
+		if last == nil || last.To != p.From || !idAfter(p.base, last.newest) {
+			runs = append(runs, nil)
+		}
+		runs[len(runs)-1], last = append(runs[len(runs)-1], p), p
+	}
+	return runs
+}
+
+// sumOfNode sums a node's bytes, or only those before its data.
+func (r *streamReader) sumOfNode(at int64, headOnly bool) (sum uint64, end int64) {
+	h, _ := r.streamNodeAt(at)
+	if end = h.end(); headOnly {
+		end = h.data
+	}
+	return rdb.CRC64(0, r.stored(at, end)), max(end, at+1)
+}
