@@ -9,7 +9,6 @@ import (
 	"github.com/zltool/zltool/internal/command/dump"
 	"github.com/zltool/zltool/internal/command/shared/restore"
 	"github.com/zltool/zltool/internal/finding"
-	"github.com/zltool/zltool/internal/render/text"
 )
 
 func dumpCommand(e *env) *cli.Command {
@@ -24,7 +23,7 @@ func dumpCommand(e *env) *cli.Command {
 		Name:      "dump",
 		Usage:     "print the lists in a snapshot, or keys of any type",
 		ArgsUsage: "FILE",
-		Description: `On a damaged file it prints all that is intact, and exits 1.
+		Description: `On a damaged file it prints what repair would keep, and exits 1.
 
 Examples:
    zltool dump dump.rdb
@@ -67,6 +66,7 @@ func (e *env) dump(src *listSource, opts dump.Options) error {
 	if isTerminal(d.w) {
 		e.stopProgress()
 	}
+	opts.Rescue, opts.Rewind = src.rescue, e.rewinder(d)
 	outcome, err := dump.Run(d, src.in, opts)
 	if err != nil {
 		return err
@@ -78,11 +78,8 @@ func (e *env) dump(src *listSource, opts dump.Options) error {
 	for _, warning := range outcome.Warnings {
 		e.say("warning: " + warning)
 	}
-	if outcome.Damaged > 0 {
-		e.say("printed in part or in doubt: " + text.Count(outcome.Damaged, opts.Selector.Noun()) + "; zltool repair may keep more, and says where the gaps are")
-	}
-	if outcome.Orphans > 0 {
-		e.say("not printed: " + text.Count(outcome.Orphans, "intact node") + " whose key is lost; zltool repair keeps such nodes")
+	for _, remark := range outcome.Remarks {
+		e.say(remark)
 	}
 	if err != nil || !worthKeeping(src.inputStatus(outcome.Findings), outcome.Printed) {
 		return err

@@ -14,6 +14,12 @@ import (
 	"github.com/zltool/zltool/internal/render/text"
 )
 
+var secondCopy = regexp.MustCompile(`^lost\+found:\d+:`)
+
+func isHostile(key string) bool {
+	return slices.Contains(Hostile, secondCopy.ReplaceAllString(key, ""))
+}
+
 func TestUsersBytesStayText(t *testing.T) {
 	t.Parallel()
 	path := WriteFile(t, "a\x1b[1m\n::error::b<i>.rdb", HostileFile())
@@ -32,7 +38,7 @@ func TestUsersBytesStayText(t *testing.T) {
 		}
 	}
 	for key := range ListsIn(t, HostileFile()) {
-		if !slices.Contains(Hostile, key[2:]) {
+		if !isHostile(key[2:]) {
 			t.Errorf("JSON has the key %q", key)
 		}
 	}
@@ -46,7 +52,7 @@ func TestNoCellIsAFormula(t *testing.T) {
 			t.Fatalf("%s: %d rows, error %v", command, len(rows), err)
 		}
 		for _, row := range rows[1:] {
-			if key, _ := text.Unquote(row[1]); !slices.Contains(Hostile, string(key)) || strings.ContainsAny(row[1][:1]+row[3][:1], "=+-@") {
+			if key, _ := text.Unquote(row[1]); !isHostile(string(key)) || strings.ContainsAny(row[1][:1]+row[3][:1], "=+-@") {
 				t.Errorf("%s has the row %q", command, row)
 			}
 		}

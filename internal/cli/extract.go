@@ -24,7 +24,8 @@ func extractCommand(e *env) *cli.Command {
 		Name:      "extract",
 		Usage:     "write a value's blobs, or its DUMP payload, to files",
 		ArgsUsage: "FILE",
-		Description: `Files are named by database, offset and node, never by key. Damaged nodes are written too.
+		Description: `Files are named by database, offset and node, never by key. Damaged nodes are written too,
+and beside them what repair would keep. A payload is always of what repair would keep.
 With --type, a small hash, set or sorted set is one node, and a stream has many.
 A string, a hash table or a skip list has no blob, but --as dump writes any key.
 
@@ -52,7 +53,7 @@ Examples:
 
 func (e *env) extract(src *listSource, opts extract.Options) error {
 	d := &destination{w: io.Discard}
-	opts.Save = e.saveInFolder
+	opts.Save, opts.Rescue, opts.Single = e.saveInFolder, src.rescue, e.output == "-"
 	if e.toStdout() {
 		var err error
 		if d, err = e.createData(); err != nil {
@@ -84,6 +85,9 @@ func (e *env) extract(src *listSource, opts extract.Options) error {
 		err = e.render(w, report)
 	}
 	missing := e.concludeLists(src, report.Findings)
+	for _, remark := range report.Remarks {
+		e.say(remark)
+	}
 	switch nothing, blobless := len(report.Files) == 0 && missing == nil && report.Status == finding.OK, report.Blobless(); {
 	case nothing && blobless != "":
 		return errors.New(blobless)

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"io"
 
 	"github.com/zltool/zltool/internal/aof"
 	"github.com/zltool/zltool/internal/base/spool"
@@ -43,12 +42,12 @@ func (f *filterInputs) open(paths []string) (all []filter.Input, err error) {
 // salvage has repair judge a damaged input, as only it can tell real keys from those that damage makes up.
 func (f *filterInputs) salvage(damaged aof.Source) (filter.Salvage, error) {
 	held := f.hold()
-	report, err := repair.Snapshot(held, damaged, repair.Options{DoubtBurst: true, Walk: f.e.walk, Commands: io.Discard})
+	report, err := f.e.repairToRead(held, damaged, nil)
 	if err != nil || !report.Recovered || held.Len() == 0 {
 		return filter.Salvage{}, err
 	}
 	s := filter.Salvage{
-		Open:        func() (*input.Stream, error) { return input.Open(f.ctx, "-", input.Options{Stdin: held.Reader()}) },
+		Open:        func() (*input.Stream, error) { return openCopy(f.ctx, held.Reader()) },
 		Doubts:      report.Doubts,
 		HasCommands: report.CommandsKept != nil && *report.CommandsKept > 0,
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/zltool/zltool/internal/aof/replay"
 	"github.com/zltool/zltool/internal/base/spool"
 	"github.com/zltool/zltool/internal/command/shared/blob"
+	"github.com/zltool/zltool/internal/command/shared/rescue"
 	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
@@ -49,6 +50,7 @@ type listSource struct {
 	path   string
 	in     *input.Stream
 	picked *selector.Selector
+	rescue rescue.Options // zero after a replay, whose snapshot is sound
 
 	replay *replay.Replay // nil if there is none
 	// wait ends the making of the snapshot, and says what went wrong in it.
@@ -78,7 +80,10 @@ func (e *env) withLists(c *cli.Context, f *replayFlags, picked *selector.Selecto
 		if err := f.refuseCut(c); err != nil {
 			return err
 		}
-		return use(&listSource{path: path, in: in, picked: picked})
+		if !asked && !in.Rereadable {
+			open = nil
+		}
+		return use(&listSource{path: path, in: in, picked: picked, rescue: e.rescuing(c.Context, open)})
 	}
 	if !asked && !in.Rereadable {
 		open = e.keep(c.Context, in, &held)
@@ -103,7 +108,7 @@ func (e *env) withLists(c *cli.Context, f *replayFlags, picked *selector.Selecto
 		return err
 	}
 	defer func() { _ = again.Close() }()
-	return use(&listSource{path: path, in: again, picked: picked})
+	return use(&listSource{path: path, in: again, picked: picked, rescue: e.rescuing(c.Context, open)})
 }
 
 // keep is rereadable for a pipe that is already open. Each reading ends as the first did.
@@ -137,7 +142,7 @@ func (e *env) useReplay(ctx context.Context, src *listSource, use func(*listSour
 		return failure
 	}
 	defer func() { _ = src.wait() }()
-	if src.in, err = input.Open(ctx, "-", input.Options{Stdin: from}); err != nil {
+	if src.in, err = openCopy(ctx, from); err != nil {
 		return err
 	}
 	defer func() { _ = src.in.Close() }()

@@ -12,3 +12,6 @@ func (s *Set) Has(p Print) bool {
 	}
 	return slots[i] != 0
 }
+
+// Add adds one print, and reports whether it is new.
+func (s *Set) Add(p Print) bool { return len(s.AddAll(nil, []Print{p})) == 0 }

@@ -8,7 +8,8 @@ import (
 	"os"
 )
 
-const inMemory = 4 << 20
+// InMemory is how much a Spool holds without a file.
+const InMemory = 4 << 20
 
 // A Spool keeps its first few megabytes in memory and the rest in a temporary
 // file. The zero Spool is empty; close it when done. After an error it takes
@@ -25,31 +26,42 @@ func (s *Spool) Len() int64 { return s.onDisk + int64(len(s.buf)) }
 
 // Write implements [io.Writer].
 func (s *Spool) Write(p []byte) (int, error) {
-	if len(s.buf)+len(p) <= inMemory {
-		s.buf = append(s.buf, p...)
-	} else {
-		s.spill(s.buf)
-		s.spill(p)
-		s.buf = s.buf[:0]
+	if s.err == nil {
+		s.err = s.Offer(p)
 	}
 	return len(p), s.err
 }
 
-func (s *Spool) spill(p []byte) {
-	var err error
-	if s.file == nil && s.err == nil {
-		if s.file, err = os.CreateTemp("", "zltool-*"); err == nil {
-			// Unlinked at once where the system allows, so that a kill leaves nothing.
-			_ = os.Remove(s.file.Name())
-		}
+// Offer is Write for a caller that can do without: after an error, the Spool is as it was.
+func (s *Spool) Offer(p []byte) error {
+	if len(s.buf)+len(p) <= InMemory {
+		s.buf = append(s.buf, p...)
+		return nil
 	}
-	if err == nil && s.err == nil {
-		_, err = s.file.WriteAt(p, s.onDisk)
-		s.onDisk += int64(len(p))
+	err := s.Prepare()
+	if err == nil {
+		_, err = s.file.WriteAt(s.buf, s.onDisk)
+	}
+	if err == nil {
+		_, err = s.file.WriteAt(p, s.Len())
 	}
 	if err != nil {
-		s.err = fmt.Errorf("a large value needs a temporary file (TMPDIR chooses where): %w", err)
+		return fmt.Errorf("a large value needs a temporary file (TMPDIR chooses where): %w", err)
 	}
+	s.buf, s.onDisk = s.buf[:0], s.Len()+int64(len(p))
+	return nil
+}
+
+// Prepare makes the temporary file, for a caller that must know in advance whether there can be one.
+func (s *Spool) Prepare() (err error) {
+	if s.file != nil {
+		return nil
+	}
+	if s.file, err = os.CreateTemp("", "zltool-*"); err == nil {
+		// Unlinked at once where the system allows, so that a kill leaves nothing.
+		_ = os.Remove(s.file.Name())
+	}
+	return err
 }
 
 // WriteTo writes out all that it holds, and empties it.
@@ -103,6 +115,9 @@ func (f failing) Read([]byte) (int, error) { return 0, f.err }
 
 // Reset empties it.
 func (s *Spool) Reset() { s.buf, s.onDisk = s.buf[:0], 0 }
+
+// Truncate keeps only the first n bytes.
+func (s *Spool) Truncate(n int64) { s.buf, s.onDisk = s.buf[:max(n-s.onDisk, 0)], min(n, s.onDisk) }
 
 // Close removes the temporary file.
 func (s *Spool) Close() {

@@ -43,6 +43,9 @@ func (s *csvStyle) elements(out *sink, k *key, b *rdb.Batch, items []rdb.Item, _
 		noName, noDetail = ",,", ",\n"
 	}
 	for index, v := range numbered(k, b, items) {
+		if k.passGap(index) {
+			s.gap(out, k)
+		}
 		s.startLine(out, k, partElement)
 		if out.buf = append(packed.AppendInt(out.buf, index), noName...); v.IsInt {
 			out.buf = packed.AppendInt(out.buf, v.Int)
@@ -52,6 +55,16 @@ func (s *csvStyle) elements(out *sink, k *key, b *rdb.Batch, items []rdb.Item, _
 		out.print(noDetail)
 		out.spill()
 	}
+}
+
+// gap prints a row with no index and no value. An empty element has both, as it is quoted.
+func (s *csvStyle) gap(out *sink, k *key) {
+	if s.typed {
+		s.line(out, k, s.rows.start(partGap))
+		return
+	}
+	s.startLine(out, k, partGap)
+	out.print(",\n")
 }
 
 func (s *csvStyle) entry(out *sink, k *key, e rdb.Entry) {
@@ -84,6 +97,9 @@ func (s *csvStyle) upToValue(out *sink, k *key, r *row) {
 }
 
 func (s *csvStyle) end(out *sink, k *key) {
+	if k.endsInGap() {
+		s.gap(out, k)
+	}
 	if !s.typed {
 		return
 	}
@@ -92,7 +108,8 @@ func (s *csvStyle) end(out *sink, k *key) {
 	}
 	if k.damaged {
 		s.line(out, k, s.rows.start(partDamaged))
-	} else if k.unlisted {
+	}
+	if k.unlisted && !k.broken {
 		// Its first byte is a type below 248, so it starts with no sign that a spreadsheet would run.
 		s.upToValue(out, k, s.rows.start(partPayload))
 		out.base64(k.payload)

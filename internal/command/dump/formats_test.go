@@ -54,12 +54,12 @@ func TestEveryFormatHasTheSameElements(t *testing.T) {
 	WantLists(t, fromText, want.Lists)
 }
 
-func TestDumpPrintsWhatIsIntact(t *testing.T) {
+func TestDumpPrintsTheEntriesOfABadNode(t *testing.T) {
 	t.Parallel()
 	bad := string(Changed([]byte(Listpack("c", "d")), 0, 99))
 	file := Snapshot("REDIS0011", List("a", Listpack("1")), List("l", Listpack("a", "b"), bad, Listpack("e")), List("z", Listpack("2")))
 	lists := Decode[[]DumpedList](t, Pipe(file, "dump", "-", "-f", "json").Exits(t, 1, "listpack.total-bytes").Out)
-	if len(lists) != 3 || lists[0].Damaged || lists[2].Damaged || !lists[1].Damaged || !slices.Equal(lists[1].Strings(), []string{"a", "b", "e"}) {
+	if len(lists) != 3 || lists[0].Damaged || lists[2].Damaged || !lists[1].Damaged || !slices.Equal(lists[1].Strings(), []string{"a", "b", "c", "d", "e"}) {
 		t.Errorf("got %+v", lists)
 	}
 }

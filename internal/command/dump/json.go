@@ -178,7 +178,7 @@ func (s *jsonStyle) extras(out *sink, k *key) {
 		out.write(s.memberExpiry[1:])
 		out.print("]")
 	}
-	if k.unlisted && !k.damaged {
+	if k.unlisted && !k.broken {
 		out.print(`,"payload":{"base64":"`)
 		out.base64(k.payload)
 		out.print(`"}`)

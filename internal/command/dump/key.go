@@ -39,7 +39,15 @@ type key struct {
 
 	length, size int64 // so far
 	entries      int64 // that were printed, of every sort
-	damaged      bool
+	offset       int64 // in the input
+	nodes        int64 // of a list, so far, with those that are lost
+	// damaged says that it is partial or in doubt, and broken that no server would take its bytes.
+	damaged, broken bool
+	// gaps are the indexes of a list before which elements are lost, and partial says that
+	// something is lost whose place is yet to be shown.
+	gaps    []int64
+	partial bool
+	whole   bool // by the word of a repair, though it may be in doubt
 	// doubtful says that the entries now being given may have wrong bytes.
 	doubtful bool
 
@@ -53,6 +61,7 @@ type key struct {
 	// What RESP has done with the key.
 	started       bool // a command on it was printed
 	setsGroups    bool // of a stream
+	aside         bool // it goes under another name
 	expiredFields int64
 }
 

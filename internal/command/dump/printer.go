@@ -29,7 +29,9 @@ func (p *printer) use(s style) {
 func (p *printer) judge(b *walk.Batch, record int) {
 	k, r := &p.key, &b.Records[record]
 	k.doubtful = value.Damaged(&b.Batch, r) || len(b.Faults) > 0 && k.kind != list && hasError(b.FaultsOf(record))
-	k.damaged = k.damaged || k.doubtful || k.mayBeMadeUp(r)
+	if k.doubtful || k.mayBeMadeUp(r) {
+		k.damaged, k.broken, k.partial = true, true, k.partial || r.Broken && k.kind != list
+	}
 }
 
 // hasError reports whether a value is wrong in sound bytes, as by a duplicate member.
@@ -37,14 +39,21 @@ func hasError(faults []value.Fault) bool {
 	return slices.ContainsFunc(faults, func(f value.Fault) bool { return f.Severity == finding.Error && f.Code != finding.CodeDuplicateKey })
 }
 
-// body prints what that part holds, as far as it is intact. It reports false if
-// it stopped, as out was full.
-func (p *printer) body(b *walk.Batch, r *rdb.Record) bool {
+// body prints what that part holds, as far as it is intact, but for so many of a list's
+// first items. It reports false if it stopped, as out was full.
+func (p *printer) body(b *walk.Batch, r *rdb.Record, had int) bool {
 	k := &p.key
 	k.size += selector.Size(r)
 	switch k.kind {
 	case list:
 		items := b.Items(r)
+		if k.doubtful {
+			k.findGaps(r, items)
+		}
+		if had > 0 {
+			k.size -= items[had-1].End() - r.Offset
+		}
+		k.nodes, items = r.Index+int64(len(items)), items[had:]
 		p.style.elements(&p.out, k, &b.Batch, items, k.length == 0)
 		for i := range items {
 			k.length += int64(items[i].Count)
@@ -68,7 +77,7 @@ func (p *printer) body(b *walk.Batch, r *rdb.Record) bool {
 
 func (p *printer) takeEntry(e rdb.Entry, err error) bool {
 	if err != nil {
-		p.key.damaged = true
+		p.key.damaged, p.key.broken, p.key.partial = true, true, true
 		return false
 	}
 	p.style.entry(&p.out, &p.key, e)

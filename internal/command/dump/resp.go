@@ -187,7 +187,7 @@ func (s *respStyle) endPart(out *sink, k *key) {
 
 func (s *respStyle) end(out *sink, k *key) {
 	switch {
-	case k.unlisted && !k.damaged:
+	case k.unlisted && !k.broken:
 		s.restore(out, k)
 		return
 	case k.kind == stream:

@@ -35,6 +35,7 @@ const (
 	partClaim    part = "claim"
 	partReleased part = "released"
 	partPayload  part = "payload"
+	partGap      part = "gap"
 	partDamaged  part = "damaged"
 )
 

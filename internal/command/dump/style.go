@@ -34,7 +34,7 @@ type style interface {
 	close()
 }
 
-func styleOf(opts Options, gate *restore.Gate) style {
+func styleOf(opts Options, rules *restore.Rules) style {
 	typed := opts.Selector.Typed()
 	switch opts.Format {
 	case Text:
@@ -44,7 +44,7 @@ func styleOf(opts Options, gate *restore.Gate) style {
 	case CSV:
 		return &csvStyle{typed: typed}
 	case RESP:
-		return &respStyle{Rules: &gate.Rules}
+		return &respStyle{Rules: rules}
 	}
 	return &tableStyle{typed: typed, onlyLists: opts.Selector.OnlyLists()}
 }

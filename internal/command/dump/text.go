@@ -41,6 +41,9 @@ func (s *textStyle) begin(out *sink, k *key, _ int, first bool) {
 
 func (s *textStyle) elements(out *sink, k *key, b *rdb.Batch, items []rdb.Item, _ bool) {
 	for index, v := range numbered(k, b, items) {
+		if k.passGap(index) {
+			out.print("(gap)\n")
+		}
 		if out.buf = append(packed.AppendInt(out.buf, index), ") "...); v.IsInt {
 			out.buf = packed.AppendInt(out.buf, v.Int)
 		} else {
@@ -86,12 +89,16 @@ func (s *textStyle) end(out *sink, k *key) {
 	if r := s.rows.info(k); r != nil {
 		textLine(out, r)
 	}
+	if len(k.gaps) > 0 {
+		out.print("(gap)\n")
+	}
 	switch {
-	case k.damaged && k.kind == list:
+	case k.damaged && k.kind == list && !k.whole:
 		out.print("(damaged: elements are missing, so indexes may be off)\n")
 	case k.damaged:
 		out.print("(damaged: some of the value is missing or in doubt)\n")
-	case k.unlisted:
+	}
+	if k.unlisted && !k.broken {
 		out.print(string(partPayload) + "\t")
 		out.base64(k.payload)
 		out.print("\n")

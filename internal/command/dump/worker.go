@@ -26,6 +26,9 @@ type step struct {
 // Work implements [walk.Visitor].
 func (w *worker) Work(b *walk.Batch) {
 	w.out.buf, w.steps, w.tally = w.out.buf[:0], w.steps[:0], tally{}
+	if w.d.watch.Stopped() {
+		return
+	}
 	k, picked := &w.key, w.d.selector
 	typed, mustHold := picked.Typed(), picked.Measures() || w.d.replaces()
 	db := -1 // of the last key that is surely printed
@@ -49,14 +52,14 @@ func (w *worker) Work(b *walk.Batch) {
 		certain := measured && (w.d.restore == nil || w.d.restore.Routine(&k.Key))
 		early := w.canPrint(b, r)
 		if early && certain && sound && k.DB == db {
-			if w.style.begin(&w.out, k, db, false); w.body(b, r) && !k.damaged {
+			if w.style.begin(&w.out, k, db, false); w.body(b, r, 0) && !k.damaged {
 				w.style.end(&w.out, k)
 				w.tally.add(k)
 				continue
 			}
 			early = false
 		}
-		if early = early && w.body(b, r); !early {
+		if early = early && w.body(b, r, 0); !early {
 			w.out.buf = w.out.buf[:from]
 		}
 		w.steps = append(w.steps, step{i, from, len(w.out.buf), early, *k})
@@ -81,18 +84,18 @@ func (w *worker) canPrint(b *walk.Batch, r *rdb.Record) bool {
 // Commit implements [walk.Visitor].
 func (w *worker) Commit(b *walk.Batch) error {
 	d, done := w.d, 0
+	if !d.watch.Admits(b) {
+		return nil
+	}
+	d.outlet.reach(b.Offset)
 	for i := range w.steps {
 		s := &w.steps[i]
 		d.out.write(w.out.buf[done:s.from])
 		done = s.to
-		switch r := &b.Records[s.record]; r.Kind {
-		case rdb.KindOrphan:
-			d.orphans += int64(len(b.Items(r)))
-		case rdb.KindOpcode:
-			d.reader.Learn(&b.Batch, r)
-			d.payload.Learn(&b.Batch, r)
-		default:
+		if r := &b.Records[s.record]; r.Kind == rdb.KindKey {
 			d.part(b, s, w.out.buf[s.from:s.to])
+		} else {
+			d.other(b, r)
 		}
 	}
 	d.out.write(w.out.buf[done:])

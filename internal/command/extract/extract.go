@@ -8,6 +8,7 @@ import (
 
 	"github.com/zltool/zltool/internal/base/spool"
 	"github.com/zltool/zltool/internal/command/shared/payload"
+	"github.com/zltool/zltool/internal/command/shared/rescue"
 	"github.com/zltool/zltool/internal/command/shared/selector"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/input"
@@ -39,6 +40,9 @@ type Options struct {
 	Node     int64 // or -1 for all
 	Selector *selector.Selector
 	Walk     walk.Options
+	Rescue   rescue.Options
+	// Single says that there is room for only one file, so a node is not given in two forms.
+	Single bool
 	// ListAll has the report keep every file, and not only those that its table shows.
 	ListAll bool
 	// Save writes one file. Its name is made of numbers, never of a key.
@@ -48,6 +52,11 @@ type Options struct {
 type extractor struct {
 	opts   Options
 	report Report
+	queue  queue
+
+	watch   *rescue.Watch
+	written written
+	rescued *rescue.Key // nil in the first reading
 
 	// The key being extracted. Its files are held until it proves large enough.
 	key     key
@@ -61,17 +70,31 @@ type key struct {
 	length, size, nodes int64
 }
 
-// Run extracts the selected keys, damaged ones too.
+// Run extracts the selected keys. Of a damaged input it gives the payloads that a repair
+// keeps, or the nodes as they are and beside them those that only a repair has.
 func Run(in *input.Stream, opts Options) (*Report, error) {
 	x := &extractor{opts: opts, report: Report{Files: []File{}, listAll: opts.ListAll}}
-	defer x.held.Close()
-	defer x.payload.Close()
+	x.watch = rescue.NewWatch(in, opts.Rescue, opts.Walk, opts.Selector, opts.As != Dump && !opts.Selector.Measures())
+	defer x.close()
 	result, err := walk.Snapshot(in, opts.Walk, walk.InOrder(x.commit).New)
+	if err == nil && x.watch.Needed(result) {
+		err = x.extractRest(result)
+	}
+	if err == nil {
+		err = x.drain()
+	}
 	if err != nil {
 		return nil, err
 	}
-	x.report.Status, x.report.Findings = result.Status(), result.Findings
+	x.report.Status, x.report.Findings, x.report.Remarks = result.Status(), result.Findings, x.watch.Remarks("extracted")
 	return &x.report, nil
+}
+
+func (x *extractor) close() {
+	x.held.Close()
+	x.payload.Close()
+	x.queue.data.Close()
+	x.watch.Close()
 }
 
 // picks takes nodes whose key is lost if every list is selected.
@@ -81,30 +104,42 @@ func (x *extractor) picks(b *rdb.Batch, r *rdb.Record) bool {
 }
 
 func (x *extractor) commit(b *walk.Batch) error {
-	add := x.addNodes
-	if x.opts.As == Dump {
-		add = x.addToPayload
+	if !x.watch.Admits(b) && x.opts.As == Dump {
+		return nil
 	}
 	for i := range b.Records {
-		r := &b.Records[i]
-		if !x.picks(&b.Batch, r) {
-			x.payload.Learn(&b.Batch, r)
-			continue
-		}
-		if r.First {
-			x.start(&b.Batch, r)
-		}
-		x.key.length += selector.Length(&b.Batch, r)
-		x.key.size += selector.Size(r)
-		if err := add(&b.Batch, r, b.FaultsOf(i)); err != nil {
+		if err := x.take(b, i); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+func (x *extractor) take(b *walk.Batch, record int) error {
+	r := &b.Records[record]
+	if !x.picks(&b.Batch, r) {
+		x.payload.Learn(&b.Batch, r)
+		return nil
+	}
+	if r.First {
+		x.start(&b.Batch, r)
+	}
+	x.key.length += selector.Length(&b.Batch, r)
+	x.key.size += selector.Size(r)
+	if x.rescued != nil {
+		x.rescued.Given = x.admitted()
+	}
+	if x.opts.As == Dump {
+		return x.addToPayload(&b.Batch, r, b.FaultsOf(record))
+	}
+	return x.addNodes(&b.Batch, r, b.FaultsOf(record))
+}
+
 func (x *extractor) start(b *rdb.Batch, r *rdb.Record) {
 	x.key, x.pending = key{File: File{DB: int(r.DB), Offset: r.Offset}}, x.pending[:0]
+	if x.written.pending = x.written.pending[:0]; x.rescued != nil {
+		x.key.Offset, x.key.Damaged = x.rescued.Offset, x.rescued.Damaged
+	}
 	if x.held.Reset(); r.Kind == rdb.KindKey {
 		x.key.Key = new(append(text.Bytes{}, b.Key(r)...))
 	}
@@ -129,20 +164,27 @@ func (x *extractor) addToPayload(b *rdb.Batch, r *rdb.Record, faults []value.Fau
 		return nil
 	}
 	f.Name, f.Size = x.name(".dump", f.Damaged), x.payload.Len()
-	x.report.add(*f)
-	return x.opts.Save(f.Name, func(w io.Writer) error { _, err := x.payload.WriteTo(w); return err })
+	return x.enqueue(*f, &x.payload)
 }
 
 func (x *extractor) addNodes(b *rdb.Batch, r *rdb.Record, faults []value.Fault) error {
 	for n := range value.Nodes(b, r, x.key.nodes) {
-		if x.key.nodes++; x.opts.Node >= 0 && n.Index != x.opts.Node {
+		x.key.nodes++
+		f, mark := x.key.File, ""
+		if f.Offset, f.Repaired = n.Offset, x.rescued != nil; f.Repaired {
+			n.Index, f.Offset = x.rescued.Place(n.Index)
+			mark = "-repaired"
+		}
+		if x.opts.Node >= 0 && n.Index != x.opts.Node || f.Repaired && !x.isNew(b, n) {
 			continue
+		}
+		if !f.Repaired {
+			x.note(b, n)
 		}
 		data, extension, wrapped := x.contents(b, r, n.Item)
 		_, bad := n.BadEntry(faults)
-		f := x.key.File
-		f.Node, f.Offset, f.Size, f.Wrapped, f.Damaged = new(n.Index), n.Offset, int64(len(data)), wrapped, bad || !n.Sound()
-		if f.Name = x.name(fmt.Sprintf("-node%06d.%s", n.Index, extension), f.Damaged); n.ID != nil {
+		f.Node, f.Size, f.Wrapped, f.Damaged = new(n.Index), int64(len(data)), wrapped, bad || !n.Sound()
+		if f.Name = x.name(fmt.Sprintf("-node%06d%s.%s", n.Index, mark, extension), f.Damaged); n.ID != nil {
 			f.ID = n.ID.String()
 		}
 		x.pending = append(x.pending, f)
@@ -153,20 +195,13 @@ func (x *extractor) addNodes(b *rdb.Batch, r *rdb.Record, faults []value.Fault) 
 	if !x.admitted() {
 		return nil
 	}
-	if r.Last && x.key.nodes == 0 && !r.Type.IsList() {
+	if r.Last && x.key.nodes == 0 && !r.Type.IsList() && x.rescued == nil {
 		x.report.addBlobless(*x.key.Key, r.Type)
 	}
-	held := x.held.Reader()
-	for _, f := range x.pending {
-		x.report.add(f)
-		data := io.LimitReader(held, f.Size)
-		if err := x.opts.Save(f.Name, func(w io.Writer) error { _, err := io.Copy(w, data); return err }); err != nil {
-			return err
-		}
-	}
-	x.pending = x.pending[:0]
-	x.held.Reset()
-	return nil
+	x.written.nodes.AddAll(nil, x.written.pending)
+	files := x.pending
+	x.pending, x.written.pending = x.pending[:0], x.written.pending[:0]
+	return x.saveAll(files, &x.held)
 }
 
 func (x *extractor) contents(b *rdb.Batch, r *rdb.Record, it *rdb.Item) (data []byte, extension string, wrapped bool) {

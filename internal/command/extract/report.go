@@ -22,6 +22,8 @@ type File struct {
 	Size    int64       `json:"size"`
 	Wrapped bool        `json:"wrapped,omitempty"`
 	Damaged bool        `json:"damaged,omitempty"`
+	// Repaired says that the node is not as the input has it, but as a repair keeps it.
+	Repaired bool `json:"repaired,omitempty"`
 }
 
 // A Report lists the files.
@@ -32,6 +34,8 @@ type Report struct {
 	// WithoutBlob counts the selected keys that gave no file, as they have no node.
 	WithoutBlob int64             `json:"without_blob,omitempty"`
 	Findings    []finding.Finding `json:"findings"`
+	// Remarks say what came of damage.
+	Remarks []string `json:"-"`
 
 	listAll       bool
 	count         int
@@ -80,6 +84,8 @@ func (r *Report) Table(p *report.Page) {
 		}
 		if f.Damaged {
 			note = "damaged"
+		} else if f.Repaired {
+			note = "repaired"
 		} else if f.Wrapped {
 			note = "wrapped"
 		}

@@ -60,13 +60,12 @@ func TestTheFilesOfOtherTypes(t *testing.T) {
 		exit              int
 		want              map[string]string // by the end of each name
 	}{
-		"a hash":              {"\x10", compressed, "blobs", 0, map[string]string{"-node000000.listpack": pair}},
-		"a hash, as it is":    {"\x10", compressed, "stored", 0, map[string]string{"-node000000.lzf": literal}},
-		"a field twice":       {"\x10", Str(twice), "blobs", 1, map[string]string{"-node000000-damaged.listpack": twice}},
-		"the same as a whole": {"\x10", Str(twice), "dump", 1, map[string]string{"-damaged.dump": string(Payload(15, "\x10"+Str(twice)))}},
-		"an intset":           {"\x0B", Str(intset), "blobs", 0, map[string]string{"-node000000.intset": intset}},
-		"a stream":            {"\x0F", stream, "blobs", 0, map[string]string{"-node000000.listpack": node("a"), "-node000001.listpack": node("b")}},
-		"a template's hash":   {"\x20", "\x05" + Str("v"), "dump", 0, map[string]string{".dump": string(Payload(15, "\x04\x01"+Str("f", "v")))}},
+		"a hash":            {"\x10", compressed, "blobs", 0, map[string]string{"-node000000.listpack": pair}},
+		"a hash, as it is":  {"\x10", compressed, "stored", 0, map[string]string{"-node000000.lzf": literal}},
+		"a field twice":     {"\x10", Str(twice), "blobs", 1, map[string]string{"-node000000-damaged.listpack": twice}},
+		"an intset":         {"\x0B", Str(intset), "blobs", 0, map[string]string{"-node000000.intset": intset}},
+		"a stream":          {"\x0F", stream, "blobs", 0, map[string]string{"-node000000.listpack": node("a"), "-node000001.listpack": node("b")}},
+		"a template's hash": {"\x20", "\x05" + Str("v"), "dump", 0, map[string]string{".dump": string(Payload(15, "\x04\x01"+Str("f", "v")))}},
 	} {
 		template := "\xF2\x05\x01" + Str("f")
 		dir, files := extract(t, c.exit, WriteFile(t, "in.rdb", Snapshot("REDIS0015", template, c.kind+Str("k")+c.value)), "--type", "all", "--as", c.form)

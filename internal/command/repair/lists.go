@@ -5,6 +5,7 @@ import (
 	"iter"
 	"strings"
 
+	"github.com/zltool/zltool/internal/command/shared/rescue"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/value"
@@ -27,6 +28,10 @@ type listState struct {
 	resumed       bool
 	broken        bool
 	storedCount   []byte // as the file has it
+
+	end     int64 // of the last part
+	gaps    []int64
+	rebuilt []rescue.Node
 }
 
 func (l *listState) lose(n int64, where string) {
@@ -39,6 +44,13 @@ func (l *listState) lose(n int64, where string) {
 		l.losses = append(l.losses, where)
 	} else {
 		l.losses[maxPlaces-1] = "more further on"
+	}
+}
+
+// gapAfter notes that elements are missing after so many that are kept.
+func (l *listState) gapAfter(kept int64) {
+	if n := len(l.gaps); n == 0 || l.gaps[n-1] != kept {
+		l.gaps = append(l.gaps, kept)
 	}
 }
 
@@ -75,11 +87,15 @@ func (s *salvager) addNodes(b *rdb.Batch, r *rdb.Record) {
 		l.resumed = true
 		s.record.doubt("the nodes after the damage are taken to be this list's, from their number")
 	}
+	if r.Kind == rdb.KindOrphan && r.First || !r.First && r.Offset > l.end {
+		l.gapAfter(l.elements)
+	}
 	for i := range items {
 		it := &items[i]
 		l.seen++
 		switch {
 		case !it.Sound():
+			l.rebuilt = append(l.rebuilt, rescue.Node{Written: int64(l.written), Index: r.Index + int64(i), Offset: it.Offset})
 			s.salvageNode(b, it, r.Index+int64(i))
 		case it.Count > value.MaxNodeEntries && r.Type != rdb.TypeListZiplist:
 			s.writeValues(it.Role, b.Values(it), int64(it.Count))
@@ -87,6 +103,9 @@ func (s *salvager) addNodes(b *rdb.Batch, r *rdb.Record) {
 		default:
 			s.copyNode(b, it)
 		}
+	}
+	if l.end = r.End; r.Last && r.Broken && uint64(r.Index)+uint64(len(items)) < r.Len {
+		l.gapAfter(l.elements)
 	}
 	if r.Broken && !l.broken {
 		l.broken = true
@@ -136,6 +155,7 @@ func (s *salvager) salvageNode(b *rdb.Batch, it *rdb.Item, node int64) {
 	l, fault := &s.record.list, b.Fault(it)
 	if !it.Role.IsBlob() {
 		l.lose(1, "1 element "+after(l.elements))
+		l.gapAfter(l.elements)
 		return
 	}
 	w := salvage.Wreck{Data: b.Bytes(it), Ziplist: it.Role == rdb.RoleZiplist, Cut: it.Torn() || finding.IsLZF(fault.Code)}
@@ -155,6 +175,7 @@ func (s *salvager) salvageNode(b *rdb.Batch, it *rdb.Item, node int64) {
 	if left.Front > 0 && finding.IsLZF(fault.Code) && !it.CutOff() {
 		s.record.doubt("it keeps entries from the start of damaged LZF data, where the damage may begin before it shows")
 	}
+	l.gapAfter(l.elements + left.Front)
 	l.lose(left.Lost, fmt.Sprintf("%s, in node %d", lossText(left, l.elements), node))
 	s.writeValues(it.Role, left.Values(), left.Count())
 }

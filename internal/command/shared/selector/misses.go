@@ -29,6 +29,7 @@ type sighting struct {
 	rank int
 	db   int
 	kind string
+	at   int64 // its offset
 }
 
 const (
@@ -52,17 +53,26 @@ func (m *misses) hasMatched(t rdb.Type) bool { return m.matched[t%value.TypeCoun
 func (m *misses) match(t rdb.Type)           { m.matched[t%value.TypeCount].Store(true) }
 
 // Saw tells of a key that Picks will not be given. If it is not sure, the key may also be absent.
-func (s *Selector) Saw(db int, key []byte, kind string, sure bool) { s.sight(db, key, kind, sure) }
+func (s *Selector) Saw(db int, key []byte, kind string, sure bool) { s.sight(db, key, kind, sure, 0) }
+
+// Forget takes back what Picks saw of named keys from an offset on, as those are to be read again.
+func (s *Selector) Forget(from int64) {
+	for _, seen := range s.misses.named {
+		if seen.at >= from {
+			*seen = sighting{}
+		}
+	}
+}
 
 // AfterReplay has Missing speak of what an AOF's commands leave, and not of a file.
 func (s *Selector) AfterReplay() { s.misses.replayed = true }
 
-func (s *Selector) sight(db int, key []byte, kind string, sure bool) bool {
+func (s *Selector) sight(db int, key []byte, kind string, sure bool, at int64) bool {
 	best := s.misses.named[string(key)]
 	if best == nil {
 		return false
 	}
-	now := sighting{found, db, kind}
+	now := sighting{found, db, kind, at}
 	switch inDB := s.PicksDB(db); {
 	case !inDB && !sure:
 		return true
@@ -75,7 +85,7 @@ func (s *Selector) sight(db int, key []byte, kind string, sure bool) bool {
 	}
 	s.misses.mu.Lock()
 	defer s.misses.mu.Unlock()
-	if now.rank > best.rank || now.rank == best.rank && now.db < best.db {
+	if now.rank > best.rank || now.rank == best.rank && (now.db < best.db || now.db == best.db && now.at < best.at) {
 		*best = now
 	}
 	return true

@@ -55,7 +55,7 @@ func (s *Selector) Picks(b *rdb.Batch, r *rdb.Record) bool {
 	if r.Kind != rdb.KindKey {
 		return false
 	}
-	if s.misses.named != nil && !s.sight(int(r.DB), b.Key(r), r.Type.Kind(), true) || !s.PicksDB(int(r.DB)) {
+	if s.misses.named != nil && !s.sight(int(r.DB), b.Key(r), r.Type.Kind(), true, r.Offset) || !s.PicksDB(int(r.DB)) {
 		return false
 	}
 	wanted, matched := s.types.has(r.Type), s.misses.hasMatched(r.Type)

@@ -1,0 +1,65 @@
+package extract
+
+import (
+	"github.com/zltool/zltool/internal/base/fingerprint"
+	"github.com/zltool/zltool/internal/base/spool"
+	"github.com/zltool/zltool/internal/command/shared/payload"
+	"github.com/zltool/zltool/internal/command/shared/rescue"
+	"github.com/zltool/zltool/internal/value"
+	"github.com/zltool/zltool/internal/walk"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// written knows the nodes that were saved as the input has them, so that a
+// repair's copies of those are not saved too. It knows all from the damage on,
+// and the first few megabytes, which is cheap and lets a small input start again.
+type written struct {
+	nodes   fingerprint.Set
+	pending []fingerprint.Print
+	bytes   int64
+	lacks   bool // some from before the damage
+	// The key at this offset had so many nodes saved when damage showed.
+	openAt, openNodes int64
+}
+
+func printOf(b *rdb.Batch, n value.Node, keyOffset int64) fingerprint.Print {
+	return fingerprint.Of(b.Stored(n.Item), uint64(keyOffset))
+}
+
+// note takes a node that is to be saved, if its key is admitted.
+func (x *extractor) note(b *rdb.Batch, n value.Node) {
+	w := &x.written
+	if w.bytes += n.End() - n.Offset; !x.watch.Stopped() && w.bytes > spool.InMemory {
+		w.lacks, w.openAt, w.openNodes = true, x.key.Offset, n.Index+1
+	} else if n.Sound() {
+		w.pending = append(w.pending, printOf(b, n, x.key.Offset))
+	}
+}
+
+// isNew reports whether a node of a repair has not been saved already.
+func (x *extractor) isNew(b *rdb.Batch, n value.Node) bool {
+	w := &x.written
+	return (x.key.Offset != w.openAt || n.Index >= w.openNodes) && !w.nodes.Has(printOf(b, n, x.key.Offset))
+}
+
+// extractRest goes on with what a repair keeps. Payloads take the place of the
+// input's from the damage on, while nodes go beside them.
+func (x *extractor) extractRest(found *walk.Result) error {
+	if x.opts.As != Dump && x.opts.Single && x.report.count > 0 {
+		return nil
+	}
+	if !x.queue.drained && !x.written.lacks && x.watch.CanRestart() {
+		x.watch.Restart()
+		x.queue.files = nil
+		x.queue.data.Reset()
+	}
+	x.payload.Close()
+	x.payload = payload.Builder{} // templates come again
+	return x.watch.Rest(found, func(b *walk.Batch, record int, key *rescue.Key) error {
+		if x.rescued = key; key != nil && key.AsFound && x.opts.As != Dump {
+			x.picks(&b.Batch, &b.Records[record]) // it is saved, but the selector has forgotten it
+			return nil
+		}
+		return x.take(b, record)
+	})
+}
