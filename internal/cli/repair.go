@@ -107,10 +107,10 @@ func (e *env) repair(ctx context.Context, path string, kind blob.Kind, opts repa
 	defer func() { _ = in.Close() }()
 	if kind != "" || !aof.StartsWithCommands(in) && in.Kind != input.AOFBase {
 		b, isBlob, err := e.asBlob(path, in, kind)
-		if err != nil {
+		switch {
+		case err != nil && (kind != "" || len(opts.With) == 0): // what is no blob either may still have a backup
 			return err
-		}
-		if isBlob && (kind != "" || !identify.EndsAsSnapshot(b.Data, walk.Try)) {
+		case err == nil && isBlob && (kind != "" || !identify.EndsAsSnapshot(b.Data, walk.Try)):
 			return e.repairBlob(b, opts)
 		}
 	}

@@ -15,7 +15,7 @@ const (
 	// Bytes are lost far more often than they are brought in, unless they repeat those before them.
 	lengthLean = 40
 	// sureLean is enough to go by with no checksum.
-	sureLean = 20
+	sureLean = 36
 )
 
 // weigh gives each difference its lean.
@@ -139,13 +139,13 @@ type model struct {
 	total  uint32
 }
 
-const modelBits = 17
+const modelBits = 16
 
 func runSlot(run []byte) uint64 { return hashOf(run) >> (64 - modelBits) }
 
 // learn reads the bytes before each difference, and those after the last.
 func (p *Pair) learn() *model {
-	const most, mostOfEach = 1 << 20, 32 << 10
+	const most, mostOfEach = 1 << 20, 16 << 10
 	m, each := new(model), min(most/int64(len(p.differences)), mostOfEach)
 	add := func(data []byte) {
 		for i := context; i < len(data); i++ {

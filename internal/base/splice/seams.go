@@ -35,7 +35,7 @@ func (p *Pair) seams() iter.Seq[Splice] {
 				if budget, searches = budget-2*h.Own.Len()*h.Other.Len(), searches+1; budget < 0 || searches > mostSeams {
 					return
 				}
-				if seam, ok := p.seam(groups, i, h); ok && !yield(slices.Concat(spliceOf(groups[:i], nil, 0), Splice{seam}, spliceOf(groups[i+1:], nil, 0))) {
+				if seam, ok := p.seam(groups, i, h); ok && !yield(slices.Concat(spliceOf(groups[:i], nil), Splice{seam}, spliceOf(groups[i+1:], nil))) {
 					return
 				}
 			}

@@ -7,37 +7,29 @@ import (
 	"slices"
 )
 
-// A wrong choice has the right sum once in 2^64, so what a match proves depends on how many
-// were tried. All the searches together try under 2^41, which leaves one chance in eight million.
-const (
-	mostFree = 40
-	// usualFree is for the searches that come first, as they take a thousandth of the time.
-	usualFree = 30
-)
+// mostFree is in how many differences every choice is tried.
+const mostFree = 30
 
-// Solutions yields splices whose sum is zero.
+// Solutions yields splices whose sum is zero. A wrong one has that sum once in 2^64, so what a match proves
+// depends on how many were tried. All the searches together try under 2^41: one chance in eight million.
 func (p *Pair) Solutions() iter.Seq[Splice] {
 	return func(yield func(Splice) bool) {
 		// One block from elsewhere can differ in hundreds of places, which are then one choice.
 		tried := -1
-		for _, gap := range []int64{0, smallHunk, 2 * sector, p.gapThatLeaves(usualFree)} {
+		for _, gap := range []int64{0, smallHunk, 2 * sector, p.gapThatLeaves(mostFree)} {
 			if groups := p.groups(gap); len(groups) != tried {
-				if s, ok := p.choose(groups, usualFree); ok && !yield(s) {
+				if s, ok := p.choose(groups); ok && !yield(s) {
 					return
 				}
 				tried = len(groups)
 			}
 		}
-		for s := range p.seams() {
-			if !yield(s) {
+		if len(p.differences) > mostFree {
+			if s, ok := p.scattered(); ok && !yield(s) {
 				return
 			}
 		}
-		if len(p.differences) > usualFree {
-			if s, ok := p.choose(p.differences, mostFree); ok {
-				yield(s)
-			}
-		}
+		p.seams()(yield)
 	}
 }
 
@@ -47,7 +39,7 @@ func (p *Pair) Guesses(n int) iter.Seq[Splice] {
 		groups := p.groups(smallHunk)
 		free := leastSure(groups, n)
 		for choice := range uint64(1) << len(free) {
-			if !yield(spliceOf(groups, free, choice)) {
+			if !yield(spliceOf(groups, chosen(free, choice))) {
 				return
 			}
 		}
@@ -118,21 +110,30 @@ func likeliest(groups []difference) (all piece) {
 	return all
 }
 
-// spliceOf follows each group's lean, but for the free ones whose bit is set in choice.
-func spliceOf(groups []difference, free []int, choice uint64) (s Splice) {
+// spliceOf follows each group's lean, but for those at some indexes, which are in order.
+func spliceOf(groups []difference, against []int) (s Splice) {
 	for i, g := range groups {
-		bit, isFree := slices.BinarySearch(free, i)
-		if g.lean > 0 != (isFree && choice>>bit&1 == 1) {
+		if _, swapped := slices.BinarySearch(against, i); g.lean > 0 != swapped {
 			s = append(s, g.Hunk)
 		}
 	}
 	return s
 }
 
-// choose tries every choice in the n least sure groups. It works from both ends: the sums
+// chosen returns the indexes whose bit is set in choice.
+func chosen(free []int, choice uint64) (some []int) {
+	for bit, i := range free {
+		if choice>>bit&1 == 1 {
+			some = append(some, i)
+		}
+	}
+	return some
+}
+
+// choose tries every choice in the least sure groups. It works from both ends: the sums
 // that the first half can give are looked up among those that the second half needs.
-func (p *Pair) choose(groups []difference, n int) (Splice, bool) {
-	free := leastSure(groups, n)
+func (p *Pair) choose(groups []difference) (Splice, bool) {
+	free := leastSure(groups, mostFree)
 	steps, next := make([][2]piece, len(free)), 0
 	for i, g := range free {
 		lead, sides := likeliest(groups[next:g]).then(groups[g].before), groups[g].sides()
@@ -159,7 +160,7 @@ func (p *Pair) choose(groups []difference, n int) (Splice, bool) {
 		}
 		return !ok
 	})
-	return spliceOf(groups, free, solution), found
+	return spliceOf(groups, chosen(free, solution)), found
 }
 
 // A move takes a sum over one side of a step.

@@ -98,6 +98,9 @@ func (r *reading) keepSnapshotPart(w io.Writer, survey *aof.Result, report *Repo
 	if why := r.hopeless(); why != "" && r.hasCommands {
 		report.Recovered = true
 		report.add(Change{Action: Dropped, Message: "left out the snapshot part, and every key in it: " + why})
+		if len(opts.With) > 0 {
+			report.note("No key was taken from a backup, since there is no snapshot part to add it to.")
+		}
 		return nil
 	}
 	if end, ok := survey.SnapshotEnd(); ok {

@@ -128,7 +128,9 @@ func (m *meeting) settle(s splice.Splice) (settled bool, err error) {
 			result.reading, err = bestReading(result.reading, m.opts)
 		}
 	}
-	m.take(s, result)
+	if m.take(s, result); m.file.Tail == rdb.TailCommands && rest.Len() == 0 && m.input.End == 0 {
+		m.changes = append(m.changes, Change{Action: Dropped, Message: "the input ends within its snapshot part, so any commands after that are lost; " + m.file.String() + " has some"})
+	}
 	return true, err
 }
 

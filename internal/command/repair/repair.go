@@ -126,8 +126,8 @@ func (r *reading) keepOwn(w io.Writer, report *Report, opts Options) (err error)
 	opts.others.describe(report)
 	r.describe(report)
 	if report.Recovered = true; r.needsNothing(opts) {
-		report.Exact, report.KeysKept = r.Checksum == rdb.ChecksumOK, r.Keys
-		if !report.Exact {
+		report.Exact, report.KeysKept = r.Checksum == rdb.ChecksumOK && !report.loss, r.Keys
+		if r.Checksum != rdb.ChecksumOK {
 			report.note("No fault was found, but there is no checksum to confirm the values.")
 		} else if miscount := r.Miscount(); miscount != "" {
 			report.note("The snapshot is as it was saved, though " + miscount + ". Before Redis 5.0 that count took in expired keys that were not written.")

@@ -127,7 +127,7 @@ func (res *restorer) wants(b *rdb.Batch, r *rdb.Record) bool {
 	switch res.print = fingerprint.Of(b.Key(r), uint64(r.DB)); {
 	case res.present.Has(res.print):
 		from.shared++
-	case from.salvage != nil && from.salvage.Doubts(from.keys-1):
+	case from.salvage != nil && (from.salvage.Doubts(from.keys-1) || bytes.HasPrefix(b.Key(r), []byte(lostAndFound))):
 		from.doubted++
 	case !res.mayLack(int(r.DB), res.print):
 		from.deleted++

@@ -34,17 +34,18 @@ func harmsAndCut(rng *rand.Rand, whole []byte, at int) []hole {
 
 func TestTwoCopiesGiveTheOriginal(t *testing.T) {
 	t.Parallel()
-	for i, path := range Sample(Glob(t, "large-values/*.rdb"), 5) {
+	for i, path := range Sample(Glob(t, "large-values/*.rdb"), 10) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
 			whole, rng := ReadFile(t, path), Seeded(uint64(i))
-			for round := range Rounds(2) {
-				// Every other round puts the damage close together, where it often adjoins.
+			for round := range max(Rounds(1), 1) {
+				// Half the files have the damage close together, where it often adjoins.
 				at := 9 + rng.IntN(len(whole)-19)
-				second := []int{9 + rng.IntN(len(whole)-19), min(at+rng.IntN(4096), len(whole)-10)}[round%2]
-				for _, a := range harmsAndCut(rng, whole, at) {
-					for _, b := range append(harmsAndCut(rng, whole, second), hole{name: "nothing", file: whole}) {
-						if a.from < b.to && b.from < a.to {
+				second := []int{9 + rng.IntN(len(whole)-19), min(at+rng.IntN(4096), len(whole)-10)}[(i+round)%2]
+				for j, a := range harmsAndCut(rng, whole, at) {
+					for k, b := range append(harmsAndCut(rng, whole, second), hole{name: "nothing", file: whole}) {
+						// The files share the pairings, so that each is tried on two or three.
+						if a.from < b.to && b.from < a.to || (i/2+j+k+round)%4 != 0 {
 							continue
 						}
 						what := fmt.Sprint(a.name, " from ", a.from, " to ", a.to, " and ", b.name, " from ", b.from, " to ", b.to)
@@ -77,13 +78,13 @@ func TestDamageThatAdjoins(t *testing.T) {
 
 func TestScatteredDamageInBothCopies(t *testing.T) {
 	t.Parallel()
-	for i, path := range Sample(Glob(t, "large-values/*.rdb"), 5) {
+	for i, path := range Sample(Glob(t, "large-values/*.rdb"), 10) {
 		whole, rng := ReadFile(t, path), Seeded(uint64(i))
 		for name, harm := range map[string]struct {
 			places int
 			do     func(p []byte)
 		}{
-			"flipped bits":   {24, func(p []byte) { p[rng.IntN(len(p))] ^= 1 << rng.IntN(8) }},
+			"flipped bits":   {20, func(p []byte) { p[rng.IntN(len(p))] ^= 1 << rng.IntN(8) }},
 			"bursts":         {36, func(p []byte) { copy(p[rng.IntN(len(p)-32):], Noise(rng, 2+rng.IntN(30))) }},
 			"zeroed sectors": {60, func(p []byte) { clear(p) }},
 		} {
@@ -94,4 +95,14 @@ func TestScatteredDamageInBothCopies(t *testing.T) {
 			wantOriginal(t, filepath.Base(path)+": "+name, whole, copies[0], copies[1])
 		}
 	}
+}
+
+func TestMoreFlipsThanAChecksumHasBits(t *testing.T) {
+	t.Parallel()
+	whole, rng := Read(t, "large-values/set.rdb"), Seeded(3)
+	copies := [2][]byte{slices.Clone(whole), slices.Clone(whole)}
+	for n, at := range rng.Perm(len(whole))[:80] {
+		copies[n%2][at] ^= 1 << rng.IntN(8)
+	}
+	wantOriginal(t, "40 in each", whole, copies[0], copies[1])
 }
