@@ -88,7 +88,7 @@ func (e *env) otherCopy(ctx context.Context, path string, held *spool.Spool) (re
 	}
 	in, err := source()
 	if err != nil {
-		return nil, errors.New("--with " + err.Error()) // it is no verdict on the input
+		return nil, errors.New("--with: " + err.Error()) // it is no verdict on the input
 	}
 	return source, in.Close()
 }

@@ -55,7 +55,7 @@ func (p *Pair) divide(h Hunk) {
 	}
 }
 
-// part is for a hunk whose spans are equally long.
+// part returns the same stretch of both spans.
 func (h Hunk) part(from, to int64) Hunk {
 	return Hunk{Span{h.Own.From + from, h.Own.From + to}, Span{h.Other.From + from, h.Other.From + to}}
 }
@@ -92,6 +92,10 @@ func (p *Pair) trim(h Hunk) Hunk {
 // resume finds the nearest place at which the copies agree again. Its window grows
 // until it has one, so the cost is in proportion to the bytes that are passed.
 func (p *Pair) resume(h Hunk, anchor int64) (own, other int64, ok bool) {
+	// Zeroed sectors move nothing, and what one copy has in their place may well occur again in the other.
+	if n := p.zeros(h); n >= sector/2 {
+		h.Own.From, h.Other.From = h.Own.From+n, h.Other.From+n
+	}
 	for reach := 4 * anchor; h.shorter() >= anchor && p.err == nil; reach *= 4 {
 		window := Hunk{Span{h.Own.From, min(h.Own.To, h.Own.From+reach)}, Span{h.Other.From, min(h.Other.To, h.Other.From+reach)}}
 		size := max(anchor, window.Own.Len()/mostAnchors)
@@ -108,6 +112,21 @@ func (p *Pair) resume(h Hunk, anchor int64) (own, other int64, ok bool) {
 		}
 	}
 	return own, other, ok
+}
+
+// zeros returns for how many bytes from the start of a hunk one copy or the other has a zero.
+func (p *Pair) zeros(h Hunk) (n int64) {
+	for step := int64(smallHunk); n < h.shorter(); step = min(2*step, chunk) {
+		part := h.part(n, min(n+step, h.shorter()))
+		own, other := p.own.bytes(part.Own.From, part.Own.To), p.other.bytes(part.Other.From, part.Other.To)
+		for i := range own {
+			if own[i] != 0 && other[i] != 0 {
+				return n
+			}
+			n++
+		}
+	}
+	return n
 }
 
 func (p *Pair) inStep(h Hunk, size int64) (at int64, ok bool) {
@@ -137,7 +156,11 @@ func hashOf(p []byte) (hash uint64) {
 func (p *Pair) shifted(h Hunk, size int64) (own, other int64, ok bool) {
 	blocks := newTable(int(h.Own.Len() / size))
 	for at := h.Own.From; at+size <= h.Own.To; at += size {
-		blocks.add(hashOf(p.own.bytes(at, at+size)))
+		block := p.own.bytes(at, at+size)
+		if 2*len(bytes.Trim(block, "\x00")) < len(block) {
+			block = nil // the edge of one zeroed sector is much like that of another
+		}
+		blocks.add(hashOf(block))
 	}
 	leaving := uint64(1)
 	for range size {

@@ -119,6 +119,9 @@ func (m *meeting) settle(s splice.Splice) (settled bool, err error) {
 	result := &laidOut{reading: r, bytes: bytes}
 	rest, original, err := m.input.traceTo(result)
 	if err != nil || !original {
+		if m.file.Checksum != rdb.ChecksumOK && isNear(m.file.Stored, r.Stored) {
+			m.file.reading, m.file.copy = r, result // the input has mended the other file, which makes it a better backup
+		}
 		return true, err
 	}
 	// What follows the snapshot is the input's own, for the report on a tail or an AOF's commands.
@@ -137,7 +140,7 @@ func (m *meeting) settle(s splice.Splice) (settled bool, err error) {
 // approach is for copies that are damaged in the same bytes. The checksum can still
 // give one such byte. Failing that, it takes what is surely better.
 func (m *meeting) approach() error {
-	if !m.sameSnapshot() {
+	if m.file.same = m.sameSnapshot(); !m.file.same {
 		return nil
 	}
 	// Each guess costs a walk, and is one more chance of a false match.

@@ -126,6 +126,15 @@ func TestCopiesThatNoChecksumConfirms(t *testing.T) {
 	}
 }
 
+func TestAnInputWithNeitherEndMendsItsBackup(t *testing.T) {
+	t.Parallel()
+	whole := madeAt(today, database(0, stringKeys("user:", 1000)))
+	r := repairWith(t, whole[4096:16384], zeroed(whole, 8192, 12288))
+	if notes := strings.Join(r.Notes, " "); r.Exact || len(named(r)) != 1000 || strings.Contains(notes, "damaged too") {
+		t.Errorf("exact is %t, with %d keys: %s", r.Exact, len(named(r)), notes)
+	}
+}
+
 func TestTheSnapshotPartOfAnAOFIsMended(t *testing.T) {
 	t.Parallel()
 	whole := madeAt(today, database(0, stringKeys("user:", 1000)))

@@ -24,8 +24,8 @@ type other struct {
 	name string
 	*reading
 	copy *laidOut
-	// used says that the output has something of it, or that the report says why not.
-	used bool
+	// same says that it is a copy of the input's snapshot, and used that some of its bytes were taken.
+	same, used bool
 }
 
 func (o *other) String() string { return text.Quote(o.name) }

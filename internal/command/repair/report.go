@@ -90,7 +90,11 @@ func newReport(findings []finding.Finding) *Report {
 
 func (r *Report) add(c Change) {
 	r.loss = r.loss || c.Action != Rebuilt
-	if len(r.Changes) >= maxListed && (c.Key != nil || len(r.Changes) >= 2*maxListed) {
+	full := len(r.Changes) >= maxListed && (c.Key != nil || len(r.Changes) >= 2*maxListed)
+	if c.Action == Restored { // these come last, and are not to be crowded out
+		full = r.KeysRestored >= maxListed
+	}
+	if full {
 		r.Unlisted++
 		return
 	}

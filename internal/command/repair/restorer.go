@@ -63,6 +63,7 @@ func (res *restorer) restoreFrom(file *other) error {
 	if err != nil {
 		return err
 	}
+	report.Changes = nil // only its doubts are needed
 	if res.backup.salvage = report; report.KeysKept == 0 {
 		res.report.note("No key can be taken from " + file.String() + ": none is intact.")
 		return nil
@@ -221,7 +222,10 @@ func (res *restorer) describeBackup() {
 	switch {
 	case from.restored > 0:
 		res.report.note(fmt.Sprintf("Restored %s %s. Each may be stale, or deleted since.", text.Count(from.restored, "key"), from.change.Message))
-	case !from.used:
+	case from.used:
+	case from.same:
+		res.report.note(from.String() + " is a copy of this snapshot, but has nothing that is surely better.")
+	default:
 		res.report.note(from.String() + " is not shown to be a copy of this snapshot, and gave no key as a backup.")
 	}
 	note("Left out %s of %s that the input's losses do not account for, as deleted since.", from.deleted)
@@ -233,7 +237,7 @@ func (res *restorer) describeBackup() {
 		res.report.note(from.String() + " is damaged too, so no checksum confirms its keys.")
 	}
 	if !made.IsZero() && from.Created.After(made) {
-		res.report.note(fmt.Sprintf("%s is newer than the input, %s, so its keys may have been changed or added since.", from.other, madeAt(made)))
+		res.report.note(fmt.Sprintf("%s is newer than the input, which was %s, so its keys may have been changed or added since.", from.other, madeAt(made)))
 	}
 	if from.shared == 0 && res.report.KeysKept > res.report.KeysRestored {
 		res.report.note(from.String() + " has no key in common with the input, so it may be of other data.")

@@ -68,8 +68,9 @@ func TestDamageThatAdjoins(t *testing.T) {
 			"stale": Changed(whole, from, whole[from+3000:to+3000]...),
 		}
 	}
-	for first, a := range block(40001, 44001) {
-		for second, b := range block(44001, 48001) {
+	earlier, later := block(40001, 44001), block(44001, 48001)
+	for first, a := range earlier {
+		for second, b := range later {
 			wantOriginal(t, first+" and "+second, whole, a, b)
 		}
 	}
@@ -80,19 +81,20 @@ func TestScatteredDamageInBothCopies(t *testing.T) {
 	t.Parallel()
 	for i, path := range Sample(Glob(t, "large-values/*.rdb"), 10) {
 		whole, rng := ReadFile(t, path), Seeded(uint64(i))
-		for name, harm := range map[string]struct {
+		for _, harm := range []struct {
+			name   string
 			places int
 			do     func(p []byte)
 		}{
-			"flipped bits":   {20, func(p []byte) { p[rng.IntN(len(p))] ^= 1 << rng.IntN(8) }},
-			"bursts":         {36, func(p []byte) { copy(p[rng.IntN(len(p)-32):], Noise(rng, 2+rng.IntN(30))) }},
-			"zeroed sectors": {60, func(p []byte) { clear(p) }},
+			{"flipped bits", 20, func(p []byte) { p[rng.IntN(len(p))] ^= 1 << rng.IntN(8) }},
+			{"bursts", 36, func(p []byte) { copy(p[rng.IntN(len(p)-32):], Noise(rng, 2+rng.IntN(30))) }},
+			{"zeroed sectors", 60, func(p []byte) { clear(p) }},
 		} {
 			copies := [2][]byte{slices.Clone(whole), slices.Clone(whole)}
 			for n, sector := range rng.Perm(len(whole) / 512)[:2*harm.places] {
 				harm.do(copies[n%2][sector*512:][:512])
 			}
-			wantOriginal(t, filepath.Base(path)+": "+name, whole, copies[0], copies[1])
+			wantOriginal(t, filepath.Base(path)+": "+harm.name, whole, copies[0], copies[1])
 		}
 	}
 }
