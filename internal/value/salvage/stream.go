@@ -25,10 +25,10 @@ type streamReader struct {
 	pieces   []streamPiece
 	fallen   rdb.StreamID // the newest id when the ids last fell, until they pass it again
 	broken   bool         // a piece has not followed the one before
+	oneTear  bool         // see hasOneTear
 	habit    streamHabit
 	tail     streamTail
 
-	wasted int64 // bytes that were read in vain
 	buffer []byte
 	used   []rdb.Stretch
 }
@@ -104,6 +104,11 @@ func (r *streamReader) result(stray bool) Result {
 			result.Skipped = append(result.Skipped, rdb.Stretch{From: result.To, To: u.From})
 		}
 		result.To = max(result.To, u.To)
+	}
+	// Where bytes are missing, the next key's first few may have passed for the last of a field.
+	if over := result.To - r.fence; over > 0 && over < pendingSize && !r.In.EndsAt(result.To) {
+		result.To = max(r.fence, result.From)
+		result.Skipped = slices.DeleteFunc(result.Skipped, func(s rdb.Stretch) bool { return s.To > result.To })
 	}
 	return result
 }

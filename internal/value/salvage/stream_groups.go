@@ -206,6 +206,28 @@ func (r *groupReader) readClaims(at int64) (claims streamClaims) {
 		}
 		claims.ids.To, last = c.at, id
 	}
-	claims.whole = !c.bad && !r.zeroedAt(c.at)
+	claims.whole = !c.bad && r.followsClaims(c.at)
 	return claims
+}
+
+// followsClaims reports whether something that can follow a list of ids does.
+func (r *groupReader) followsClaims(at int64) bool {
+	if r.startsConsumer(at, false) || r.followsGroup(at) {
+		return true
+	}
+	c := r.cursor(at)
+	if r.typ < rdb.TypeStreamListpacks5 {
+		return false
+	} else if released := c.length(); released > 0 {
+		return r.mayBePending(c.rawID())
+	}
+	return !c.bad && r.followsGroup(c.at)
+}
+
+func (r *groupReader) followsGroup(at int64) bool {
+	if r.startsGroup(at) {
+		return true
+	}
+	_, ok := r.provenEnd(at)
+	return ok
 }

@@ -62,18 +62,25 @@ func (r *groupReader) step(at int64) (next int64, ok bool) {
 		return at, false
 	}
 	g, ok := r.wholeGroup(at)
-	// Zeros from the middle of a head on leave a sound group with nothing in it.
-	if ok && (g.declared > 0 || !r.zeroedAt(g.readAt.From-1) || r.state.found() && g.last == r.state.LastID) {
+	vouched := r.startsGroup(at)
+	if ok && (vouched || g.declared > 0 || r.believesEmpty(&g)) {
 		r.add(&g)
 		return g.To, true
 	}
-	vouched := r.startsGroup(at)
 	if g, ok = r.groupHead(at, longestName); !ok || !vouched && !r.fitsState(&g) {
 		return at, false
 	}
 	g.parts = &groupParts{unvouched: !vouched}
 	r.add(&g)
 	return r.readPending(&g, g.To, false), true
+}
+
+// believesEmpty is for a group with nothing pending. Zeros read as one, and so do those within ids.
+func (r *groupReader) believesEmpty(g *streamGroup) bool {
+	if r.state.found() && g.last == r.state.LastID && g.last != (rdb.StreamID{}) {
+		return true
+	}
+	return r.open == nil && !r.zeroedAt(g.readAt.From-1) && (isLikelyName(g.name) || r.followsGroup(g.To))
 }
 
 func (r *groupReader) ends(at, end int64) {
@@ -160,11 +167,16 @@ func (r *groupReader) resumed(from, at int64, isPending bool) *streamGroup {
 	return g
 }
 
-// findsEnd reports whether the stream ends after the last of a consumer's ids, or after settings that few change.
+// findsEnd reports whether the stream's last few fields start at an offset.
 func (r *groupReader) findsEnd(at int64) bool {
 	const settings = 4
+	hasProducers := r.typ >= rdb.TypeStreamListpacks4
+	if hasProducers && r.findsLastProducer(at) {
+		return true
+	}
+	// They are the last of a consumer's ids, or settings that few change.
 	c := r.cursor(at)
-	if r.typ < rdb.TypeStreamListpacks4 || !bytes.HasPrefix(r.In.Bytes(at, settings), defaultProducers[:settings]) {
+	if !hasProducers || !bytes.HasPrefix(r.In.Bytes(at, settings), defaultProducers[:settings]) {
 		id := c.rawID()
 		if ahead := c; c.bad || !r.isOwnID(id) || r.isOwnID(ahead.rawID()) {
 			return false
@@ -178,6 +190,19 @@ func (r *groupReader) findsEnd(at int64) bool {
 		r.ends(c.at, end)
 	}
 	return ok
+}
+
+// findsLastProducer knows the last id of the last producer by its time, as XADD always makes those.
+func (r *groupReader) findsLastProducer(at int64) bool {
+	c := r.cursor(at)
+	id := c.id()
+	c.length()
+	c.length()
+	if c.bad || !r.state.found() || id.Ms < earliestTime || !r.isOwnID(id) || !r.recordsFollow(c.at) {
+		return false
+	}
+	r.ends(c.at, c.at)
+	return true
 }
 
 func (r *groupReader) isOwnID(id rdb.StreamID) bool {
@@ -248,11 +273,12 @@ func (r *streamReader) startsGroup(at int64) bool {
 		g, ok := r.groupHead(at, longestFoundName)
 		c := r.cursor(g.To)
 		switch {
-		case !ok:
+		case !ok || g.last != rdb.StreamID{} && !r.isLikelyID(g.last):
 			return false
 		case g.declared > 0:
 			id, delivered := c.pendingEntry()
-			return r.isLikelyID(id) && (isLikelyTime(delivered) || delivered == 0 && r.typ >= rdb.TypeStreamListpacks5 && id.Ms > 0 && !idAfter(id, g.last) && !r.zeroedAt(c.at))
+			released := delivered == 0 && r.typ >= rdb.TypeStreamListpacks5 && id.Ms > 0 && !r.zeroedAt(c.at)
+			return r.isLikelyID(id) && !idAfter(id, g.last) && (isLikelyTime(delivered) || released)
 		case c.length() > 0:
 			return r.startsConsumer(c.at, false)
 		case r.typ >= rdb.TypeStreamListpacks5 && c.length() > 0 || c.bad:

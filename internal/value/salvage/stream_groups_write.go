@@ -3,7 +3,6 @@ package salvage
 import (
 	"encoding/binary"
 	"slices"
-	"strings"
 
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/value"
@@ -23,11 +22,11 @@ func (w *streamWriter) writeGroups() {
 		w.mend("the number of its groups")
 	case hasAll:
 	case found < state.groups && (found > 0 || t.nameless):
-		w.lose("%s", text.Count(state.groups-found, "group"))
+		w.lose(text.Count(state.groups-found, "group"))
 	case t.nameless:
 		w.lose("at least 1 group")
 	case found > 0:
-		w.lose("any groups before %s", nameOfGroup(t.groups[0]))
+		w.lose("any groups before " + nameOfGroup(t.groups[0]))
 	default:
 		w.lose("any groups")
 	}
@@ -52,20 +51,13 @@ func (w *streamWriter) writeGroups() {
 		if !hasAll {
 			g.parts.dropDoubted()
 		}
-		lost := w.writeParts(g)
+		loss := w.writeParts(g)
 		if torn++; torn <= mostNamed {
-			if lost == "" {
-				w.mend("the consumers of the group " + nameOfGroup(g))
-			} else {
-				w.lose("%s of the group %s", lost, nameOfGroup(g))
-			}
-			if g.parts.unvouched {
-				w.doubt("the last id of the group " + nameOfGroup(g) + " borders the damage")
-			}
+			w.tell(g, loss)
 		}
 	}
 	if torn > mostNamed {
-		w.lose("parts of %s", text.Count(torn-mostNamed, "other group"))
+		w.lose("parts of " + text.Count(torn-mostNamed, "other group"))
 	}
 }
 
@@ -145,7 +137,7 @@ func heirOf(p *pendingList, lists []streamClaims, hasAll bool) (heir int, known 
 }
 
 // writeParts writes all of a torn group after its head, and says what it lacks.
-func (w *streamWriter) writeParts(g *streamGroup) (lost string) {
+func (w *streamWriter) writeParts(g *streamGroup) (loss groupLoss) {
 	parts := g.parts
 	p := pendingList{ids: make([]rdb.StreamID, 0, parts.pendingSeen)}
 	w.eachPending(parts, func(id rdb.StreamID, _ rdb.Stretch) { p.ids = append(p.ids, id) })
@@ -215,20 +207,35 @@ func (w *streamWriter) writeParts(g *streamGroup) (lost string) {
 	if releases {
 		putList(len(lists))
 	}
+	loss = groupLoss{pending: g.declared - min(kept, g.declared), consumers: parts.declaredConsumers - min(uint64(len(consumers)), parts.declaredConsumers)}
+	if !known {
+		loss.owners = adopted
+	}
+	return loss
+}
 
-	var losses []string
-	if kept < g.declared {
-		losses = append(losses, countPending(g.declared-kept))
+// A groupLoss counts what a group lacks.
+type groupLoss struct{ pending, consumers, owners uint64 }
+
+func (w *streamWriter) tell(g *streamGroup, loss groupLoss) {
+	of := " of the group " + nameOfGroup(g)
+	if loss.pending > 0 {
+		w.lose(countPending(loss.pending) + of)
 	}
-	if parts.counted && parts.declaredConsumers > uint64(len(consumers)) {
-		losses = append(losses, text.Count(parts.declaredConsumers-uint64(len(consumers)), "consumer"))
-	} else if !parts.counted {
-		losses = append(losses, "any lost consumers")
+	switch {
+	case !g.parts.counted:
+		w.lose("an unknown number of consumers" + of)
+	case loss.consumers > 0:
+		w.lose(text.Count(loss.consumers, "consumer") + of)
+	case loss == groupLoss{}:
+		w.mend("a consumer's ids in the group " + nameOfGroup(g))
 	}
-	if !known && adopted > 0 {
-		losses = append(losses, "the owners of "+countPending(adopted)+" (now "+foundConsumer+")")
+	if loss.owners > 0 {
+		w.lose("the owners of " + countPending(loss.owners) + of + " (now the consumer " + foundConsumer + ")")
 	}
-	return strings.Join(losses, " and ")
+	if g.parts.unvouched {
+		w.doubt("the last id" + of + " borders the damage")
+	}
 }
 
 // unvouched is how many of its last bytes may be the damage's.

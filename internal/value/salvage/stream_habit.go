@@ -16,6 +16,8 @@ type streamHabit struct {
 	seqStep, msStep, seqFrom idRange // within a millisecond, to another, and where that one starts
 	mostEntries              int64   // of a node
 
+	namesVary bool // between neighbouring nodes
+
 	long, blotched int64 // values
 }
 

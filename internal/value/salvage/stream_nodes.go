@@ -245,6 +245,7 @@ func (r *streamReader) add(p streamPiece) {
 		return
 	}
 	b := &r.pieces[n-2]
+	r.habit.namesVary = r.habit.namesVary || b.leadsTo(&p) && b.names != p.names
 	if before := r.pieces[max(n-3, 0):]; !idAfter(p.base, laterID(before[0].newest, b.newest)) {
 		r.fallen = laterID(before[0].newest, b.newest)
 	} else if r.fallen != (rdb.StreamID{}) && idAfter(p.base, r.fallen) {

@@ -130,7 +130,7 @@ func (r *streamReader) believes(chain []*streamPiece) bool {
 	first, last, alike := chain[0], chain[len(chain)-1], true
 	for i, p := range chain {
 		nodes, live, claimed = nodes+p.nodes, live+p.live, claimed+p.claimed
-		if i > 1 && p.pastBreak && p.names != chain[i-1].names && chain[i-1].names == first.names {
+		if i > 0 && p.pastBreak && p.names != chain[i-1].names && !r.habit.namesVary {
 			alike = false
 		}
 	}
@@ -192,7 +192,8 @@ func (r *streamReader) strays(own, others []*streamPiece) (runs [][]*streamPiece
 		}
 		runs[len(runs)-1], last = append(runs[len(runs)-1], p), p
 	}
-	return runs
+	// Nothing vouches for the id of a torn node that is out of order.
+	return slices.DeleteFunc(runs, func(run []*streamPiece) bool { return len(run) == 1 && run[0].torn })
 }
 
 // sumOfNode sums a node's bytes, or only those before its data.

@@ -75,7 +75,7 @@ func (r *streamReader) isFollowed(s streamState) bool {
 func (r *streamReader) startsState(at int64) bool {
 	return r.tryTypes(func() bool {
 		s, ok := r.stateAt(at)
-		return ok && s.sane && s.Length > 0 && r.isFollowed(s)
+		return ok && s.sane && s.Length > 0 && (r.isFollowed(s) || r.isWhole(s))
 	})
 }
 
@@ -88,28 +88,52 @@ func (r *streamReader) readTail(at int64) bool {
 			return ok && test()
 		})
 	}
-	if !with(func() bool { return r.isWhole(s) }) && !with(func() bool { return r.isFollowed(s) || r.fitsNodes(s) }) {
+	switch {
+	case with(func() (ok bool) { r.tail, ok = r.wholeTail(s); return ok }):
+	case with(func() bool { return r.isFollowed(s) || r.fitsNodes(s) }) && !r.comesAgain(s):
+		r.tail = r.readGroups(streamTail{state: s}, s.To)
+	default:
 		return false
 	}
-	r.tail = r.readGroups(streamTail{state: s}, s.To)
 	return true
 }
 
-// isWhole reports whether all after a state is sound, up to the next record.
-func (r *streamReader) isWhole(s streamState) bool {
-	at := s.To
+// comesAgain reports whether a state that comes too early is a stale block's copy of a later one.
+func (r *streamReader) comesAgain(s streamState) bool {
+	const step = 64 << 10
+	if !r.counted || r.nodes >= r.declared {
+		return false
+	}
+	wanted := append([]byte{endByte}, r.stored(s.From, s.To)...)
+	for at := s.To; at < r.fence && r.In.Has(at); at += step {
+		if bytes.Contains(r.stored(at, min(at+step+int64(len(wanted)), r.fence)), wanted) {
+			return true
+		}
+	}
+	return false
+}
+
+// wholeTail reads all after a state, if it is sound up to the next record.
+func (r *streamReader) wholeTail(s streamState) (t streamTail, ok bool) {
+	at, names := s.To, map[string]bool{}
 	for range s.groups {
 		g, ok := r.wholeGroup(at)
-		if !ok {
+		if !ok || names[g.name] {
 			r.wasted += at - s.To
-			return false
+			return streamTail{}, false
 		}
-		at = g.To
+		t.groups, at, names[g.name] = append(t.groups, &g), g.To, true
 	}
-	_, ok := r.provenEnd(at)
-	if !ok {
+	if t.end, ok = r.provenEnd(at); !ok {
 		r.wasted += at - s.To
+		return streamTail{}, false
 	}
+	t.state, t.producers = s, rdb.Stretch{From: at, To: t.end}
+	return t, true
+}
+
+func (r *streamReader) isWhole(s streamState) bool {
+	_, ok := r.wholeTail(s)
 	return ok
 }
 
@@ -156,17 +180,29 @@ func (r *streamReader) endAfter(at int64) (end int64, ok bool) {
 	return c.at, !c.bad
 }
 
-// provenEnd is endAfter where real records follow. The zeros that end an id would
-// pass for a key with no name, and so for an end that is a few bytes early.
+// provenEnd is endAfter where real records follow.
 func (r *streamReader) provenEnd(at int64) (end int64, ok bool) {
-	const cost = 4 << 10
-	if end, ok = r.endAfter(at); !ok || bytes.HasPrefix(r.In.Bytes(end, 3), streamZeros[:3]) || !r.affords(at) {
+	if end, ok = r.endAfter(at); ok && !r.recordsFollow(end) {
+		r.wasted += end - at
 		return end, false
 	}
-	if ok = r.In.EndsAt(end); !ok {
-		r.wasted += cost + end - at
-	}
 	return end, ok
+}
+
+// recordsFollow refuses a key with no name. The zeros that end an id would pass
+// for one, and so for an end that is a few bytes early.
+func (r *streamReader) recordsFollow(at int64) bool {
+	const cost = 16 << 10
+	if bytes.HasPrefix(r.In.Bytes(at, 3), streamZeros[:3]) || !r.affords(at) {
+		return false
+	}
+	if r.In.EndsAt(at) {
+		return true
+	}
+	if ahead := r.In.Bytes(at, 3); len(ahead) > 0 && mayStartRecord(ahead) {
+		r.wasted += cost
+	}
+	return false
 }
 
 // defaultProducers are the settings that a server gives a stream, and no producers.

@@ -114,18 +114,16 @@ func (r *streamReader) readBack(n *tornNode, p *streamPiece) bool {
 	const largeNode = 16 << 10
 	h, ends := n.head, []int64{n.head.size - 1}
 	// Bytes are missing or repeated, but no node is.
-	if shift := p.To - h.end(); r.counted && r.nodes == r.declared || shift%value.ZeroedSector == 0 && h.size > largeNode {
+	if shift := p.To - h.end(); r.oneTear || shift%value.ZeroedSector == 0 && h.size > largeNode {
 		ends = append(ends, p.To-h.data-1)
 	}
-	runs := n.runs
-	for at := runs[0].to; ; {
-		last := runs[len(runs)-1]
-		if slices.Contains(ends, int64(last.to)) && last.to < len(n.Data) && n.Data[last.to] == endByte {
-			n.runs = fitRuns(n, runs)
-			return true
-		}
-		if at >= len(n.Data) || !r.affords(p.To) {
-			return false
+	runs, metEnd := n.runs, false
+	for at := runs[0].to; at < len(n.Data) && r.affords(p.To); {
+		if last := runs[len(runs)-1]; at == last.to && n.Data[at] == endByte {
+			if metEnd = true; slices.Contains(ends, int64(at)) {
+				n.runs = fitRuns(n, runs)
+				return true
+			}
 		}
 		// One entry alone can be chance, unless the node ends with it.
 		if run := r.runAt(n, at, true); run.lastFrom > at || run.to > at && slices.Contains(ends, int64(run.to)) {
@@ -134,6 +132,13 @@ func (r *streamReader) readBack(n *tornNode, p *streamPiece) bool {
 			at++
 		}
 	}
+	// Its end is lost too. Runs that lie well within a large node are still its own.
+	runs = slices.DeleteFunc(runs, func(run entryRun) bool { return run.from > n.Names.To && int64(run.from) > h.size-largeNode })
+	if len(runs) == 1 || metEnd || !h.agrees {
+		return false
+	}
+	n.runs = fitRuns(n, runs)
+	return true
 }
 
 // fitRuns leaves out the entries on both sides of a misfit, and the runs that
@@ -175,8 +180,24 @@ func (n *tornNode) entries(yield func(value.NodeEntry) bool) {
 	}
 }
 
+// hasOneTear reports whether all the nodes are there, in order, and all but one are sound.
+// Their number alone would not do, as a stale block can bring as many as it takes.
+func (r *streamReader) hasOneTear() bool {
+	torn := 0
+	for i, p := range r.pieces {
+		if i > 0 && (p.From != r.pieces[i-1].To || !idAfter(p.base, laterID(r.pieces[i-1].base, r.pieces[i-1].newest))) {
+			return false
+		}
+		if p.torn {
+			torn++
+		}
+	}
+	return torn == 1 && r.counted && r.nodes == r.declared
+}
+
 // mendTornNodes finds what each torn piece keeps, now that the habit is known.
 func (r *streamReader) mendTornNodes() {
+	r.oneTear = r.hasOneTear()
 	for i := range r.pieces {
 		p := &r.pieces[i]
 		if !p.torn && (!p.blotched || !r.habit.mindsBlotches()) {

@@ -1,7 +1,6 @@
 package salvage
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/zltool/zltool/internal/render/text"
@@ -57,10 +56,7 @@ func (w *streamWriter) copy(s rdb.Stretch) {
 	w.use(s.From, s.To)
 }
 
-func (w *streamWriter) lose(format string, args ...any) {
-	w.value.Losses = append(w.value.Losses, fmt.Sprintf(format, args...))
-}
-
+func (w *streamWriter) lose(what string)  { w.value.Losses = append(w.value.Losses, what) }
 func (w *streamWriter) mend(what string)  { w.value.Mends = append(w.value.Mends, what) }
 func (w *streamWriter) doubt(what string) { w.value.Doubts = append(w.value.Doubts, what) }
 
@@ -91,7 +87,7 @@ func (w *streamWriter) countLoss(keptNodes uint64) {
 		if !v.Stray && !allNodes && sound {
 			w.mend("the number of its nodes")
 		}
-	case sound && allNodes:
+	case sound && allNodes && (state.Length != uint64(claimed) || claimed < v.Kept):
 		w.doubt("its length was not that of its entries, which were counted anew")
 	case state.Length > uint64(v.Kept) && state.Length <= math.MaxInt64:
 		v.Lost = int64(state.Length) - v.Kept
