@@ -29,6 +29,7 @@ type streamReader struct {
 	habit    streamHabit
 	tail     streamTail
 
+	wasted int64 // bytes that were read in vain
 	buffer []byte
 	used   []rdb.Stretch
 }
@@ -71,9 +72,9 @@ func streamTypesOf(h rdb.Header) []rdb.Type {
 }
 
 // affords keeps the time linear where many false starts each claim much of the input.
-func (r *streamReader) affords(at int64) bool {
-	const free, perByte = 16 << 20, 16
-	return r.wasted <= free+perByte*at
+func (r *streamReader) affords() bool {
+	const free, perByte = 64 << 20, 32
+	return r.wasted <= free+perByte*(r.In.heldAt+r.In.held.Len())
 }
 
 func (r *streamReader) result(stray bool) Result {
@@ -105,12 +106,17 @@ func (r *streamReader) result(stray bool) Result {
 		}
 		result.To = max(result.To, u.To)
 	}
-	// Where bytes are missing, the next key's first few may have passed for the last of a field.
-	if over := result.To - r.fence; over > 0 && over < pendingSize && !r.In.EndsAt(result.To) {
+	if r.overruns(result.To) {
 		result.To = max(r.fence, result.From)
 		result.Skipped = slices.DeleteFunc(result.Skipped, func(s rdb.Stretch) bool { return s.To > result.To })
 	}
 	return result
+}
+
+// overruns reports whether bytes are missing, and the next key's first few have passed for the last of a field.
+func (r *streamReader) overruns(end int64) bool {
+	over := end - r.fence
+	return over > 0 && over < 2*pendingSize && (end != r.tail.end || !r.In.EndsAt(end))
 }
 
 // use notes a stretch that a value keeps. An empty one notes how far the stream goes.

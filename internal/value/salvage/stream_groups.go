@@ -42,6 +42,11 @@ type groupParts struct {
 	unvouched bool
 }
 
+// endsWhole reports whether the last list of ids that was read is.
+func (p *groupParts) endsWhole() bool {
+	return p.released.whole || len(p.consumers) > 0 && p.consumers[len(p.consumers)-1].whole
+}
+
 type streamConsumer struct {
 	head rdb.Stretch // its name and times
 	name string
@@ -88,7 +93,7 @@ func (r *streamReader) consumerHead(c *streamCursor, longest uint64) (name []byt
 
 // wholeGroup reads a group by a server's rules, whatever its names and times are.
 func (r *streamReader) wholeGroup(at int64) (g streamGroup, ok bool) {
-	if r.zeroedAt(at) || !r.affords(at) {
+	if r.zeroedAt(at) || !r.affords() {
 		return g, false
 	}
 	if g, ok = r.groupHead(at, longestStreamName); !ok {
@@ -147,14 +152,19 @@ func (r *groupReader) readPending(g *streamGroup, at int64, resumed bool) int64 
 	run, lastFrom := rdb.Stretch{From: at, To: at}, at
 	var last rdb.StreamID
 	for resumed || p.pendingSeen < g.declared {
-		id, next, ok := r.pendingAt(run.To)
-		if !ok || !idAfter(id, last) {
+		c := r.cursor(run.To)
+		id, delivered := c.pendingEntry()
+		released := delivered == 0 && r.typ >= rdb.TypeStreamListpacks5 // as XNACK leaves it, and as zeros do
+		if c.bad || !r.mayBePending(id) || !idAfter(id, last) || !isLikelyTime(delivered) && !released {
 			break
 		}
 		if resumed && run.To == at {
-			run.From = next // the damage may end in its id
+			run.From = c.at // the damage may end in its id
 		}
-		lastFrom, run.To, last = run.To, next, id
+		if !released {
+			lastFrom = run.To
+		}
+		run.To, last = c.at, id
 		p.pendingSeen++
 	}
 	at = run.To
@@ -180,28 +190,29 @@ func (r *groupReader) readConsumers(g *streamGroup, at int64) int64 {
 	for r.startsConsumer(at, false) {
 		c := r.cursor(at)
 		name, _ := r.consumerHead(&c, longestName)
-		consumer := streamConsumer{rdb.Stretch{From: at, To: c.at}, string(name), r.readClaims(c.at)}
+		consumer := streamConsumer{rdb.Stretch{From: at, To: c.at}, string(name), r.readClaims(c.at, true)}
 		p.consumers, p.claimsSeen = append(p.consumers, consumer), p.claimsSeen+uint64(consumer.ids.To-consumer.ids.From)/streamIDSize
 		if at = consumer.ids.To; !consumer.whole {
 			return at
 		}
 	}
 	if r.typ >= rdb.TypeStreamListpacks5 && !r.zeroedAt(at) {
-		if released := r.readClaims(at); released.whole || released.ids.To > released.ids.From {
+		if released := r.readClaims(at, false); released.whole || released.ids.To > released.ids.From {
 			p.released, at = released, released.ids.To
 		}
 	}
 	return at
 }
 
-func (r *groupReader) readClaims(at int64) (claims streamClaims) {
+// readClaims reads ids while they are likely. A consumer's rise, but released ones are in the order of their release.
+func (r *groupReader) readClaims(at int64, rising bool) (claims streamClaims) {
 	c := r.cursor(at)
 	claims.declared = c.length()
 	claims.ids = rdb.Stretch{From: c.at, To: c.at}
 	var last rdb.StreamID
 	for range claims.declared {
 		id := c.rawID()
-		if !idAfter(id, last) || !r.mayBePending(id) {
+		if rising && !idAfter(id, last) || !r.mayBePending(id) {
 			return claims
 		}
 		claims.ids.To, last = c.at, id

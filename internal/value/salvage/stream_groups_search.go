@@ -48,9 +48,12 @@ func (r *groupReader) hasAllGroups() bool {
 // step reads one group, or the end. It returns false if no more follows in step.
 func (r *groupReader) step(at int64) (next int64, ok bool) {
 	isLast := r.hasAllGroups() && !r.startsGroup(at)
-	if end, ok := r.provenEnd(at); ok && (isLast || !r.startsGroup(at)) {
-		r.ends(at, end)
-		return end, false
+	// Pending entries can read as records, so no end is sought among them.
+	if r.open == nil || r.open.parts.endsWhole() {
+		if end, ok := r.provenEnd(at); ok && (isLast || !r.startsGroup(at)) {
+			r.ends(at, end)
+			return end, false
+		}
 	}
 	if isLast {
 		if end, ok := r.endAfter(at); ok && r.open == nil {
@@ -67,7 +70,7 @@ func (r *groupReader) step(at int64) (next int64, ok bool) {
 		r.add(&g)
 		return g.To, true
 	}
-	if g, ok = r.groupHead(at, longestName); !ok || !vouched && !r.fitsState(&g) {
+	if g, ok = r.groupHead(at, longestName); !ok || !vouched && (r.open != nil || !r.fitsState(&g)) {
 		return at, false
 	}
 	g.parts = &groupParts{unvouched: !vouched}
@@ -80,18 +83,22 @@ func (r *groupReader) believesEmpty(g *streamGroup) bool {
 	if r.state.found() && g.last == r.state.LastID && g.last != (rdb.StreamID{}) {
 		return true
 	}
-	return r.open == nil && !r.zeroedAt(g.readAt.From-1) && (isLikelyName(g.name) || r.followsGroup(g.To))
+	if r.open != nil || r.zeroedAt(g.readAt.From-1) {
+		return false
+	}
+	_, followed := r.wholeGroup(g.To)
+	return followed || isLikelyName(g.name) || r.followsGroup(g.To)
 }
 
 func (r *groupReader) ends(at, end int64) {
 	r.producers, r.end, r.unsure = rdb.Stretch{From: at, To: end}, end, false
 }
 
-// fitsState vouches a little for a group's head that the damage follows at once.
+// fitsState reports whether the head of a group with pending entries is as nearly all are.
 func (r *groupReader) fitsState(g *streamGroup) bool {
 	s := r.state
-	return r.open == nil && isLikelyName(g.name) && g.declared > 0 && g.declared <= max(s.Added, s.Length) &&
-		!idAfter(g.last, s.LastID) && (g.read == unknownRead || g.read <= s.Added)
+	return isLikelyName(g.name) && g.declared > 0 && r.isOwnID(g.last) &&
+		(g.read == unknownRead || g.read >= g.declared && g.read <= s.Added)
 }
 
 func isLikelyName[T string | []byte](name T) bool { return len(name) > 0 && isText([]byte(name)) }
@@ -109,38 +116,44 @@ func (r *groupReader) add(g *streamGroup) {
 	}
 }
 
-// search passes over damage to the next part of a group, and returns the offset after what it could read there.
+// search passes over damage to the next part of a group, and returns the offset
+// after what it could read there. If there is none, it looks for the stream's end.
 func (r *groupReader) search(from int64) (next int64, ok bool) {
 	const staleNodes = 64 << 10
-	passed := int64(0)
-	for at := max(from, r.searched); at < r.fence; at++ {
+	at, passed := max(from, r.searched), int64(0)
+scan:
+	for ; at < r.fence && len(r.In.Bytes(at, 1)) > 0; at++ {
 		r.searched = at + 1
-		p := r.In.Bytes(at, 1)
 		switch {
-		case len(p) == 0:
-			return at, false
 		case r.zeroedAt(at):
-		case at > from && r.startsNode(at):
+		case r.startsNode(at):
 			// Nodes are a stale block's, or the next stream's.
 			h, _ := r.streamNodeAt(at)
-			r.wasted += h.stored + h.size
+			r.wasted += h.cost()
 			_, isKey := r.keyBefore(from, at)
 			if passed += h.stored; isKey || passed > staleNodes || r.isOtherState(h.end()) {
-				return at, false
+				break scan
 			}
 		case r.startsPending(at):
 			return r.readPending(r.resumed(from, at, true), at, true), true
 		case r.startsConsumer(at, true):
 			return r.readConsumers(r.resumed(from, at, false), at), true
 		case at > from && r.startsGroup(at):
-			g, _ := r.groupHead(at, longestFoundName)
-			r.open = nil
-			return at, !r.hasAllGroups() || r.unsure || r.byName[g.name] != nil
-		case r.findsEnd(at):
-			return at, false
+			g, whole := r.wholeGroup(at)
+			if r.hasAllGroups() && !r.unsure && r.byName[g.name] == nil {
+				break scan
+			}
+			// Noise that ends at a pending entry can read as a head.
+			if whole || g.declared == 0 || !r.state.found() || r.fitsState(&g) {
+				r.open = nil
+				return at, true
+			}
 		}
 	}
-	return r.fence, false
+	for from < at && (r.zeroedAt(from) || !r.findsEnd(from)) {
+		from++
+	}
+	return at, false
 }
 
 func (r *groupReader) isOtherState(at int64) bool {
@@ -206,7 +219,7 @@ func (r *groupReader) findsLastProducer(at int64) bool {
 }
 
 func (r *groupReader) isOwnID(id rdb.StreamID) bool {
-	return r.mayBePending(id) && len(r.pieces) > 0 && id.Ms >= r.pieces[0].base.Ms/2
+	return r.mayBePending(id) && r.isLikelyID(id) && len(r.pieces) > 0 && id.Ms >= r.pieces[0].base.Ms-r.pieces[0].base.Ms/2
 }
 
 func (r *groupReader) mayBePending(id rdb.StreamID) bool {
@@ -224,13 +237,6 @@ func (r *streamReader) isLikelyID(id rdb.StreamID) bool {
 		known = r.pieces[len(r.pieces)-1].base
 	}
 	return id != rdb.StreamID{} && id.Ms/2 <= max(latestTime/2, known.Ms) && id.Seq/2 <= max(mostSeq, known.Seq)
-}
-
-// pendingAt reads a likely pending entry. XNACK sets its time to 0.
-func (r *groupReader) pendingAt(at int64) (id rdb.StreamID, next int64, ok bool) {
-	c := r.cursor(at)
-	id, delivered := c.pendingEntry()
-	return id, c.at, !c.bad && r.mayBePending(id) && (isLikelyTime(delivered) || delivered == 0 && r.typ >= rdb.TypeStreamListpacks5)
 }
 
 // startsPending asks for an entry and for what follows it: another, or the consumers.

@@ -21,10 +21,12 @@ func (w *streamWriter) writeGroups() {
 	case hasAll && found > state.groups:
 		w.mend("the number of its groups")
 	case hasAll:
-	case found < state.groups && (found > 0 || t.nameless):
+	case found < state.groups && state.followed:
 		w.lose(text.Count(state.groups-found, "group"))
 	case t.nameless:
 		w.lose("at least 1 group")
+	case found > 0 && state.found():
+		w.lose("any other groups")
 	case found > 0:
 		w.lose("any groups before " + nameOfGroup(t.groups[0]))
 	default:
@@ -83,10 +85,17 @@ func (p *groupParts) dropDoubted() {
 // eachPending gives a group's pending entries while their ids rise, which a repeated block's do not.
 func (w *streamWriter) eachPending(p *groupParts, visit func(rdb.StreamID, rdb.Stretch)) {
 	var last rdb.StreamID
-	for _, run := range p.pending {
+	for i, run := range p.pending {
+		// A stale block's may be above those that follow it.
+		var limit rdb.StreamID
+		if i > 0 && i+1 < len(p.pending) {
+			c := w.cursor(p.pending[i+1].From)
+			limit = c.rawID()
+		}
+		limited := idAfter(limit, last)
 		for c := w.cursor(run.From); c.at < run.To && !c.bad; {
 			from := c.at
-			if id, _ := c.pendingEntry(); idAfter(id, last) {
+			if id, _ := c.pendingEntry(); idAfter(id, last) && (!limited || idAfter(limit, id)) {
 				visit(id, rdb.Stretch{From: from, To: c.at})
 				last = id
 			}
@@ -145,11 +154,15 @@ func (w *streamWriter) writeParts(g *streamGroup) (loss groupLoss) {
 
 	consumers, byName := distinctConsumers(parts.consumers)
 	var lists []streamClaims
+	var owned uint64
 	for _, c := range consumers {
-		lists = append(lists, c.streamClaims)
+		lists, owned = append(lists, c.streamClaims), owned+c.declared
 	}
 	releases := w.typ >= rdb.TypeStreamListpacks5
 	if releases {
+		if owned == g.declared {
+			parts.released = streamClaims{whole: true}
+		}
 		lists = append(lists, parts.released)
 	}
 	w.claim(&p, lists)
@@ -206,6 +219,9 @@ func (w *streamWriter) writeParts(g *streamGroup) (loss groupLoss) {
 	}
 	if releases {
 		putList(len(lists))
+		if r := parts.released; r.whole && r.declared > 0 {
+			w.use(r.ids.From, r.ids.To)
+		}
 	}
 	loss = groupLoss{pending: g.declared - min(kept, g.declared), consumers: parts.declaredConsumers - min(uint64(len(consumers)), parts.declaredConsumers)}
 	if !known {

@@ -40,6 +40,9 @@ type streamHead struct {
 
 func (h streamHead) end() int64 { return h.data + h.stored }
 
+// cost is that of reading the node. Bytes that LZF repeats are cheap.
+func (h streamHead) cost() int64 { return h.stored + h.size/8 }
+
 // streamNodeAt costs little, whatever the sizes are. It passes over the length of the id.
 func (s *Salvager) streamNodeAt(at int64) (h streamHead, ok bool) {
 	const sizeField, firstTokens = 4, 40
@@ -87,7 +90,7 @@ func (r *streamReader) inflated(src []byte, most int64) []byte {
 
 // open reads a node as its head describes it.
 func (r *streamReader) open(h streamHead) (n value.DamagedNode, ok bool) {
-	if !h.agrees || !r.affords(h.data) {
+	if !h.agrees || !r.affords() {
 		return n, false
 	}
 	data := r.stored(h.data, h.end())
@@ -107,7 +110,7 @@ func (r *streamReader) startsNode(at int64) bool {
 		return false
 	}
 	h, _ := r.streamNodeAt(at)
-	if !h.agrees || !r.affords(at) {
+	if !h.agrees || !r.affords() {
 		return false
 	}
 	n, ok := r.open(h)
@@ -115,7 +118,7 @@ func (r *streamReader) startsNode(at int64) bool {
 		_, ok = n.Entry(n.Names.To)
 	}
 	if !ok {
-		r.wasted += h.stored + h.size
+		r.wasted += h.cost()
 	}
 	return ok
 }
@@ -179,8 +182,8 @@ func (r *streamReader) survey(at int64) {
 		if r.readTail(at) {
 			return
 		}
-		if h.agrees && r.affords(at) {
-			r.wasted += h.stored + h.size
+		if h.agrees && r.affords() {
+			r.wasted += h.cost()
 		}
 		next, found := r.resume(at, h)
 		if framed && r.hasMaster(h, next) {

@@ -35,40 +35,49 @@ func (r *streamReader) sortOut() (own, others []*streamPiece, ownsTail bool) {
 // dropShiftedNodes empties a node whose id is damaged, which shifts those of all
 // its entries. If it cannot be told which of two neighbours that is, both go.
 func (r *streamReader) dropShiftedNodes() {
-	// The stream's state stands for a piece after the last.
-	state := r.tail.state
 	for i := range r.pieces {
 		a := &r.pieces[i]
-		if a.torn || a.nodes > 1 || a.live == 0 {
+		if !a.hasAllEntries() || a.nodes > 1 {
 			continue
 		}
-		var x, b, c *streamPiece
-		if x = r.neighbour(i, -1); x != nil && x.live == 0 {
-			x = nil
-		}
-		oddStart := x != nil && !r.habit.allows(x.last, a.base)
-		if a.To == state.From && state.sane && idAfter(a.newest, state.LastID) && oddStart {
-			a.live = 0
-		}
-		if b = r.neighbour(i, 1); b == nil || idAfter(b.base, a.newest) {
+		before, b := r.neighbour(i, -1), r.neighbour(i, 1)
+		oddStart := before != nil && !r.habit.allows(before.last, a.base)
+		if r.stateRefutes(a, oddStart, b != nil && !r.habit.allows(a.last, b.base)) {
+			a.drop()
 			continue
 		}
-		c = r.neighbour(i+1, 1)
-		oddEnd := c != nil && !r.habit.allows(b.last, c.base)
-		mayBeA, mayBeB := x == nil || idAfter(b.base, x.newest), c == nil || idAfter(c.base, a.newest)
+		if b == nil || idAfter(b.base, a.newest) {
+			continue
+		}
+		after := r.neighbour(i+1, 1)
+		oddEnd := after != nil && !r.habit.allows(b.last, after.base)
+		mayBeA, mayBeB := before == nil || idAfter(b.base, before.newest), after == nil || idAfter(after.base, a.newest)
 		if mayBeA && (!mayBeB || oddStart || !oddEnd) {
-			a.live = 0
+			a.drop()
 		}
 		if mayBeB && (!mayBeA || oddEnd || !oddStart) {
-			b.live = 0
+			b.drop()
 		}
 	}
 }
 
-// neighbour returns the sound piece that touches one on a side, or nil.
+// stateRefutes is for the first and the last node, where the state stands for a
+// neighbour. Either may be wrong, so the node needs another sign against it.
+func (r *streamReader) stateRefutes(p *streamPiece, oddStart, oddEnd bool) bool {
+	s := r.tail.state
+	wrongFirst := r.typ >= rdb.TypeStreamListpacks2 && r.opens(p) && p.oldest != s.FirstID
+	wrongLast := p.To == s.From && idAfter(p.newest, s.LastID)
+	return s.sane && (wrongFirst && (oddEnd || p.torn) || wrongLast && (oddStart || p.torn))
+}
+
+func (p *streamPiece) drop() { p.live, p.intact = 0, false }
+
+func (p *streamPiece) hasAllEntries() bool { return p.live > 0 && (!p.torn || p.intact) }
+
+// neighbour returns the piece that touches one on a side, if it has all its entries.
 func (r *streamReader) neighbour(i, side int) *streamPiece {
 	j := i + side
-	if j < 0 || j >= len(r.pieces) || r.pieces[j].torn || r.pieces[min(i, j)].To != r.pieces[max(i, j)].From {
+	if j < 0 || j >= len(r.pieces) || !r.pieces[j].hasAllEntries() || r.pieces[min(i, j)].To != r.pieces[max(i, j)].From {
 		return nil
 	}
 	return &r.pieces[j]

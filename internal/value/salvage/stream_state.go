@@ -12,6 +12,8 @@ type streamState struct {
 	rdb.StreamInfo
 	groups uint64
 	sane   bool // its fields agree with each other
+	// followed says that what comes next bears out even its last field.
+	followed bool
 }
 
 func (s streamState) found() bool { return s.To > 0 }
@@ -91,6 +93,7 @@ func (r *streamReader) readTail(at int64) bool {
 	switch {
 	case with(func() (ok bool) { r.tail, ok = r.wholeTail(s); return ok }):
 	case with(func() bool { return r.isFollowed(s) || r.fitsNodes(s) }) && !r.comesAgain(s):
+		s.followed = r.isFollowed(s)
 		r.tail = r.readGroups(streamTail{state: s}, s.To)
 	default:
 		return false
@@ -157,7 +160,7 @@ func (r *streamReader) endAfter(at int64) (end int64, ok bool) {
 		return at, true
 	}
 	c := r.cursor(at)
-	if seconds, entries := c.length(), c.length(); seconds == 0 || seconds > mostSeconds || entries == 0 || entries > mostEntries || !r.affords(at) {
+	if seconds, entries := c.length(), c.length(); seconds == 0 || seconds > mostSeconds || entries == 0 || entries > mostEntries || !r.affords() {
 		return 0, false
 	}
 	names := map[string]bool{}
@@ -193,7 +196,7 @@ func (r *streamReader) provenEnd(at int64) (end int64, ok bool) {
 // for one, and so for an end that is a few bytes early.
 func (r *streamReader) recordsFollow(at int64) bool {
 	const cost = 16 << 10
-	if bytes.HasPrefix(r.In.Bytes(at, 3), streamZeros[:3]) || !r.affords(at) {
+	if bytes.HasPrefix(r.In.Bytes(at, 2), streamZeros[:2]) && at != r.fence || !r.affords() {
 		return false
 	}
 	if r.In.EndsAt(at) {

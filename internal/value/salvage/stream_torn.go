@@ -118,7 +118,7 @@ func (r *streamReader) readBack(n *tornNode, p *streamPiece) bool {
 		ends = append(ends, p.To-h.data-1)
 	}
 	runs, metEnd := n.runs, false
-	for at := runs[0].to; at < len(n.Data) && r.affords(p.To); {
+	for at := runs[0].to; at < len(n.Data) && r.affords(); {
 		if last := runs[len(runs)-1]; at == last.to && n.Data[at] == endByte {
 			if metEnd = true; slices.Contains(ends, int64(at)) {
 				n.runs = fitRuns(n, runs)
@@ -209,8 +209,8 @@ func (r *streamReader) mendTornNodes() {
 			torn: true, intact: n.intact, pastBreak: p.pastBreak, runs: n.runs,
 		}
 		for e := range n.entries {
-			if p.last = e.ID; !p.take(e) {
-				p.live, p.intact = 0, false
+			if p.last = e.ID; !p.take(e) || p.base == (rdb.StreamID{}) { // which no node has
+				p.drop()
 				break
 			}
 		}

@@ -175,7 +175,7 @@ func (w *streamWriter) writeEnd() {
 	if t.end > 0 {
 		w.use(t.end, t.end)
 	}
-	if t.end > 0 && t.unsure {
-		w.doubt("zeros run on from its end, so groups or producers may be missing")
+	if t.end > 0 && (t.unsure || w.overruns(t.end)) {
+		w.doubt("the damage may reach into its end, so groups or producers may be missing")
 	}
 }

@@ -1,0 +1,78 @@
+package salvage
+
+import (
+	"bytes"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/redis/go-redis/v9"
+
+	"github.com/zltool/zltool/internal/dev/testenv"
+)
+
+func TestStreamKeepsGroupsThroughDamage(t *testing.T) {
+	t.Parallel()
+	testenv.EachServer(t, func(t *testing.T, server testenv.Server) {
+		const pending, inOnePage = 1200, page/pendingSize + 4
+		r, rng := server.Start(t), rand.New(rand.NewPCG(4, 4))
+		s := streamShape{id: clockID, fields: shortFields, pending: pending}.sample(t, r, pending)
+		mail, search := bytes.Index(s.value, []byte("\x04mail")), bytes.Index(s.value, []byte("\x06search"))
+		worker := bytes.Index(s.value, []byte("\x08worker-1"))
+		for name, c := range map[string]struct {
+			at, groups, pending int
+			// ownerless says that some entries go to lost+found.
+			ownerless bool
+			loss      string
+		}{
+			"in the pending list":        {mail + 5000, 3, 2*pending - inOnePage, false, "pending entries of the group mail"},
+			"in the last pending list":   {search + 5000, 3, 2*pending - inOnePage, false, "pending entries of the group search"},
+			"in a consumer's ids":        {worker + 200, 3, 2 * pending, false, ""},
+			"over a consumer's name":     {worker - 200, 3, 2 * pending, true, "1 consumer of the group mail"},
+			"over the next group's name": {search - 2000, 2, pending, false, "1 group"},
+			"over the state":             {mail - 2000, 2, pending, false, "at least 1 group"},
+			"up to the first group":      {mail - page, 3, 2 * pending, false, "its last id"},
+		} {
+			for _, damage := range lostBlocks {
+				data := damage.apply(rng, s.value, c.at)
+				got := s.try(t, r, data)
+				all := len(got.owners)
+				maps.DeleteFunc(got.owners, func(_, owner string) bool { return owner == foundConsumer })
+				groups, wrongGroups := compare(got.groups, s.groups)
+				kept, wrongPending := compare(got.pending, s.pending)
+				_, wrongOwners := compare(got.owners, s.owners)
+				losses := strings.Join(got.own.Losses, "; ")
+				if groups != c.groups || kept < c.pending || wrongGroups+wrongPending+wrongOwners+got.wrong > 0 || got.To != int64(len(data)) ||
+					c.ownerless != (len(got.owners) < all) || !strings.Contains(losses, c.loss) || (c.loss == "") != (losses == "") {
+					t.Errorf("%s %s: %d groups, %d pending, wrong %d/%d/%d, %+v", damage.name, name, groups, kept, wrongGroups, wrongPending, wrongOwners, got.Result)
+				}
+			}
+		}
+		// Whatever is hit, the server takes the result and no group is made up.
+		for range testenv.Rounds(10) {
+			at, damage := rng.IntN(len(s.value)), slices.Concat(lostBlocks, []streamDamage{repeatedBlock, staleBlock})[rng.IntN(5)]
+			for name := range s.try(t, r, damage.apply(rng, s.value, at)).groups {
+				if s.groups[name] == "" {
+					t.Errorf("%s at %d: the group %q", damage.name, at, name)
+				}
+			}
+		}
+	})
+}
+
+func TestStreamGroupCatchesUpPastLostEntries(t *testing.T) {
+	t.Parallel()
+	testenv.EachServer(t, func(t *testing.T, server testenv.Server) {
+		r := server.Start(t)
+		s := streamShapes[0].sample(t, r, 1500)
+		got := s.try(t, r, zeroedBlock.apply(nil, s.value, 150))
+		// Some of its pending entries are among the lost.
+		testenv.Must(r.Send("XREADGROUP", "GROUP", "mail", "worker-0", "STREAMS", "restored", "0").Result())
+		read := testenv.Must(r.XReadGroup(t.Context(), &redis.XReadGroupArgs{Group: "mail", Consumer: "new", Streams: []string{"restored", ">"}, Block: -1}).Result())[0].Messages
+		if group := testenv.Must(r.XInfoGroups(t.Context(), "restored").Result())[0]; len(read) < got.right-20 || group.Lag != 0 {
+			t.Errorf("it read %d of %d, and is %+v", len(read), got.right, group)
+		}
+	})
+}
