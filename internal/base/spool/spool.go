@@ -35,6 +35,10 @@ func (s *Spool) Write(p []byte) (int, error) {
 // Offer is Write for a caller that can do without: after an error, the Spool is as it was.
 func (s *Spool) Offer(p []byte) error {
 	if len(s.buf)+len(p) <= InMemory {
+		// Growing by steps would touch several times the memory, and unused room is never touched.
+		if n := len(s.buf) + len(p); n > cap(s.buf) && n > InMemory/16 {
+			s.buf = append(make([]byte, 0, InMemory), s.buf...)
+		}
 		s.buf = append(s.buf, p...)
 		return nil
 	}

@@ -19,7 +19,7 @@ func (d *dumper) printRest(found *walk.Result) error {
 		d.watch.Restart()
 		d.progress.close()
 		d.start()
-	} else if d.open && d.key.kind != list {
+	} else if d.outlet.holdsKey {
 		d.dropKey()
 	}
 	d.reader = rdb.EntryReader{} // templates come again
@@ -32,7 +32,7 @@ func (d *dumper) printRest(found *walk.Result) error {
 	return nil
 }
 
-// dropKey takes back what was printed of the open key, if that can be done.
+// dropKey takes back what was printed of the key that is held, unless there is no room for its last bytes.
 func (d *dumper) dropKey() {
 	if d.holding {
 		d.release(false)

@@ -40,7 +40,7 @@ func Run(w io.Writer, in *input.Stream, opts Options) (Outcome, error) {
 		return Outcome{}, err
 	}
 	d := &dumper{opts: opts, rules: rules, selector: opts.Selector, outlet: outlet{w: w, rewind: opts.Rewind}}
-	d.watch = rescue.NewWatch(in, opts.Rescue, opts.Walk, opts.Selector, true)
+	d.watch = rescue.NewWatch(in, opts.Rescue, rescue.Reader{Walk: opts.Walk, Selector: opts.Selector, ResumesLists: true})
 	d.start()
 	defer d.close()
 	result, err := walk.Snapshot(in, opts.Walk, func() walk.Visitor {

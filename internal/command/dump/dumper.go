@@ -85,8 +85,8 @@ func (d *dumper) part(b *walk.Batch, s *step, body []byte) {
 	k, r := &d.key, &b.Records[s.record]
 	if k.Name = b.Key(r); r.First {
 		d.openKey(b, r, r.Offset)
-		// A table can be out of step long before a fault shows. A list's nodes prove themselves.
-		if !r.Last && k.kind != list && (d.outlet.rewind == nil || !d.watch.Rereads()) && d.out.flush() == nil {
+		// Damage may yet show in it, unless the whole dump can then start again.
+		if !r.Last && !rescue.Resumable(&b.Batch, r) && (d.outlet.rewind == nil || !d.watch.Rereads()) && d.out.flush() == nil {
 			d.out.fail(d.outlet.holdKey())
 		}
 		d.begin(b, r)

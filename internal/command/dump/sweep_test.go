@@ -2,7 +2,6 @@ package dump_test
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -84,41 +83,9 @@ func TestDumpHasWhatRepairKeeps(t *testing.T) {
 	}
 }
 
-// longFile has values that span batches, far enough in that output is under way and a pipe's start is gone.
-func longFile(rng *rand.Rand) (file []byte, spans map[string][2]int) {
-	word := func() string { return fmt.Sprintf("%016x%016x", rng.Uint64(), rng.Uint64()) }
-	var nodes, fields []string
-	for n := range 200 {
-		nodes = append(nodes, Listpack(Numbered(fmt.Sprint("job-", n, "-", word()), 70)...))
-	}
-	for _, name := range Numbered("field:", 12_000) {
-		fields = append(fields, name, word())
-	}
-	small := func(prefix string, n int) (records []string) {
-		for i, key := range Numbered(prefix, n) {
-			records = append(records, []string{"\x00" + Str(key, strings.Repeat(word(), 30)), List(key, Listpack(word(), word()))}[i%2])
-		}
-		return records
-	}
-	parts := []struct {
-		name    string
-		records []string
-	}{
-		{"", small("user:1", 3000)}, {"list", []string{List("jobs", nodes...)}}, {"keys", small("user:2", 300)},
-		{"hash", []string{"\x04" + Str("table") + Len(len(fields)/2) + Str(fields...)}}, {"end", small("user:3", 300)},
-	}
-	body, spans := "\xFE\x03\xFB"+Len(3602)+Len(0), map[string][2]int{}
-	for _, p := range parts {
-		from := len("REDIS0011") + len(body)
-		body += strings.Join(p.records, "")
-		spans[p.name] = [2]int{from, len("REDIS0011") + len(body)}
-	}
-	return Snapshot("REDIS0011", body), spans
-}
-
 func TestDumpHasWhatRepairKeepsOnceOutputIsUnderWay(t *testing.T) {
 	t.Parallel()
-	whole, spans := longFile(Seeded(1))
+	whole, spans := LongFile(Seeded(1))
 	for i, place := range []string{"list", "keys", "hash", "end"} {
 		t.Run(place, func(t *testing.T) {
 			t.Parallel()

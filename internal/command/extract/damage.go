@@ -45,7 +45,7 @@ func (x *extractor) isNew(b *rdb.Batch, n value.Node) bool {
 // extractRest goes on with what a repair keeps. Payloads take the place of the
 // input's from the damage on, while nodes go beside them.
 func (x *extractor) extractRest(found *walk.Result) error {
-	if x.opts.As != Dump && x.opts.Single && x.report.count > 0 {
+	if x.watch.ReadsOn && x.opts.Single && x.report.count > 0 {
 		return nil
 	}
 	if !x.queue.drained && !x.written.lacks && x.watch.CanRestart() {
@@ -56,8 +56,7 @@ func (x *extractor) extractRest(found *walk.Result) error {
 	x.payload.Close()
 	x.payload = payload.Builder{} // templates come again
 	return x.watch.Rest(found, func(b *walk.Batch, record int, key *rescue.Key) error {
-		if x.rescued = key; key != nil && key.AsFound && x.opts.As != Dump {
-			x.picks(&b.Batch, &b.Records[record]) // it is saved, but the selector has forgotten it
+		if x.rescued = key; key != nil && key.AsFound && x.watch.ReadsOn {
 			return nil
 		}
 		return x.take(b, record)

@@ -74,7 +74,10 @@ type key struct {
 // keeps, or the nodes as they are and beside them those that only a repair has.
 func Run(in *input.Stream, opts Options) (*Report, error) {
 	x := &extractor{opts: opts, report: Report{Files: []File{}, listAll: opts.ListAll}}
-	x.watch = rescue.NewWatch(in, opts.Rescue, opts.Walk, opts.Selector, opts.As != Dump && !opts.Selector.Measures())
+	byNode := opts.As != Dump
+	x.watch = rescue.NewWatch(in, opts.Rescue, rescue.Reader{
+		Walk: opts.Walk, Selector: opts.Selector, ResumesLists: byNode && !opts.Selector.Measures(), ReadsOn: byNode,
+	})
 	defer x.close()
 	result, err := walk.Snapshot(in, opts.Walk, walk.InOrder(x.commit).New)
 	if err == nil && x.watch.Needed(result) {
@@ -104,7 +107,7 @@ func (x *extractor) picks(b *rdb.Batch, r *rdb.Record) bool {
 }
 
 func (x *extractor) commit(b *walk.Batch) error {
-	if !x.watch.Admits(b) && x.opts.As == Dump {
+	if !x.watch.Admits(b) && !x.watch.ReadsOn {
 		return nil
 	}
 	for i := range b.Records {

@@ -73,7 +73,7 @@ func (a *account) conclude(h *handover) {
 		switch last := h.at.last; {
 		case last != nil && last.DB == name.DB && slices.Equal(last.Key, name.Key):
 			a.doubted.add(last)
-		case h.picked.PicksDB(name.DB) && h.picked.PicksName(name.Key):
+		case h.Selector.PicksDB(name.DB) && h.Selector.PicksName(name.Key):
 			a.dropped.add(&name)
 		}
 	}
@@ -105,7 +105,7 @@ func (w *Watch) Remarks(given string) (all []string) {
 		all = append(all, fmt.Sprintf("the changed byte at offset %d had gone by before it showed, so a key may be %s with it%sit comes out right", a.passedFlip.Offset, given, advice))
 	}
 	say(a.doubted.count > 0, given+" before the damage showed, and not marked, but in doubt: "+a.doubted.String())
-	say(a.dropped.count > 0, "left out, as too damaged: "+a.dropped.String())
+	say(a.dropped.count > 0 && !w.ReadsOn, "left out, as too damaged: "+a.dropped.String())
 	say(a.given > 0, given+" under "+Prefix+", for a name that is lost or in doubt: "+text.Count(a.given, "key"))
 	say(a.hidden > 0, "not selected: "+text.Count(a.hidden, "key")+" under "+Prefix+", for a name that is lost or in doubt; --type all --match '"+Prefix+"*' selects such keys")
 	return all

@@ -48,7 +48,9 @@ func (w *Watch) Rest(found *walk.Result, take Taker) error {
 	if err != nil {
 		return err
 	}
-	w.picked.Forget(w.at.next)
+	if !w.ReadsOn {
+		w.Selector.Forget(w.at.next)
+	}
 	// What is left of a pipe would only look cut.
 	if h.verdict.LeftAlone = found.Has(finding.CodeLimit) || found.Has(finding.CodeUnreadable); !h.verdict.LeftAlone {
 		h.verdict, w.account.failure = w.opts.Repair(&w.repaired, source, h.note)
@@ -94,7 +96,7 @@ func (h *handover) read(source Source) error {
 		return err
 	}
 	defer func() { _ = in.Close() }()
-	opts := h.walk
+	opts := h.Walk
 	opts.AllowDuplicates = true
 	again, err := walk.Reader(in, in.Size, opts, walk.InOrder(h.commit).New)
 	if err == nil && !h.verdict.LeftAlone && again.Has(finding.CodeUnreadable) {
@@ -126,7 +128,7 @@ func (h *handover) part(b *walk.Batch, record int) error {
 	}
 	if h.had {
 		changed := h.flip != nil && r.Offset <= h.flip.Offset-h.shift && h.flip.Offset-h.shift < r.End && len(h.offsets) == 0
-		if (changed || r.Last && k.Damaged) && k.Offset >= h.firstReal && h.picked.Picks(&b.Batch, r) {
+		if (changed || r.Last && k.Damaged) && k.Offset >= h.firstReal && h.Selector.Picks(&b.Batch, r) {
 			h.account.tooLate(nameOf(&b.Batch, r), changed)
 		}
 		return nil

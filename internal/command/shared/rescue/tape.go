@@ -36,7 +36,7 @@ type tape struct {
 }
 
 func newTape(in *input.Stream) *tape {
-	t, size := &tape{}, in.Size
+	t, size := &tape{start: make([]byte, 0, startSize)}, in.Size
 	in.Filter(func(r io.Reader) io.Reader { t.in = r; return t })
 	in.Size = size
 	return t

@@ -13,14 +13,27 @@ import (
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
+// A Reader says how a command reads.
+type Reader struct {
+	Walk     walk.Options
+	Selector *selector.Selector
+	// ResumesLists says that it gives out a list's nodes as they come, and can go on with one that is [Resumable].
+	ResumesLists bool
+	// ReadsOn says that it also gives out what is damaged, so that a repair only adds to that.
+	ReadsOn bool
+}
+
+// Resumable reports, of a key's first part, whether the rest can be given out without it.
+// A list's nodes prove themselves, while a table can be out of step long before a fault shows.
+func Resumable(b *rdb.Batch, r *rdb.Record) bool {
+	return r.Kind == rdb.KindKey && r.Type.IsList() && !value.HasKeyMetadata(b, r)
+}
+
 // A Watch follows one walk. Close it when done.
 type Watch struct {
-	opts   Options
-	walk   walk.Options
-	picked *selector.Selector
-	in     *input.Stream
-	// resumesLists says that the command gives out a list's nodes as they come, and can go on from there.
-	resumesLists bool
+	Reader
+	opts Options
+	in   *input.Stream
 
 	off     bool // damage is read as it is
 	stopped atomic.Bool
@@ -43,8 +56,8 @@ type place struct {
 }
 
 // NewWatch returns a Watch of an input that has not been read yet.
-func NewWatch(in *input.Stream, opts Options, walking walk.Options, picked *selector.Selector, resumesLists bool) *Watch {
-	w := &Watch{opts: opts, walk: walking, picked: picked, in: in, resumesLists: resumesLists, off: opts.Repair == nil}
+func NewWatch(in *input.Stream, opts Options, reader Reader) *Watch {
+	w := &Watch{Reader: reader, opts: opts, in: in, off: opts.Repair == nil}
 	if !w.off && opts.Reopen == nil {
 		w.tape = newTape(in)
 	}
@@ -110,15 +123,14 @@ func (w *Watch) hasRoom(b *walk.Batch) bool {
 func (w *Watch) advance(b *walk.Batch) {
 	r, at := &b.Records[len(b.Records)-1], &w.at
 	if r.First {
-		*at = place{next: r.Offset}
+		*at = place{next: r.Offset, begun: w.ResumesLists && Resumable(&b.Batch, r)}
 	}
-	at.begun = !r.Last && w.resumesLists && r.Kind == rdb.KindKey && r.Type.IsList()
-	if at.begun {
+	if at.begun = at.begun && !r.Last; at.begun {
 		at.elements, at.nodes = at.elements+value.Length(&b.Batch, r), at.nodes+int64(len(b.Items(r)))
 	}
 	if r.Last {
 		// A wrong length may have run over keys, which then start within this record.
-		if at.next++; w.picked.Picks(&b.Batch, r) {
+		if at.next++; w.Selector.Picks(&b.Batch, r) {
 			at.last = nameOf(&b.Batch, r)
 		}
 	}
