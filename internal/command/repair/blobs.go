@@ -2,10 +2,12 @@ package repair
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
 
+	"github.com/zltool/zltool/internal/base/spool"
 	"github.com/zltool/zltool/internal/command/shared/blob"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
@@ -114,7 +116,15 @@ func mendPayload(payload []byte, report *Report, opts Options) []byte {
 	s := newSalvager(found, formatFor(found.Header, found.Seen, found.Opcodes), report, opts)
 	defer s.body.Close()
 	s.out, s.payload = rdb.NewDumpWriter(&out, s.header), true
-	_, err := walk.Payload(payload, opts.Walk, walk.InOrder(s.commit).New)
+	var saved spool.Spool
+	defer saved.Close()
+	var err error
+	if s.saved = &saved; found.Status() != finding.OK {
+		payload, err = s.patchPayload(payload)
+	}
+	if err == nil {
+		_, err = walk.Payload(payload, opts.Walk, walk.InOrder(s.commit).New)
+	}
 	if err == nil {
 		err = s.out.Close()
 	}
@@ -124,4 +134,33 @@ func mendPayload(payload []byte, report *Report, opts Options) []byte {
 	}
 	s.conclude()
 	return out.Bytes()
+}
+
+// patchPayload saves the members of a damaged value, and returns a payload with a stub in their place.
+func (s *salvager) patchPayload(payload []byte) ([]byte, error) {
+	const footer = 10
+	var first *rdb.Record
+	_, err := walk.Payload(payload, s.opts.Walk, walk.InOrder(func(b *walk.Batch) error {
+		if first == nil && len(b.Records) > 0 {
+			first = new(b.Records[0])
+		}
+		return nil
+	}).New)
+	if err != nil || first == nil || first.Kind != rdb.KindKey || !salvage.Takes(first.Type) {
+		return payload, err
+	}
+	in := salvage.NewInput(bytes.NewReader(payload[:len(payload)-footer]), s.header)
+	defer in.Close()
+	in.Payload, in.MaxString = true, cmp.Or(s.opts.Walk.MaxString, in.MaxString)
+	result, damaged := (&salvage.Salvager{In: in, Out: s.saved, Spelling: s.spelling}).Value(first.Type, first.ValueOffset)
+	p := patch{result, site{typ: first.Type, typeOffset: first.TypeOffset, valueOffset: first.ValueOffset}}
+	if !damaged || p.own() == nil {
+		return payload, in.Err()
+	}
+	p.Values, s.types = p.Values[:1], map[rdb.Type]bool{p.own().Type: true}
+	s.patches = patches{p}
+	for _, skipped := range append(p.Skipped, rdb.Stretch{From: p.To, To: int64(len(payload) - footer)}) {
+		s.report.skip(skipped.From, skipped.To)
+	}
+	return blob.Seal(append(bytes.Clone(payload[:first.TypeOffset]), byte(rdb.TypeString), 0), s.header), in.Err()
 }

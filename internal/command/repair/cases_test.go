@@ -37,11 +37,12 @@ func TestKnownFaultsAreRepairedTruthfully(t *testing.T) {
 		keys int
 		says string
 	}{
-		"set-overrun.rdb":               {50, "lacks at least 1."},
+		"set-overrun.rdb":               {51, "kept "},
 		"head-lost.rdb":                 {50, "The start of the file is lost"},
 		"inner-snapshot.rdb":            {300, "stored as a value"},
 		"no-checksum-block-missing.rdb": {936, "1000 keys"},
-		"hash-with-expiry-hole.rdb":     {50, "a field of the damaged hash"},
+		"hash-with-expiry-hole.rdb":     {51, "kept "},
+		"large-set-burst.rdb":           {21, "kept 2996 members; lost 4 of its 3000"},
 		"replica.rdb":                   {90, "repl-id and repl-offset are left out"},
 	} {
 		t.Run(name, func(t *testing.T) {

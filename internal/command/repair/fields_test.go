@@ -10,6 +10,9 @@ import (
 	. "github.com/zltool/zltool/internal/dev/testenv"
 )
 
+// big stands for the large value among the names that are wanted.
+var big = []string{"\x00" + Str("big", "")}
+
 // expiringHash is a hash of type 24, in which each field's expiry is as given.
 func expiringHash(prefix string, n int, expiry func(i int) int) []string {
 	record := []byte("\x18" + Str("big") + U64(1<<42) + Len(n))
@@ -31,11 +34,11 @@ func TestFieldsOfAHashWithExpiryAreNoKeys(t *testing.T) {
 		for _, prefix := range []string{"field:", "user:1000"} {
 			t.Run(name+" as "+prefix, func(t *testing.T) {
 				whole := counted("REDIS0012", 301, expiringHash(prefix, 5000, expiry), users)
-				wantNames(t, Changed(whole, 4096, make([]byte, 4096)...), users)
+				wantNames(t, Changed(whole, 4096, make([]byte, 4096)...), users, big)
 				if prefix == "field:" {
 					// Whole fields are missing, so the hash takes keys in their place.
 					from, to := bytes.Index(whole, []byte("field:1000")), bytes.Index(whole, []byte("field:1100"))
-					wantNames(t, slices.Concat(whole[:from], whole[to:]), users)
+					wantNames(t, slices.Concat(whole[:from], whole[to:]), users, big)
 				}
 			})
 		}
@@ -86,7 +89,7 @@ func TestValkeysFieldsAreNoKeys(t *testing.T) {
 		hash += Str(field, "value") + U64([]uint64{1 << 42, ^uint64(0)}[i%2])
 	}
 	users := stringKeys("user:", 50)
-	if r := wantNames(t, Changed(counted("VALKEY080", 51, []string{hash}, users), 4096, make([]byte, 4096)...), users); r.KeysKept > len(users)+2 {
+	if r := wantNames(t, Changed(counted("VALKEY080", 51, []string{hash}, users), 4096, make([]byte, 4096)...), users, big); r.KeysKept > len(users)+2 {
 		t.Errorf("%d keys are kept", r.KeysKept)
 	}
 }

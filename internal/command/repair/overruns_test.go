@@ -49,7 +49,11 @@ func TestKeysComeBackHoweverFarAnOverrunGoes(t *testing.T) {
 			"a count":  "\x02" + Str("big") + Len(claim) + Str(Numbered("member:", 20_000)...),
 		} {
 			t.Run(fmt.Sprint(name, " over values of ", size), func(t *testing.T) {
-				wantNames(t, counted("REDIS0010", len(keys)+1, []string{record}, keys), keys)
+				want := keys
+				if name == "a count" {
+					want = slices.Concat(keys, big)
+				}
+				wantNames(t, counted("REDIS0010", len(keys)+1, []string{record}, keys), want)
 			})
 		}
 	}
@@ -61,12 +65,12 @@ func TestAFewSwallowedKeysComeBack(t *testing.T) {
 	for extra := 1; extra <= 12; extra++ {
 		// With three too many, the set ends where a key does, and nothing shows it.
 		if extra != 3 {
-			wantNames(t, counted("REDIS0010", 101, []string{"\x02" + Str("big") + Len(300+extra) + members}, users), users)
+			wantNames(t, counted("REDIS0010", 101, []string{"\x02" + Str("big") + Len(300+extra) + members}, users), users, big)
 		}
 	}
 	// More damage ends the swallowed keys before the set's own fault shows.
 	set, spliced := []string{"\x02" + Str("big") + Len(9000) + members}, []string{"\x00" + Str("user:torn") + Len(500)}
-	wantNames(t, counted("REDIS0010", 101, set, users[:50], []string{"\x3F"}, users[50:]), users)
+	wantNames(t, counted("REDIS0010", 101, set, users[:50], []string{"\x3F"}, users[50:]), users, big)
 	r := Repair(t, spoiled(counted("REDIS0010", 101, set, users[:20], spliced, users[20:])))
 	if got := storedKeys(r.Output); got["user:20"] != users[20] {
 		t.Errorf("the key that a second overrun starts in is %q", got["user:20"])

@@ -26,6 +26,9 @@ type reading struct {
 	watchesKeys bool
 	runs        *runs
 	overruns    overruns
+	sites       sites
+	tried       map[site]bool
+	patches     patches
 }
 
 // read passes the bytes of this reading to use.
@@ -42,6 +45,9 @@ func (r *reading) read(use func(in io.Reader, size int64) error) error {
 	if r.limit > 0 {
 		stream, size = io.LimitReader(stream, r.limit), r.limit
 	}
+	if len(r.patches) > 0 {
+		stream = r.patches.apply(stream)
+	}
 	return use(stream, size)
 }
 
@@ -57,7 +63,11 @@ func (r *reading) mend(in io.Reader) io.Reader {
 
 func (r *reading) firstPass(opts walk.Options) error {
 	r.taken, r.inner = map[string]bool{}, innerSnapshots{}
-	r.runs, r.overruns = newRuns(), overruns{}
+	var fields census
+	if len(r.patches) > 0 {
+		fields = r.runs.fields
+	}
+	r.runs, r.overruns, r.sites = newRuns(r.patches, fields), overruns{}, sites{}
 	visitor := walk.InOrder(func(b *walk.Batch) error {
 		for i := range b.Records {
 			r.inner.observe(&b.Batch, &b.Records[i])
@@ -65,6 +75,7 @@ func (r *reading) firstPass(opts walk.Options) error {
 				faults := b.FaultsOf(i)
 				r.runs.observe(b, &b.Records[i], faults)
 				r.overruns.observe(b, &b.Records[i], faults)
+				r.sites.observe(b, &b.Records[i], faults)
 			}
 			if key := b.Key(&b.Records[i]); bytes.HasPrefix(key, []byte(lostAndFound)) && len(r.taken) < maxListed {
 				r.taken[string(key)] = true
@@ -75,8 +86,11 @@ func (r *reading) firstPass(opts walk.Options) error {
 	return r.read(func(in io.Reader, size int64) (err error) {
 		if stream, ok := in.(*input.Stream); ok {
 			r.Result, err = walk.Snapshot(stream, opts, visitor.New)
-		} else {
-			r.Result, err = walk.Reader(in, size, opts, visitor.New)
+			return err
+		}
+		before := r.Result
+		if r.Result, err = walk.Reader(in, size, opts, visitor.New); err == nil && len(r.patches) > 0 {
+			r.keepVerdict(before)
 		}
 		return err
 	})

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 
-	"github.com/zltool/zltool/internal/command/shared/blob"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/value"
@@ -23,11 +22,14 @@ type record struct {
 	empty      bool // so a server drops it, and its name stays free
 	inner      bool // of a snapshot that was stored as a value
 	damaged    bool
+	refused    bool     // for what stands before its value
 	problem    string   // why it cannot be kept
 	doubts     []string // why it may be wrong
 	mends      []string
 	list       listState
 	recount    value.Recount
+	patch      *patch // that stands for its value
+	partial    Change // what a value that is no list lacks
 }
 
 const (
@@ -63,10 +65,15 @@ func (s *salvager) begin(b *rdb.Batch, r *rdb.Record) {
 			rec.problem = "its attributes are damaged"
 		}
 	}
+	rec.refused = rec.problem != ""
 }
 
 // isDamage leaves out a stream's empty node, which servers write themselves.
 func isDamage(f value.Fault) bool { return f.IsError() && f.Code != finding.CodeEmptyStreamNode }
+
+func isMiscount(f value.Fault) bool {
+	return f.Code == finding.CodeStreamLength || f.Code == finding.CodeEmptyStreamNode
+}
 
 var zeroedSector = make([]byte, value.ZeroedSector)
 
@@ -77,13 +84,13 @@ func (s *salvager) judge(b *rdb.Batch, r *rdb.Record, faults []value.Fault) {
 		switch {
 		case f.Code == finding.CodeEmptyList || f.Code == finding.CodeEmptyValue:
 			rec.empty = true
-		case f.Code == finding.CodeStreamLength || f.Code == finding.CodeEmptyStreamNode: // addStream mends it
+		case isMiscount(f): // addStream mends it
 		case f.Severity != finding.Error || r.Type.IsList() || rec.problem != "":
 		case *f.Offset >= r.ValueOffset || r.Kind == rdb.KindOpcode:
 			rec.problem = f.Message
 		}
 	}
-	if r.BeforeGap && !r.Broken {
+	if r.BeforeGap && !r.Broken && s.patches.of(r) == nil {
 		rec.doubt(beforeGap)
 	}
 	if r.AfterGap {
@@ -108,19 +115,19 @@ func (rec *record) doubt(why string) {
 
 func (s *salvager) write(p []byte) { _, _ = s.body.Write(p) } // finish reports an error
 
-// addValue copies a part of anything but a list. Such a value is kept whole or
-// not at all.
+// addValue copies a part of anything but a list, which no patch stands for.
 func (s *salvager) addValue(b *rdb.Batch, r *rdb.Record) {
 	rec, items := &s.record, b.Items(r)
-	switch {
-	case r.Broken:
+	if r.Broken || s.patches.touch(r.Offset, r.End) {
 		rec.problem = "its value runs into the damage"
+	}
+	switch {
 	case rec.problem == "" && r.Kind == rdb.KindKey && value.NeedsRecount(r.Type):
 		s.addStream(b, r)
 	case rec.problem == "":
 		s.write(b.Span(max(r.Offset, r.ValueOffset), r.End))
-	case r.First && r.Kind == rdb.KindKey && len(items) == 1 && !items[0].Sound() && items[0].End() == r.End:
-		s.rebuildValue(b, r, &items[0])
+	case r.First && r.Kind == rdb.KindKey && len(items) == 1 && salvage.IsPacked(r.Type) && !rec.refused:
+		s.addPacked(b, r)
 	}
 }
 
@@ -135,52 +142,44 @@ func (s *salvager) addStream(b *rdb.Batch, r *rdb.Record) {
 	}
 }
 
-// rebuildValue mends a hash, set or sorted set that is one blob.
-func (s *salvager) rebuildValue(b *rdb.Batch, r *rdb.Record, it *rdb.Item) {
-	if it.Role != rdb.RoleZiplist && it.Role != rdb.RoleListpack || finding.IsLZF(b.Fault(it).Code) {
-		return
-	}
-	left := salvage.Wreck{Data: b.Bytes(it), Ziplist: it.Role == rdb.RoleZiplist}.Salvage()
-	if !left.Whole || left.Doubt != "" {
-		return
-	}
-	value := append([]byte{byte(r.Type)}, b.Span(r.ValueOffset, it.Offset)...)
-	value = rdb.AppendString(value, salvage.Encode(left.Ziplist, left.Values(), s.spelling), it.Compressed())
-	if result, _ := walk.Payload(blob.Seal(value, s.header), s.opts.Walk, nil); result.Status() == finding.OK {
-		s.write(value[1:])
-		s.record.mends, s.record.problem = []string{"rebuilt from its entries (" + s.record.problem + ")"}, ""
-	}
-}
-
 func (s *salvager) finish(last *rdb.Record) error {
-	defer s.body.Reset()
 	rec := &s.record
 	// A record that lost bytes can take the next one's expiry to make up for them.
 	s.afterDamage = rec.damaged && len(rec.mends) == 0 && s.found.Checksum != rdb.ChecksumOK
-	if rec.damaged || last.Broken {
+	if rec.damaged && rec.patch == nil || last.Broken {
 		s.noteDamage(rec.Offset, last.End)
 	}
 	if rec.Kind == rdb.KindOpcode {
+		defer s.body.Reset()
 		return s.finishOpcode(last)
 	}
 	if !rec.inner {
 		s.databases.count(rec, last.End)
 	}
-	prefix := rec.recount.NodeCount()
-	change := Change{}
+	prefix, change := rec.recount.NodeCount(), rec.partial
 	switch {
-	case rec.Type.IsList():
+	case rec.Type.IsList() && rec.patch == nil:
 		prefix, change = s.finishList()
 	case s.badTemplates && value.RefersToTemplate(rec.Type):
 		rec.problem = "a hash template is damaged"
 	case rec.Type == rdb.TypeModule2 && last.BeforeGap:
 		rec.problem = "it may hold wrong bytes, which a module could refuse the whole file for"
 	}
+	if rec.patch != nil {
+		return s.settle(prefix, change, rec.patch.To)
+	}
+	return s.settle(prefix, change, last.End)
+}
+
+// settle writes the open key, which ends at an offset, or says why it is left out.
+func (s *salvager) settle(prefix []byte, change Change, end int64) error {
+	defer s.body.Reset()
+	rec := &s.record
 	if rec.problem == "" && s.payload && (rec.nameless || s.report.KeysKept > 0) {
 		rec.problem = "intact nodes follow the damage, but a payload has no room for a second list"
 	}
 	if rec.problem != "" {
-		s.drop(last)
+		s.drop(end)
 		return nil
 	}
 	s.rename()
@@ -205,13 +204,13 @@ func (s *salvager) change(c Change) {
 	s.report.add(c)
 }
 
-func (s *salvager) drop(last *rdb.Record) {
+func (s *salvager) drop(end int64) {
 	rec := &s.record
 	if rec.nameless {
 		rec.key = rec.lostName()
 	}
 	s.change(Change{Action: Dropped, Message: rec.Type.Kind() + " left out: " + rec.problem})
-	s.report.skip(max(rec.Offset, s.report.skippedTo()), last.End)
+	s.report.skip(max(rec.Offset, s.report.skippedTo()), end)
 }
 
 // describe reports on a key that is kept.

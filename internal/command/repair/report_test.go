@@ -64,7 +64,7 @@ func TestAValueIsJudgedThoughItsNameIsBad(t *testing.T) {
 	t.Parallel()
 	const badLZF = "\xC3\x03\x09\xE0\x00\x50"
 	r := Repair(t, Snapshot("REDIS0010", "\x02"+badLZF+Len(2)+Str("twice", "twice"), List("l", Listpack("x"))))
-	if r.KeysKept != 1 || !says(r, "appears twice") {
+	if r.KeysKept != 2 || !says(r, "came twice") || !says(r, "its name is damaged") {
 		t.Errorf("%d keys are kept: %+v", r.KeysKept, r.Changes)
 	}
 }

@@ -63,6 +63,7 @@ type declaration struct {
 
 // runs is what the first pass learns of the keys around damage.
 type runs struct {
+	patches patches
 	all     []run
 	sighted int
 	open    sighting
@@ -82,8 +83,10 @@ type runs struct {
 	islanders map[fingerprint.Print]bool
 }
 
-func newRuns() *runs {
+// newRuns starts a pass. fields are those of the hashes that the patches hide.
+func newRuns(patched patches, fields census) *runs {
 	return &runs{
+		patches: patched, fields: fields,
 		all: make([]run, 1), families: families{},
 		found: map[int32]int64{}, types: map[rdb.Type]int64{},
 		opcodes: map[rdb.Opcode]bool{}, islanders: map[fingerprint.Print]bool{},
@@ -130,6 +133,7 @@ func (rs *runs) observe(b *walk.Batch, r *rdb.Record, faults []value.Fault) {
 	case rdb.KindOrphan:
 		rs.types[r.Type]++
 	case rdb.KindOpcode:
+		rs.filler(r)
 		rs.opcode(r, damaged)
 	case rdb.KindKey:
 		rs.key(b, r, damaged)
@@ -151,6 +155,21 @@ func (rs *runs) gap(b *walk.Batch, r *rdb.Record) {
 	}
 	next.searched, next.afterZeros = true, zeros
 	next.afterFields = next.afterFields || r.Type == rdb.TypeHashMetadata
+}
+
+// filler takes members with no key for damage, as it would the gap that they lay in.
+// Keys between those and a value that they may belong to are an island.
+func (rs *runs) filler(r *rdb.Record) {
+	switch p := rs.patches.from(r.Offset); {
+	case len(p) == 0:
+	case p[0].From == r.Offset && p[0].site.isGap():
+		if p[0].site.gap.Fields {
+			rs.lookBack()
+		}
+		rs.breakRun()
+	case p[0].To == r.End && len(p) > 1 && p[1].site.isGap() && p[1].From-r.End <= largestBlock:
+		rs.breakRun()
+	}
 }
 
 // lookBack notes the strings just before a gap of fields that are named like
@@ -200,6 +219,9 @@ func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
 	if r.First {
 		*k = sighting{offset: r.Offset, shape: shapeOf(b.Key(r)), db: r.DB, typ: r.Type}
 		k.plain, k.strong = r.Type == rdb.TypeString && r.TypeOffset == r.Offset, isStrong(b, r)
+		if p := rs.patches.of(r); p != nil {
+			k.typ, k.plain, k.strong, k.beforeGap = p.site.typ, false, p.provesKey(), true
+		}
 		k.astride = r.TypeOffset/sector != (r.ValueOffset-1)/sector
 		if len(run.first) < run.room || len(rs.islanders) > 0 {
 			k.print = fingerprint.Of(b.Key(r), uint64(r.DB))
@@ -214,7 +236,7 @@ func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
 	if k.damaged = k.damaged || damaged; k.end != 0 || !r.Last && !r.Broken {
 		return
 	}
-	k.end, k.beforeGap = r.End, r.BeforeGap
+	k.end, k.beforeGap = r.End, k.beforeGap || r.BeforeGap
 	rs.latest[rs.keys%len(rs.latest)] = *k
 	rs.keys++
 	rs.found[k.db]++

@@ -3,6 +3,7 @@ package repair
 import (
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/zltool/zltool/internal/base/fingerprint"
 	"github.com/zltool/zltool/internal/base/spool"
@@ -34,6 +35,11 @@ type salvager struct {
 	replication  []byte      // aux fields, held until it is known whether all the data is there
 	afterDamage  bool        // the last record was damaged
 
+	patches patches
+	passed  int          // how many of them
+	saved   *spool.Spool // their values
+	err     error        // of reading those
+
 	named   map[int32]int64 // keys that kept their names, by database
 	record  record
 	lastKey []byte // that was kept
@@ -48,18 +54,18 @@ func salvageSnapshot(w io.Writer, r *reading, report *Report, opts Options) erro
 		// Its batches are large, so they come one at a time.
 		opts.Walk.Damaged, opts.Walk.Jobs = true, 1
 	}
-	r.watchesKeys = true
-	err := r.firstPass(opts.Walk)
-	if err == nil && opts.Walk.Damaged {
-		opts.Walk, err = r.searchOverruns(opts.Walk)
-	}
-	if err != nil {
+	var saved spool.Spool
+	defer saved.Close()
+	defer func() { r.patches = nil }()
+	var err error
+	if opts.Walk, err = r.findKeys(opts.Walk, &saved); err != nil {
 		return err
 	}
 	strays := findStrays(r.runs, r.inner.spans, r.Checksum == rdb.ChecksumOK)
-	s := newSalvager(r.Result, formatFor(r.Header, strays.trustedTypes(), strays.opcodes), report, opts)
+	s := newSalvager(r.Result, formatFor(r.Header, r.patches.addTypes(strays.trustedTypes()), strays.opcodes), report, opts)
 	defer s.body.Close()
 	s.out, s.taken, s.inner, s.strays = rdb.NewWriter(w, s.header), r.taken, r.inner, *strays
+	s.patches, s.saved = r.patches, &saved
 	if r.Header.Version == 0 {
 		report.note("The header was lost. The output is " + s.header.String() + ", the oldest format that holds what was found.")
 	}
@@ -70,6 +76,9 @@ func salvageSnapshot(w io.Writer, r *reading, report *Report, opts Options) erro
 		}
 		return err
 	})
+	if err == nil {
+		err = s.passPatches(math.MaxInt64)
+	}
 	if err != nil {
 		return err
 	}
@@ -85,6 +94,22 @@ func salvageSnapshot(w io.Writer, r *reading, report *Report, opts Options) erro
 	return s.out.Close()
 }
 
+// findKeys reads the input until it knows where the keys are, and has saved the members
+// of damaged values. It returns the options that find those keys.
+func (r *reading) findKeys(opts walk.Options, saved *spool.Spool) (walk.Options, error) {
+	r.watchesKeys, r.tried = true, map[site]bool{}
+	err := r.firstPass(opts)
+	if err == nil {
+		opts, err = r.saveMembers(opts, saved)
+	}
+	if err == nil && opts.Damaged {
+		if opts, err = r.searchOverruns(opts); err == nil {
+			opts, err = r.saveMembers(opts, saved)
+		}
+	}
+	return opts, err
+}
+
 func whyNothing(report *Report) string {
 	for _, f := range report.Findings {
 		if f.Severity == finding.Error {
@@ -95,17 +120,22 @@ func whyNothing(report *Report) string {
 }
 
 func newSalvager(found *walk.Result, f format, report *Report, opts Options) *salvager {
-	s := &salvager{format: f, found: found, report: report, opts: opts, named: map[int32]int64{}}
+	s := &salvager{format: f, spelling: spellingOf(found), found: found, report: report, opts: opts, named: map[int32]int64{}}
 	s.names.Expect(uint64(found.Keys))
 	s.databases.known = found.Header.Version != 0
 	if opts.DoubtBurst && found.Has(rdb.CodeChecksum) {
 		s.burst = locateBurst(found)
 	}
+	return s
+}
+
+// spellingOf returns how the file's listpacks spell a back-length.
+func spellingOf(found *walk.Result) listpack.Spelling {
 	if found.Spellings[listpack.Compact] || !found.Spellings[listpack.Wide] && found.Header.Version != 0 &&
 		found.Writer().Spelling() == listpack.Compact {
-		s.spelling = listpack.Compact
+		return listpack.Compact
 	}
-	return s
+	return listpack.Wide
 }
 
 // conclude says what the checksum leaves open.
@@ -145,12 +175,24 @@ func (s *salvager) commit(b *walk.Batch) error {
 			continue
 		}
 		if r.First {
+			if err := s.passPatches(r.Offset); err != nil {
+				return err
+			}
+		}
+		if r.Opcode == rdb.OpAux && s.patches.touch(r.Offset, r.End) {
+			s.lastKey = nil // which the next gap does not border
+			continue
+		}
+		if r.First {
 			s.begin(&b.Batch, r)
 		}
 		s.judge(&b.Batch, r, b.FaultsOf(i))
-		if r.Type.IsList() {
+		switch p := s.patches.of(r); {
+		case p != nil:
+			s.addPatched(p)
+		case r.Type.IsList():
 			s.addNodes(&b.Batch, r)
-		} else {
+		default:
 			s.addValue(&b.Batch, r)
 		}
 		if r.Last {

@@ -37,6 +37,7 @@ type Input struct {
 
 	window   []byte
 	windowAt int64
+	batch    rdb.Batch // for the records that may follow a value
 }
 
 // NewInput reads r, whose first byte has the offset 0.

@@ -25,37 +25,70 @@ const (
 
 // EndsAt reports whether a value may end at an offset, as real records or the end
 // of the snapshot follow. It costs as much as reading some thousand members.
-func (in *Input) EndsAt(at int64) bool {
+func (in *Input) EndsAt(at int64) bool { return in.recordsAt(at) != no }
+
+// A verdict says whether records start somewhere.
+type verdict uint8
+
+const (
+	no verdict = iota
+	// likely is for a first key with a binary name and little else, as members can read so too.
+	likely
+	surely
+)
+
+func (in *Input) recordsAt(at int64) verdict {
+	const glance = 2 * longestName
 	ahead := in.Bytes(at, recordsReach)
-	if in.Payload || len(ahead) == 0 {
-		return in.Payload && len(ahead) == 0 && in.Has(at)
+	if in.Payload && len(ahead) == 0 && in.Has(at) {
+		return surely
 	}
-	if !mayStartRecord(ahead) {
-		return false
+	if in.Payload || len(ahead) == 0 || !mayStartRecord(ahead) {
+		return no
 	}
+	// A Scanner searches all that it is given after a fault, so most are turned down by a glance.
+	if worth, _, cut := in.weighRecords(ahead, glance); worth < enoughRecords && (!cut || worth == 0) {
+		return no
+	}
+	switch worth, sure, _ := in.weighRecords(ahead, recordsReach); {
+	case worth < enoughRecords:
+		return no
+	case sure:
+		return surely
+	}
+	return likely
+}
+
+// weighRecords adds up the records in the first n bytes of ahead. cut says that only their end stopped it.
+func (in *Input) weighRecords(ahead []byte, n int) (worth int, sure, cut bool) {
 	header := in.Header
 	if header.Version == 0 {
 		header = rdb.TypeArray.Since() // which has the types of every released Redis
 	}
-	ahead = ahead[:min(len(ahead), recordsReach)]
+	goesOn := len(ahead) >= n
+	ahead = ahead[:min(len(ahead), n)]
 	scanner := rdb.NewScanner(io.MultiReader(strings.NewReader(header.String()), bytes.NewReader(ahead)), rdb.Options{Size: int64(rdb.HeaderSize + len(ahead))})
 	defer scanner.Close()
-	var b rdb.Batch
-	scanner.Scan(&b)
+	b := &in.batch
+	scanner.Scan(b)
 	b.Decode()
-	worth := 0
 	for i := range b.Records {
 		r := &b.Records[i]
-		if r.Opcode == rdb.OpEOF && r.Kind == rdb.KindOpcode {
-			scanner.Scan(&b)
-			return worth > 0 || scanner.Summary().Tail != rdb.TailUnknown
+		if cause := b.Cause(r); cause != nil {
+			return worth, sure, goesOn && cause.Code == rdb.CodeTruncated
 		}
-		own := worthOf(&b, r, len(ahead) == recordsReach)
-		if worth += own; own == 0 || worth >= enoughRecords {
+		if r.Opcode == rdb.OpEOF && r.Kind == rdb.KindOpcode {
+			if scanner.Scan(b); worth == 0 && scanner.Summary().Tail == rdb.TailUnknown {
+				break
+			}
+			return enoughRecords, sure || i == 0, false
+		}
+		own := worthOf(b, r, goesOn)
+		if worth, sure = worth+own, sure || i == 0 && own > binaryKey; own == 0 || worth >= enoughRecords {
 			break
 		}
 	}
-	return worth >= enoughRecords
+	return worth, sure, false
 }
 
 // mayStartRecord spares most offsets a Scanner.
@@ -83,7 +116,9 @@ func worthOf(b *rdb.Batch, r *rdb.Record, mayBeCut bool) int {
 	switch {
 	case slices.ContainsFunc(items, func(it rdb.Item) bool { return it.Role.IsBlob() && it.Sound() }):
 		return enoughRecords
-	case len(name) == 0 || !isText(name):
+	case len(name) == 0:
+		return 0
+	case !isText(name):
 		return binaryKey
 	case len(items) >= manyItems || isCut && len(name) >= shortName:
 		return enoughRecords

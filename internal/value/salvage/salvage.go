@@ -3,6 +3,9 @@
 package salvage
 
 import (
+	"math"
+	"sort"
+
 	"github.com/zltool/zltool/internal/base/spool"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -15,6 +18,53 @@ type Salvager struct {
 	Out *spool.Spool
 	// Spelling is for the listpacks that it makes.
 	Spelling listpack.Spelling
+	// Fences are in the order of the file.
+	Fences []Fence
+
+	worked int64
+}
+
+// A Fence is the start of a key that is surely real.
+type Fence struct {
+	Offset int64
+	// Plain says that it is a string with no expiry, as are the keys after it.
+	// The fields of a hash with field expiry read as such keys.
+	Plain bool
+}
+
+// Takes reports whether [Salvager.Value] takes a type.
+func Takes(t rdb.Type) bool { return layouts[t] != nil || t.Kind() == "stream" }
+
+// Value salvages the value that starts at an offset. It reports false if it finds
+// nothing wrong with it, or cannot start on it.
+func (s *Salvager) Value(t rdb.Type, from int64) (r Result, damaged bool) {
+	if layouts[t] != nil {
+		r, damaged = s.table(t, from)
+	} else {
+		r, damaged = s.Stream(Site{t, from, s.fenceAfter(from, false)}), true
+	}
+	if len(r.Values) == 1 && len(r.Skipped) == 0 {
+		v := &r.Values[0]
+		damaged = v.Stray || v.Lost != 0 || len(v.Losses)+len(v.Mends)+len(v.Doubts) > 0
+	}
+	return r, damaged
+}
+
+// fenceAfter returns the first fence past an offset.
+func (s *Salvager) fenceAfter(at int64, butPlain bool) int64 {
+	for _, f := range s.Fences[sort.Search(len(s.Fences), func(i int) bool { return s.Fences[i].Offset > at }):] {
+		if !f.Plain || !butPlain {
+			return f.Offset
+		}
+	}
+	return math.MaxInt64 / 2
+}
+
+// mayWork keeps all the searches of a file linear, whatever its bytes are.
+// Each byte up to an offset pays for reading some members.
+func (s *Salvager) mayWork(at int64) bool {
+	const perByte, anyway = 64, 1 << 24
+	return s.worked < anyway+perByte*at
 }
 
 // A Site is a damaged value whose key is known.

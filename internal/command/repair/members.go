@@ -1,0 +1,122 @@
+package repair
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/zltool/zltool/internal/command/shared/blob"
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/value/salvage"
+	"github.com/zltool/zltool/internal/walk"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// adopt gives the open record what was saved of its value.
+func (s *salvager) adopt(v *salvage.Value) {
+	rec := &s.record
+	rec.Type, rec.damaged, rec.problem = v.Type, true, ""
+	if !s.takesType(v.Type) {
+		rec.problem = unlikeTheFile
+	}
+	s.body.Reset()
+	s.write(v.Lead)
+	if _, err := io.Copy(&s.body, io.NewSectionReader(s.saved, v.Body.From, v.Body.To-v.Body.From)); err != nil {
+		s.err = err
+	}
+	rec.mends = append(rec.mends, v.Mends...)
+	for _, doubt := range v.Doubts {
+		rec.doubt(doubt)
+	}
+	if rec.partial = lossOf(v); rec.partial.Action != "" && s.opts.DropPartial {
+		rec.problem = "it is partial (" + rec.partial.Message + ")"
+	}
+}
+
+// lossOf says what a value lacks, if anything.
+func lossOf(v *salvage.Value) Change {
+	noun := salvage.Noun(v.Type)
+	c, losses := Change{Action: Partial}, v.Losses
+	switch kept := text.Count(v.Kept, noun); {
+	case v.Stray:
+		c.Message = kept + " of " + anyOf(v.Type) + " whose key was lost in the damage"
+		if v.Type.IsList() {
+			c.Message = text.Count(v.Kept, "string") + " whose key or order was lost in the damage"
+		}
+		if len(losses) > 0 {
+			c.Message += "; lost " + strings.Join(losses, ", and ")
+		}
+		return c
+	case v.Lost == salvage.UnknownLoss:
+		losses = append([]string{"an unknown number more"}, losses...)
+	case v.Lost > 0:
+		losses = append([]string{fmt.Sprintf("%d of its %d", v.Lost, v.Kept+v.Lost)}, losses...)
+		fallthrough
+	default:
+		c.Lost = new(v.Lost)
+	}
+	if len(losses) == 0 {
+		return Change{}
+	}
+	c.Message = "kept " + text.Count(v.Kept, noun) + "; lost " + strings.Join(losses, ", and ")
+	return c
+}
+
+// addPatched takes the stub that stands for a value.
+func (s *salvager) addPatched(p *patch) {
+	s.record.patch, s.record.Type = p, p.site.typ
+	if own := p.own(); own != nil && !s.record.refused {
+		s.adopt(own)
+	} else if s.record.damaged = true; !s.record.refused {
+		s.record.problem = "none of its " + salvage.Noun(p.site.typ) + "s can be trusted"
+	}
+}
+
+// passPatches writes the values with no key of the patches that start by an offset.
+func (s *salvager) passPatches(offset int64) error {
+	for ; s.passed < len(s.patches) && s.patches[s.passed].From <= offset; s.passed++ {
+		p, last := &s.patches[s.passed], s.record
+		for _, skipped := range p.Skipped {
+			s.report.skip(skipped.From, skipped.To)
+		}
+		for _, v := range p.Values {
+			if !v.Stray && last.patch == p {
+				continue
+			}
+			// A search has taken back the stub of any other.
+			v.Stray = true
+			s.record = record{Record: rdb.Record{Kind: rdb.KindOrphan, Offset: v.Offset, End: v.Offset, DB: last.DB}, nameless: true}
+			s.adopt(&v)
+			if err := s.settle(nil, s.record.partial, v.Offset); err != nil {
+				return err
+			}
+		}
+		s.afterDamage = false
+	}
+	return s.err
+}
+
+// addPacked mends a hash, set or sorted set that is one blob.
+func (s *salvager) addPacked(b *rdb.Batch, r *rdb.Record) {
+	v, problem := salvage.Packed(b, r, s.spelling), s.record.problem
+	if v.Kept == 0 {
+		return
+	}
+	payload := blob.Seal(append([]byte{byte(v.Type)}, v.Lead...), s.header)
+	if result, _ := walk.Payload(payload, s.opts.Walk, nil); result.Status() != finding.OK {
+		return
+	}
+	if s.adopt(&v); s.record.partial.Action == "" {
+		s.mend("rebuilt from its entries (" + problem + ")")
+	}
+}
+
+func anyOf(t rdb.Type) string {
+	if kind := t.Kind(); kind != "zset" && kind != "array" {
+		return "a " + kind
+	} else if kind == "array" {
+		return "an array"
+	}
+	return "a sorted set"
+}

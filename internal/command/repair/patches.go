@@ -1,0 +1,169 @@
+package repair
+
+import (
+	"bytes"
+	"cmp"
+	"io"
+	"slices"
+	"sort"
+
+	"github.com/zltool/zltool/internal/base/spool"
+	"github.com/zltool/zltool/internal/command/shared/filler"
+	"github.com/zltool/zltool/internal/finding"
+	"github.com/zltool/zltool/internal/value/salvage"
+	"github.com/zltool/zltool/internal/walk"
+	"github.com/zltool/zltool/pkg/rdb"
+)
+
+// A patch is a stretch of the input whose members have been saved. Later passes
+// read filler there, so they neither take those members for keys, nor the keys after
+// them for members. A key keeps its place, as an empty string.
+type patch struct {
+	salvage.Result
+	site site
+}
+
+// own returns the value that belongs to the patch's key, if any is left.
+func (p *patch) own() *salvage.Value {
+	if len(p.Values) == 0 || p.Values[0].Stray {
+		return nil
+	}
+	return &p.Values[0]
+}
+
+// provesKey reports whether the value has more members than a misreading gives.
+func (p *patch) provesKey() bool { return p.own() != nil && p.own().Kept >= falseIsland }
+
+// patches are in the order of the file.
+type patches []patch
+
+// from returns those that end after an offset.
+func (all patches) from(offset int64) patches {
+	return all[sort.Search(len(all), func(i int) bool { return all[i].To > offset }):]
+}
+
+func (all patches) touch(from, to int64) bool {
+	rest := all.from(from)
+	return len(rest) > 0 && rest[0].From < to
+}
+
+// of returns the patch that stands for a key's value, or nil.
+func (all patches) of(r *rdb.Record) *patch {
+	if rest := all.from(r.ValueOffset); r.Kind == rdb.KindKey && len(rest) > 0 && rest[0].site.valueOffset == r.ValueOffset {
+		return &rest[0]
+	}
+	return nil
+}
+
+// apply returns the input with the patches in place.
+func (all patches) apply(in io.Reader) io.Reader {
+	var pieces []io.Reader
+	at := int64(0)
+	replace := func(from, to int64, with ...io.Reader) {
+		pieces = append(append(pieces, io.LimitReader(in, from-at), &passer{in, to - from}), with...)
+		at = to
+	}
+	for _, p := range all {
+		size := p.To - p.From
+		if p.site.isGap() {
+			replace(p.From, p.To, filler.New(size))
+			continue
+		}
+		replace(p.site.typeOffset, p.site.typeOffset+1, bytes.NewReader([]byte{byte(rdb.TypeString)}))
+		stub := []byte{0}
+		if size <= filler.Least {
+			stub = rdb.AppendString(nil, make([]byte, size-1), false)
+		}
+		replace(p.From, p.To, bytes.NewReader(stub), filler.New(size-int64(len(stub))))
+	}
+	return io.MultiReader(append(pieces, in)...)
+}
+
+// A passer gives no bytes, but passes over so many of another reader's.
+type passer struct {
+	r io.Reader
+	n int64
+}
+
+func (p *passer) Read([]byte) (int, error) {
+	_, err := io.CopyN(io.Discard, p.r, p.n)
+	return 0, cmp.Or(err, io.EOF)
+}
+
+// saveMembers patches the reading's sites, and reads it again for those that this
+// uncovers. It returns the options for the next pass.
+func (r *reading) saveMembers(opts walk.Options, saved *spool.Spool) (walk.Options, error) {
+	const mostRounds = 3 // each reads the whole input twice
+	for range mostRounds {
+		fresh := slices.DeleteFunc(slices.Clone(r.sites.all), func(s site) bool { return r.tried[s] })
+		if len(fresh) == 0 {
+			break
+		}
+		found, err := r.salvageSites(fresh, opts, saved)
+		if err != nil || len(found) == 0 {
+			return opts, err
+		}
+		r.patches = slices.Concat(r.patches, found)
+		slices.SortFunc(r.patches, func(a, b patch) int { return cmp.Compare(a.From, b.From) })
+		opts.Overruns = slices.DeleteFunc(slices.Clone(opts.Overruns), func(o rdb.Stretch) bool { return r.patches.touch(o.From, o.From+1) })
+		if err := r.firstPass(opts); err != nil {
+			return opts, err
+		}
+	}
+	return opts, nil
+}
+
+// keepVerdict gives a patched reading the checksum's verdict on the input itself.
+func (r *reading) keepVerdict(before *walk.Result) {
+	if before.Checksum == rdb.ChecksumOK {
+		r.Checksum = before.Checksum
+	}
+	r.Findings = slices.DeleteFunc(r.Findings, func(f finding.Finding) bool { return f.Code == rdb.CodeChecksum })
+}
+
+func (r *reading) salvageSites(sites []site, opts walk.Options, saved *spool.Spool) (found patches, err error) {
+	err = r.read(func(stream io.Reader, _ int64) error {
+		s := salvage.Salvager{In: salvage.NewInput(stream, r.Header), Out: saved, Spelling: spellingOf(r.Result), Fences: r.sites.fences}
+		defer s.In.Close()
+		s.In.MaxString = cmp.Or(opts.MaxString, s.In.MaxString)
+		done := int64(0)
+		keep := func(p patch) {
+			if len(p.Values) > 0 && p.To-p.From >= filler.Least && !r.patches.touch(p.From, p.To) {
+				found, done = append(found, p), p.To
+			}
+		}
+		for _, site := range sites {
+			if r.tried[site] = true; !site.isGap() && site.typeOffset >= done {
+				s.In.Forget(site.typeOffset)
+				result, damaged := s.Value(site.typ, site.valueOffset)
+				if p := (patch{result, site}); damaged && (!site.afterDamage || p.provesKey()) {
+					keep(p)
+				}
+			}
+			for gap := site.gap; max(gap.Before, done) < gap.To; {
+				gap.Before = max(gap.Before, done)
+				s.In.Forget(gap.Before)
+				result, ok := s.Stray(gap)
+				if !ok {
+					break
+				}
+				keep(patch{result, site})
+				gap.Before = max(result.To, gap.Before+1)
+			}
+		}
+		return s.In.Err()
+	})
+	return found, err
+}
+
+// addTypes adds those of the values that are too large to be made up.
+func (all patches) addTypes(trusted map[rdb.Type]bool) map[rdb.Type]bool {
+	for _, p := range all {
+		for _, v := range p.Values {
+			if v.Kept >= falseIsland {
+				trusted[v.Type] = true
+			}
+		}
+	}
+	return trusted
+}
