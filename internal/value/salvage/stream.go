@@ -29,9 +29,10 @@ type streamReader struct {
 	habit    streamHabit
 	tail     streamTail
 
-	wasted int64 // bytes that were read in vain
-	buffer []byte
-	used   []rdb.Stretch
+	wasted  int64 // bytes that were read in vain
+	reached int64 // by the search
+	buffer  []byte
+	used    []rdb.Stretch
 }
 
 // streamTypes are oldest first.
@@ -106,6 +107,7 @@ func (r *streamReader) result(stray bool) Result {
 		}
 		result.To = max(result.To, u.To)
 	}
+	r.wasted += max(r.reached-result.To, 0) // which the next call may read again
 	if r.overruns(result.To) {
 		result.To = max(r.fence, result.From)
 		result.Skipped = slices.DeleteFunc(result.Skipped, func(s rdb.Stretch) bool { return s.To > result.To })

@@ -62,17 +62,22 @@ func TestStreamKeepsGroupsThroughDamage(t *testing.T) {
 	})
 }
 
-func TestStreamGroupCatchesUpPastLostEntries(t *testing.T) {
+func TestStreamGroupReadsOnPastLostEntries(t *testing.T) {
 	t.Parallel()
 	testenv.EachServer(t, func(t *testing.T, server testenv.Server) {
 		r := server.Start(t)
-		s := streamShapes[0].sample(t, r, 1500)
-		got := s.try(t, r, zeroedBlock.apply(nil, s.value, 150))
+		s := streamShape{id: countedID, fields: shortFields, pending: 20}.sample(t, r, 1500)
+		got := s.try(t, r, overlaid(s.value, 150, make([]byte, s.nodeOffsets()[3]-150)))
 		// Some of its pending entries are among the lost.
 		testenv.Must(r.Send("XREADGROUP", "GROUP", "mail", "worker-0", "STREAMS", "restored", "0").Result())
 		read := testenv.Must(r.XReadGroup(t.Context(), &redis.XReadGroupArgs{Group: "mail", Consumer: "new", Streams: []string{"restored", ">"}, Block: -1}).Result())[0].Messages
-		if group := testenv.Must(r.XInfoGroups(t.Context(), "restored").Result())[0]; len(read) < got.right-20 || group.Lag != 0 {
-			t.Errorf("it read %d of %d, and is %+v", len(read), got.right, group)
+		if len(read) != 1200 || got.own.Lost+got.own.Kept != 1500 {
+			t.Errorf("it read %d of %+v", len(read), got.own)
+		}
+		// The lost entries count as deleted, so that a server does not trust a group's lag.
+		info := testenv.Must(r.XInfoStream(t.Context(), "restored").Result())
+		if !server.Before7() && (info.EntriesAdded != 1500 || info.MaxDeletedEntryID != "300-18446744073709551615") {
+			t.Errorf("%+v", info)
 		}
 	})
 }

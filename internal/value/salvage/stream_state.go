@@ -146,7 +146,10 @@ func (r *streamReader) fitsNodes(s streamState) bool {
 		return false
 	}
 	if len(r.pieces) == 0 {
-		return r.counted && s.Length == 0 && s.LastID != rdb.StreamID{} && s.LastID.Ms < latestTime
+		// Zeros read as a stream that was never added to, unless it has a group.
+		g, hasGroup := r.wholeGroup(s.To)
+		isUsed := s.LastID != rdb.StreamID{} || s.groups > 0 && hasGroup && isLikelyName(g.name)
+		return r.counted && s.Length == 0 && isUsed && s.LastID.Ms < latestTime
 	}
 	last := r.pieces[len(r.pieces)-1]
 	return last.To == s.From && s.Length >= uint64(last.live) && !idAfter(laterID(last.base, last.newest), s.LastID) &&

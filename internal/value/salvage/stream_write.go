@@ -1,9 +1,14 @@
 package salvage
 
 import (
+	"encoding/binary"
 	"math"
+	"slices"
 
 	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/pkg/listpack"
+	"github.com/zltool/zltool/pkg/lzf"
+	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -179,3 +184,48 @@ func (w *streamWriter) writeEnd() {
 		w.doubt("the damage may reach into its end, so groups or producers may be missing")
 	}
 }
+
+// writeTorn makes a plain node of the entries that a piece keeps, byte for byte.
+func (r *streamReader) writeTorn(p *streamPiece) {
+	h, _ := r.streamNodeAt(p.From)
+	n, _ := r.openTorn(h, p.To)
+	n.runs = p.runs
+	all, values, size := int64(0), 2+n.Names.Values, n.Names.To-n.Names.From
+	for e := range n.entries {
+		all, values, size = all+1, values+e.Values, size+e.To-e.From
+	}
+	counts := listpack.Encode(nil, slices.Values([]packed.Value{{IsInt: true, Int: p.live}, {IsInt: true, Int: all - p.live}}), r.Spelling)
+	size += len(counts)
+	binary.LittleEndian.PutUint32(counts, uint32(size))
+	binary.LittleEndian.PutUint16(counts[listpack.HeaderSize-2:], uint16(min(values, math.MaxUint16)))
+	r.put(rdb.AppendLength(appendRawID([]byte{streamIDSize}, p.base), uint64(size)))
+	r.put(counts[:len(counts)-1])
+	r.put(n.Data[n.Names.From:n.Names.To])
+	r.use(p.From, n.offsetOf(n.Names.To))
+	for _, run := range n.runs {
+		r.put(n.Data[run.from:run.to])
+		if run.to == len(n.Data)-1 && (p.intact || n.Data[run.to] == endByte) {
+			run.to++
+		}
+		r.use(n.offsetOf(run.from), n.offsetOf(run.to))
+	}
+	r.put([]byte{endByte})
+}
+
+// offsetOf returns where in the input the bytes before an offset of the listpack end, or a little less.
+func (n *tornNode) offsetOf(at int) int64 {
+	if !n.head.compressed {
+		return n.head.data + int64(at)
+	}
+	end := 0
+	for t := range lzf.Tokens(n.stored) {
+		if t.Out+t.Len > at {
+			break
+		}
+		end = t.Offset + t.Size
+	}
+	return n.head.data + int64(end)
+}
+
+// put writes to Out, which keeps its own error.
+func (r *streamReader) put(p []byte) { _, _ = r.Out.Write(p) }
