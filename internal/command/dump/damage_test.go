@@ -148,3 +148,14 @@ func TestKeysThatAWrongLengthRanOver(t *testing.T) {
 		}
 	}
 }
+
+func TestATemplateOutlastsTheStartOfAPipe(t *testing.T) {
+	t.Parallel()
+	whole, spans := LongFile(Seeded(1))
+	keys := string(whole[spans[""][0]:spans["hash"][1]])
+	file := Snapshot("REDIS0015", "\xF2\x05\x01"+Str("name"), "\xFE\x00", keys, List("l", Listpack("a"), ""), "\x20"+Str("h")+"\x05"+Str("ada"))
+	o := dumpAll(file).Exits(t, 1)
+	if h := dumpedKeys(t, o)["0:h"]; h == nil || len(h.Fields) != 1 || string(h.Fields[0].Field) != "name" || string(h.Fields[0].Value) != "ada" {
+		t.Errorf("the hash is %+v: %s", h, o.Err)
+	}
+}

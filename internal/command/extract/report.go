@@ -82,11 +82,12 @@ func (r *Report) Table(p *report.Page) {
 		if f.Key != nil {
 			key = text.Short(*f.Key, keyWidth)
 		}
-		if f.Damaged {
+		switch {
+		case f.Damaged:
 			note = "damaged"
-		} else if f.Repaired {
+		case f.Repaired:
 			note = "repaired"
-		} else if f.Wrapped {
+		case f.Wrapped:
 			note = "wrapped"
 		}
 		rows = append(rows, []string{f.Name, key, text.Int(f.Size), note})
