@@ -29,10 +29,10 @@ type streamReader struct {
 	habit    streamHabit
 	tail     streamTail
 
-	wasted  int64 // bytes that were read in vain
-	reached int64 // by the search
-	buffer  []byte
-	used    []rdb.Stretch
+	searching bool  // it has met damage, or has no key
+	reached   int64 // by the search
+	buffer    []byte
+	used      []rdb.Stretch
 }
 
 // streamTypes are oldest first.
@@ -53,7 +53,7 @@ func (s *Salvager) strayStream(at, fence int64) (Result, bool) {
 	if h, ok := s.streamNodeAt(at); !ok || !h.agrees {
 		return Result{}, false
 	}
-	r := streamReader{Salvager: s, fence: fence, types: streamTypesOf(s.In.Header), from: at}
+	r := streamReader{Salvager: s, fence: fence, types: streamTypesOf(s.In.Header), from: at, searching: true}
 	if r.typ = r.types[0]; !r.startsNode(at) {
 		return Result{}, false
 	}
@@ -73,10 +73,13 @@ func streamTypesOf(h rdb.Header) []rdb.Type {
 }
 
 // affords keeps the time linear where many false starts each claim much of the input.
+// A stream that is whole is read whatever others have cost.
 func (r *streamReader) affords() bool {
-	const free, perByte = 64 << 20, 32
-	return r.wasted <= free+perByte*(r.In.heldAt+r.In.held.Len())
+	return !r.searching || r.mayWork(r.In.heldAt+r.In.held.Len())
 }
+
+// waste counts bytes that were read in vain, each of which costs less than a member.
+func (r *streamReader) waste(bytes int64) { r.worked += bytes / 2 }
 
 func (r *streamReader) result(stray bool) Result {
 	r.mendTornNodes()
@@ -100,6 +103,12 @@ func (r *streamReader) result(stray bool) Result {
 		add(w)
 	}
 
+	// Nodes that are left out are still no records, nor the start of another stream.
+	if n := len(r.pieces); n > 0 && !r.pieces[n-1].torn {
+		r.use(r.pieces[n-1].To, r.pieces[n-1].To)
+	} else if n > 1 {
+		r.use(r.pieces[n-1].From, r.pieces[n-1].From)
+	}
 	slices.SortFunc(r.used, func(a, b rdb.Stretch) int { return cmp.Compare(a.From, b.From) })
 	for _, u := range r.used {
 		if u.From > result.To {
@@ -107,7 +116,7 @@ func (r *streamReader) result(stray bool) Result {
 		}
 		result.To = max(result.To, u.To)
 	}
-	r.wasted += max(r.reached-result.To, 0) // which the next call may read again
+	r.waste(max(r.reached-result.To, 0)) // which the next call may read again
 	if r.overruns(result.To) {
 		result.To = max(r.fence, result.From)
 		result.Skipped = slices.DeleteFunc(result.Skipped, func(s rdb.Stretch) bool { return s.To > result.To })

@@ -74,7 +74,7 @@ func TestStreamDoesNotReadFalseNodesForEver(t *testing.T) {
 	data := append([]byte{9}, bytes.Repeat(node, size/len(node))...)
 	salvageStream(data, rdb.Header{}, func(s *Salvager) Result {
 		r := streamReader{Salvager: s, fence: size, types: streamTypes[:1], typ: streamTypes[0]}
-		if r.survey(1); r.nodes == 0 || r.nodes > 100 {
+		if r.survey(1); r.nodes == 0 || r.nodes > 300 {
 			t.Errorf("it read %d nodes", r.nodes)
 		}
 		return r.result(false)

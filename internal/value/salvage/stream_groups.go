@@ -101,7 +101,7 @@ func (r *streamReader) wholeGroup(at int64) (g streamGroup, ok bool) {
 	}
 	c := r.cursor(g.To)
 	if ok = r.claimsAddUp(&c, g.declared); !ok {
-		r.wasted += c.at - at
+		r.waste(c.at - at)
 	}
 	g.To = c.at
 	return g, ok

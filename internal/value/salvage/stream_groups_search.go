@@ -18,17 +18,18 @@ type groupReader struct {
 // readGroups starts at the first group, or at the damage if the state is lost.
 func (r *streamReader) readGroups(tail streamTail, at int64) streamTail {
 	g := groupReader{streamReader: r, streamTail: tail, byName: map[string]*streamGroup{}}
-	for ok, inStep := true, tail.state.found(); ok; {
-		if inStep {
+	for inStep := tail.state.found(); ; {
+		for inStep {
 			at, inStep = g.step(at)
-		} else if g.end > 0 && !g.unsure {
-			break
-		} else {
-			at, ok = g.search(at)
-			inStep = true
+		}
+		if g.end > 0 && !g.unsure {
+			return g.streamTail
+		}
+		r.searching = true
+		if at, inStep = g.search(at); !inStep {
+			return g.streamTail
 		}
 	}
-	return g.streamTail
 }
 
 func (r *groupReader) hasAllGroups() bool {
@@ -119,7 +120,7 @@ scan:
 		case r.startsNode(at):
 			// Nodes are a stale block's, or the next stream's.
 			h, _ := r.streamNodeAt(at)
-			r.wasted += h.cost()
+			r.waste(h.cost())
 			_, isKey := r.keyBefore(from, at)
 			if passed += h.stored; isKey || passed > staleNodes || r.isOtherState(h.end()) {
 				break scan
@@ -139,6 +140,9 @@ scan:
 				return at, true
 			}
 		}
+	}
+	if r.open != nil {
+		from -= streamIDSize // whole ids may be missing from a list that runs to the end
 	}
 	for from < at && (r.zeroedAt(from) || !r.findsEnd(from)) {
 		from++

@@ -50,6 +50,14 @@ func TestStreamKeepsGroupsThroughDamage(t *testing.T) {
 				}
 			}
 		}
+		r.Send("XGROUP", "DESTROY", "s", "unused")
+		ends := sampleOf(t, r, "s")
+		for _, damage := range lostBlocks {
+			data := damage.apply(rng, ends.value, len(ends.value)-page-500)
+			if got := ends.try(t, r, data); got.To != int64(len(data)) || !maps.Equal(got.owners, ends.owners) {
+				t.Errorf("%s in the last ids: %+v", damage.name, got.Result)
+			}
+		}
 		// Whatever is hit, the server takes the result and no group is made up.
 		for range testenv.Rounds(10) {
 			at, damage := rng.IntN(len(s.value)), slices.Concat(lostBlocks, []streamDamage{repeatedBlock, staleBlock})[rng.IntN(5)]

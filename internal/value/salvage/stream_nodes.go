@@ -118,7 +118,7 @@ func (r *streamReader) startsNode(at int64) bool {
 		_, ok = n.Entry(n.Names.To)
 	}
 	if !ok {
-		r.wasted += h.cost()
+		r.waste(h.cost())
 	}
 	return ok
 }

@@ -122,13 +122,13 @@ func (r *streamReader) wholeTail(s streamState) (t streamTail, ok bool) {
 	for range s.groups {
 		g, ok := r.wholeGroup(at)
 		if !ok || names[g.name] {
-			r.wasted += at - s.To
+			r.waste(at - s.To)
 			return streamTail{}, false
 		}
 		t.groups, at, names[g.name] = append(t.groups, &g), g.To, true
 	}
 	if t.end, ok = r.provenEnd(at); !ok {
-		r.wasted += at - s.To
+		r.waste(at - s.To)
 		return streamTail{}, false
 	}
 	t.state, t.producers = s, rdb.Stretch{From: at, To: t.end}
@@ -181,7 +181,7 @@ func (r *streamReader) endAfter(at int64) (end int64, ok bool) {
 	c.length()
 	c.length()
 	if c.bad {
-		r.wasted += c.at - at
+		r.waste(c.at - at)
 	}
 	return c.at, !c.bad
 }
@@ -189,7 +189,7 @@ func (r *streamReader) endAfter(at int64) (end int64, ok bool) {
 // provenEnd is endAfter where real records follow.
 func (r *streamReader) provenEnd(at int64) (end int64, ok bool) {
 	if end, ok = r.endAfter(at); ok && !r.recordsFollow(end) {
-		r.wasted += end - at
+		r.waste(end - at)
 		return end, false
 	}
 	return end, ok
@@ -206,7 +206,7 @@ func (r *streamReader) recordsFollow(at int64) bool {
 		return true
 	}
 	if ahead := r.In.Bytes(at, 3); len(ahead) > 0 && mayStartRecord(ahead) {
-		r.wasted += cost
+		r.waste(cost)
 	}
 	return false
 }

@@ -19,8 +19,8 @@ func (r *streamReader) survey(at int64) {
 		if r.readTail(at) {
 			return
 		}
-		if h.agrees && r.affords() {
-			r.wasted += h.cost()
+		if r.searching = true; h.agrees && r.affords() {
+			r.waste(h.cost())
 		}
 		next, found := r.resume(at, h)
 		r.reached = next

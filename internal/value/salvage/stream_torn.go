@@ -91,7 +91,7 @@ func (r *streamReader) runAt(n *tornNode, at int, wary bool) entryRun {
 	for {
 		e, ok := n.Entry(run.to)
 		if !ok || len(e.Longest) >= value.ZeroedSector && r.habit.mindsBlotches() && hasBlotch(e.Longest) {
-			r.wasted += int64(e.To - e.From)
+			r.waste(int64(e.To - e.From))
 			return run
 		}
 		if run.misfit = !order.take(e) || wary && run.to > at && !r.habit.allows(run.last, e.ID); run.misfit {
