@@ -159,3 +159,13 @@ func TestATemplateOutlastsTheStartOfAPipe(t *testing.T) {
 		t.Errorf("the hash is %+v: %s", h, o.Err)
 	}
 }
+
+func TestCSVMarksTheGapOfASetAtItsEnd(t *testing.T) {
+	t.Parallel()
+	members := Numbered("member:", 3000)
+	file := Changed(Snapshot("REDIS0011", "\x02"+Str("seen")+Len(len(members))+Str(members...), List("z", Listpack("1"))), 8192, make([]byte, 512)...)
+	out := Pipe(file, "dump", "-", "--type", "set", "-f", "csv").Exits(t, 1).Out
+	if !strings.HasSuffix(out, "member:2999,,\n0,seen,set,,gap,,,,\n0,seen,set,,damaged,,,,\n") || strings.Count(out, ",member,") < 2900 {
+		t.Errorf("%d members, and then %s", strings.Count(out, ",member,"), out[max(len(out)-200, 0):])
+	}
+}

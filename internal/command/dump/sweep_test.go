@@ -63,15 +63,20 @@ func likeRepair(t *testing.T, file []byte) (late int) {
 	return late
 }
 
+// inTurn returns a few of the harms, and others at each turn.
+func inTurn(harms []Harm, turn int) []Harm {
+	return Sample(slices.Concat(harms, harms)[turn%len(harms):][:3], 3)
+}
+
 func TestDumpHasWhatRepairKeeps(t *testing.T) {
 	t.Parallel()
 	for i, path := range Glob(t, "large-values/*.rdb") {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
 			rng, whole := Seeded(uint64(i)), ReadFile(t, path)
-			for range Rounds(1) {
+			for round := range Rounds(1) {
 				at := rng.IntN(len(whole))
-				for _, h := range Sample(Harms(rng, whole, at), 3) {
+				for _, h := range inTurn(Harms(rng, whole, at), i+round) {
 					t.Run(fmt.Sprint(h.Name, " at ", at), func(t *testing.T) {
 						if likeRepair(t, h.File) > 0 {
 							t.Error("a small file's output was not held for its checksum")
@@ -90,13 +95,9 @@ func TestDumpHasWhatRepairKeepsOnceOutputIsUnderWay(t *testing.T) {
 		t.Run(place, func(t *testing.T) {
 			t.Parallel()
 			rng, span := Seeded(uint64(i)), spans[place]
-			for range Rounds(1) {
+			for round := range Rounds(1) {
 				at := span[0] + rng.IntN(span[1]-span[0])
-				harms := Harms(rng, whole, at)
-				if !Sweeping() {
-					harms = slices.Delete(harms, 0, i+1)[:1]
-				}
-				for _, h := range harms {
+				for _, h := range inTurn(Harms(rng, whole, at), 2*i+round) {
 					t.Run(fmt.Sprint(h.Name, " at ", at), func(t *testing.T) {
 						// A few bytes within a string leave no trace but the checksum.
 						if likeRepair(t, h.File) > 0 && h.Name != "a flipped bit" && h.Name != "a burst" {

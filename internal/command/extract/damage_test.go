@@ -98,3 +98,16 @@ func TestPayloadsRestoreWhatRepairKeeps(t *testing.T) {
 		})
 	}
 }
+
+func TestAPayloadHasOneCopyOfAField(t *testing.T) {
+	t.Parallel()
+	got := written(t, Snapshot("REDIS0010", "\x10"+Str("k", Listpack("f", "v", "g", "w", "f", "v"))), "--type", "hash", "--as", "dump")
+	r := StartRedis(t, "--sanitize-dump-payload", "yes")
+	if r.Server.Before7() {
+		t.Skip("it has no listpack hashes")
+	}
+	err := r.Restore(t.Context(), "k", 0, got["db0-at9-damaged.dump"]).Err()
+	if fields := r.HGetAll(t.Context(), "k").Val(); err != nil || !maps.Equal(fields, map[string]string{"f": "v", "g": "w"}) {
+		t.Errorf("the fields are %q, error %v", fields, err)
+	}
+}

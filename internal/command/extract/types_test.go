@@ -62,7 +62,7 @@ func TestTheFilesOfOtherTypes(t *testing.T) {
 	}{
 		"a hash":            {"\x10", compressed, "blobs", 0, map[string]string{"-node000000.listpack": pair}},
 		"a hash, as it is":  {"\x10", compressed, "stored", 0, map[string]string{"-node000000.lzf": literal}},
-		"a field twice":     {"\x10", Str(twice), "blobs", 1, map[string]string{"-node000000-damaged.listpack": twice}},
+		"a field twice":     {"\x10", Str(twice), "blobs", 1, map[string]string{"-node000000-damaged.listpack": twice, "-node000000-repaired.listpack": pair}},
 		"an intset":         {"\x0B", Str(intset), "blobs", 0, map[string]string{"-node000000.intset": intset}},
 		"a stream":          {"\x0F", stream, "blobs", 0, map[string]string{"-node000000.listpack": node("a"), "-node000001.listpack": node("b")}},
 		"a template's hash": {"\x20", "\x05" + Str("v"), "dump", 0, map[string]string{".dump": string(Payload(15, "\x04\x01"+Str("f", "v")))}},
