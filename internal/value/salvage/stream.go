@@ -42,8 +42,7 @@ var streamTypes = []rdb.Type{rdb.TypeStreamListpacks, rdb.TypeStreamListpacks2, 
 func (s *Salvager) Stream(site Site) Result {
 	r := streamReader{Salvager: s, fence: site.Fence, types: []rdb.Type{site.Type}, typ: site.Type, from: site.From}
 	c := r.cursor(site.From)
-	r.declared = c.length()
-	r.counted = !c.bad
+	r.declared, r.counted = c.length(), true
 	r.survey(c.at)
 	return r.result(false)
 }

@@ -156,6 +156,7 @@ func TestStreamWithOtherDamage(t *testing.T) {
 			"the first id is lowered":   {testenv.Changed(s.value, nodes[0]+lastOfMs, 0), 100},
 			"the last id is raised":     {testenv.Changed(s.value, nodes[19]+3, 1), 100},
 			"the length of an id":       {testenv.Changed(s.value, nodes[5], 17), 0},
+			"the width of that number":  {testenv.Changed(s.value, 0, 0x54), 0},
 			"the number of nodes":       {testenv.Changed(s.value, 0, 4), 0},
 			"a repeated block":          {repeatedBlock.apply(rng, s.value, nodes[4]+99), 0},
 			"a block from further on":   {overlaid(s.value, nodes[2]+999, s.value[nodes[12]-50:][:page]), 400},
@@ -204,6 +205,12 @@ func TestStreamDoesNotAdoptTheNext(t *testing.T) {
 		if right, wrong := compare(got.strays[0].entries, b.entries); right < 1200 || wrong > 0 || !maps.Equal(got.strays[0].owners, b.owners) {
 			t.Errorf("the stray has %d right and %d wrong, and the groups %v", right, wrong, got.strays[0].groups)
 		}
+		// Nor does a stream of which only the number of nodes is left.
+		data = slices.Concat([]byte{1}, make([]byte, page), b.value[page:])
+		if got = b.try(t, r, data); len(got.Values) != 1 || len(got.strays) != 1 {
+			t.Errorf("after a small stream: %+v", got.Result)
+		}
+		data = slices.Concat(a.value, []byte{byte(b.typ)}, []byte(testenv.Str("second")), b.value)
 		// If the key is there, the second is left alone, wherever the fence is.
 		if got = a.try(t, r, overlaid(data, len(a.value)-page, make([]byte, page))); len(got.Values) != 1 || got.wrong > 0 || got.To > int64(len(a.value)) {
 			t.Errorf("with its key: %+v", got.Result)
