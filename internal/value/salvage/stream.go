@@ -43,7 +43,15 @@ func (s *Salvager) Stream(site Site) Result {
 	r := streamReader{Salvager: s, fence: site.Fence, types: []rdb.Type{site.Type}, typ: site.Type, from: site.From}
 	c := r.cursor(site.From)
 	r.declared, r.counted = c.length(), true
-	r.survey(c.at)
+	first := c.at
+	if h, _ := s.streamNodeAt(first); !h.agrees {
+		for _, width := range [...]int64{1, 2, 5} {
+			if r.startsNode(site.From + width) { // so only the number is damaged
+				first, r.counted = site.From+width, false
+			}
+		}
+	}
+	r.survey(first)
 	return r.result(false)
 }
 

@@ -26,8 +26,6 @@ func (r *streamReader) survey(at int64) {
 		r.reached = next
 		if framed && r.hasMaster(h, next) {
 			r.add(streamPiece{Stretch: rdb.Stretch{From: at, To: next}, base: h.base, nodes: 1, torn: true})
-		} else if found && next-r.from < streamIDSize {
-			r.counted = false // only that number is damaged, as no other key has room here
 		}
 		r.broken = r.broken || !h.agrees || next != h.end()
 		if !found {
