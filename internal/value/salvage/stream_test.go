@@ -177,6 +177,16 @@ func TestStreamWithOtherDamage(t *testing.T) {
 	}
 }
 
+func TestStreamTakesTheStartOfATornEntry(t *testing.T) {
+	t.Parallel()
+	s := streamShapes[1].sample(t, testenv.StartRedis(t), 90)
+	// Up to its values, the entry 71 has the bytes of a set named F.
+	end := bytes.Index(s.value, []byte("\x02\x01F\x01\x00\x01")) + 6
+	if result, _ := s.salvaged(append(s.value[:end:end], make([]byte, page)...), false); result.To != int64(end) || result.Values[0].Kept != 70 {
+		t.Errorf("the entry is torn at %d: %+v", end, result)
+	}
+}
+
 func TestStreamLeavesOutAValueWithDamageWithin(t *testing.T) {
 	t.Parallel()
 	r, rng := testenv.StartRedis(t), rand.New(rand.NewPCG(3, 3))

@@ -208,6 +208,11 @@ func (r *streamReader) writeTorn(p *streamPiece) {
 			run.to++
 		}
 		r.use(n.offsetOf(run.from), n.offsetOf(run.to))
+		// The first numbers of a torn entry would read as a small set.
+		next, _ := n.Entry(run.to)
+		if end := n.offsetOf(next.To); end <= min(p.To, r.fence) {
+			r.use(end, end)
+		}
 	}
 	r.put([]byte{endByte})
 }
