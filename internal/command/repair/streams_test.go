@@ -20,8 +20,8 @@ func entriesOf(file []byte, prefix string) (entries map[string]bool, groups []st
 		if !strings.HasPrefix(string(b.Key(r)), prefix) {
 			return
 		}
-		for e := range reader.Entries(b, r) {
-			switch e := e.(type) {
+		for e, err := range reader.Entries(b, r) {
+			switch e := Must(e, err).(type) {
 			case *rdb.StreamEntry:
 				line := []byte(e.ID.String())
 				for _, f := range e.Fields {

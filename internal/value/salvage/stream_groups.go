@@ -33,6 +33,7 @@ type groupParts struct {
 	released streamClaims
 	// counted says that the number of its consumers is known.
 	counted           bool
+	countAt           rdb.Stretch
 	declaredConsumers uint64
 	pendingSeen       uint64
 	claimsSeen        uint64
@@ -181,7 +182,7 @@ func (r *groupReader) readPending(g *streamGroup, at int64, resumed bool) int64 
 	if !followed {
 		return at
 	}
-	p.counted, p.declaredConsumers = true, consumers
+	p.counted, p.declaredConsumers, p.countAt = true, consumers, rdb.Stretch{From: at, To: c.at}
 	return r.readConsumers(g, c.at)
 }
 

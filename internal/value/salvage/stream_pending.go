@@ -131,6 +131,9 @@ func (w *streamWriter) writeParts(g *streamGroup) (loss groupLoss) {
 			w.put(buf)
 		}
 	}
+	if parts.counted {
+		w.use(parts.countAt.From, parts.countAt.To)
+	}
 	added := min(counts[len(lists)+1], 1)
 	w.put(rdb.AppendLength(nil, uint64(len(consumers))+added))
 	for i, c := range consumers {
