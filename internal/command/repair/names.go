@@ -4,11 +4,12 @@ import (
 	"fmt"
 
 	"github.com/zltool/zltool/internal/base/fingerprint"
+	"github.com/zltool/zltool/internal/command/shared/rescue"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-const lostAndFound = "lost+found:"
+const lostAndFound = rescue.Prefix
 
 func (rec *record) lostName() []byte { return fmt.Appendf(nil, "%s%d", lostAndFound, rec.Offset) }
 

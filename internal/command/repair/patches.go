@@ -123,34 +123,16 @@ func (r *reading) keepVerdict(before *walk.Result) {
 
 func (r *reading) salvageSites(sites []site, opts walk.Options, saved *spool.Spool) (found patches, err error) {
 	err = r.read(func(stream io.Reader, _ int64) error {
-		s := salvage.Salvager{In: salvage.NewInput(stream, r.Header), Out: saved, Spelling: spellingOf(r.Result), Fences: r.sites.fences}
+		s := &salvage.Salvager{In: salvage.NewInput(stream, r.Header), Out: saved, Spelling: spellingOf(r.Result), Fences: r.sites.fences}
 		defer s.In.Close()
 		s.In.MaxString = cmp.Or(opts.MaxString, s.In.MaxString)
-		done := int64(0)
-		keep := func(p patch) {
-			if len(p.Values) > 0 && p.To-p.From >= filler.Least && !r.patches.touch(p.From, p.To) {
-				found, done = append(found, p), p.To
-			}
-		}
+		m := memberSearch{Salvager: s, earlier: r.patches}
 		for _, site := range sites {
-			if r.tried[site] = true; !site.isGap() && site.typeOffset >= done {
-				s.In.Forget(site.typeOffset)
-				result, damaged := s.Value(site.typ, site.valueOffset)
-				if p := (patch{result, site}); damaged && (!site.afterDamage || p.provesKey()) {
-					keep(p)
-				}
-			}
-			for gap := site.gap; max(gap.Before, done) < gap.To; {
-				gap.Before = max(gap.Before, done)
-				s.In.Forget(gap.Before)
-				result, ok := s.Stray(gap)
-				if !ok {
-					break
-				}
-				keep(patch{result, site})
-				gap.Before = max(result.To, gap.Before+1)
+			if r.tried[site] = true; site.isGap() || !m.saveValue(site) {
+				m.saveStrays(site.gap)
 			}
 		}
+		found = m.found
 		return s.In.Err()
 	})
 	return found, err
@@ -166,4 +148,48 @@ func (all patches) addTypes(trusted map[rdb.Type]bool) map[rdb.Type]bool {
 		}
 	}
 	return trusted
+}
+
+// A memberSearch goes through the sites of one pass in order.
+type memberSearch struct {
+	*salvage.Salvager
+	earlier, found patches
+	done           int64 // the offset up to which all is settled
+}
+
+func (m *memberSearch) keep(p patch) bool {
+	ok := len(p.Values) > 0 && p.To-p.From >= filler.Least && !m.earlier.touch(p.From, p.To)
+	if ok {
+		m.found, m.done = append(m.found, p), p.To
+	}
+	return ok
+}
+
+// saveValue reports whether the site's members are settled as its own.
+func (m *memberSearch) saveValue(s site) bool {
+	if s.typeOffset < m.done {
+		return false
+	}
+	m.In.Forget(s.typeOffset - mostSwallowed)
+	result, damaged := m.Value(s.typ, s.valueOffset)
+	if !damaged {
+		m.done = max(m.done, result.To)
+		return true
+	}
+	p := patch{result, s}
+	// Among members, a false key is followed by real ones too, but seldom at once and just as many.
+	startsWell := len(p.Skipped) == 0 || p.own() != nil && p.Skipped[0].From > p.own().Offset
+	return (!s.afterDamage || p.provesKey() && startsWell && !p.GoesOn) && m.keep(p)
+}
+
+func (m *memberSearch) saveStrays(gap salvage.Gap) {
+	for gap.Before = max(gap.Before, m.done); gap.Before < gap.To; {
+		m.In.Forget(gap.Before)
+		result, ok := m.Stray(gap)
+		if !ok {
+			return
+		}
+		m.keep(patch{result, site{gap: gap}})
+		gap.Before = max(result.To, gap.Before+1)
+	}
 }

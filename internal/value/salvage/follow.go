@@ -48,6 +48,8 @@ type follower struct {
 	strict bool
 	unlike int // how many were kept
 	marks  []mark
+
+	lastName []byte
 }
 
 func (s *Salvager) follower(l *layout, earliest uint64) *follower {
@@ -63,7 +65,7 @@ func (f *follower) follow(from, claimed int64) run {
 	r, previous := run{from: from, to: from}, unranked
 	f.marks, f.longest = f.marks[:0], f.looks.longest()
 	var m member
-	emptyAt := int64(-1)
+	emptyAt, fence := int64(-1), f.fenceAfter(from)
 	for {
 		if r.count == claimed && claimed > 0 {
 			if r.endsValue = f.in.EndsAt(r.to); r.endsValue || f.chain(r.to) == nil {
@@ -79,6 +81,12 @@ func (f *follower) follow(from, claimed int64) run {
 		isValue := false
 		if got == framed && m.to == m.from+1 {
 			isValue, emptyAt = f.paired && emptyAt >= 0 && (r.count-emptyAt)%2 == 0, r.count
+		}
+		if r.to > fence {
+			fence = f.fenceAfter(r.to - 1)
+		}
+		if got == framed && m.to > fence && f.looks.margin(f.name) > 1 {
+			fit = unlike
 		}
 		if (fit != usual || m.to == m.from+1 && !isValue) && f.endsAt(r.to) {
 			return f.end(r)
@@ -196,7 +204,8 @@ func (f *follower) endCounted(r run) run {
 // backToRecords closes a run at the first of its last members that is a record. The bytes of one can pass for binary members.
 func (f *follower) backToRecords(r *run) bool {
 	for n := min(2*falseEnds, len(f.marks)); n > 0 && !f.readsAsKeys(); n-- {
-		if at := f.marks[len(f.marks)-n]; !at.isValue && f.recordsAt(at.from) == surely {
+		at := f.marks[len(f.marks)-n]
+		if (at.fit != usual || f.looks.margin(f.name) > 1) && !at.isValue && f.recordsAt(at.from) == surely {
 			f.back(r, n)
 			r.reach, r.endsValue = r.to, true
 			return true

@@ -14,11 +14,10 @@ type trait struct {
 	strange [256]bool
 }
 
-// settle works out what is strange among so many members.
-func (t *trait) settle(members int32) {
-	// A sample may hold a few members that damage made, so what few have is strange too.
-	const oneIn, mostFalse, fewest = 64, 3, 16
-	few, rare := min(members/oneIn, mostFalse), int32(0)
+// settle works out what is strange among so many members. What only few have is strange too.
+func (t *trait) settle(members, few int32) {
+	const fewest = 16
+	rare := int32(0)
 	for _, n := range t.counts {
 		if n <= few+1 {
 			rare += n
@@ -107,14 +106,21 @@ func (l *looks) learn(m *member, previous float64) {
 
 // settle is called after learn, before the next judge.
 func (l *looks) settle() {
+	// Damage may have made a member or two of those that were learnt.
+	const oneIn, mostFalse = 64, 2
+	l.settleWithout(min(l.members/oneIn, mostFalse))
+}
+
+// settleWithout leaves out what no more than so few members have.
+func (l *looks) settleWithout(few int32) {
 	for i := range l.habits {
 		h := &l.habits[i]
-		h.size.settle(l.members)
-		h.magnitude.settle(l.members)
-		h.bytes.settle(l.members)
+		h.size.settle(l.members, few)
+		h.magnitude.settle(l.members, few)
+		h.bytes.settle(l.members, few)
 		// Even a few members show that they are text.
 		for c := range byte(' ') {
-			if l.members > 0 && h.binary == 0 && hasControls([]byte{c}) {
+			if l.members > 0 && h.binary <= few && hasControls([]byte{c}) {
 				h.bytes.strange[c] = true
 			}
 		}

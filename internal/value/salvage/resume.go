@@ -1,6 +1,8 @@
 package salvage
 
 import (
+	"bytes"
+	"iter"
 	"slices"
 
 	"github.com/zltool/zltool/pkg/rdb"
@@ -15,39 +17,57 @@ const (
 	undisputed = 3
 )
 
-// chain returns the offsets at which members that are like the others start, from an
-// offset on, and then where the last ends. It is nil if they may be there by chance.
-func (f *follower) chain(at int64) []int64 {
-	var m member
-	var room [provenChain + 1]int64
-	starts, previous := append(room[:0], at), unranked
-	for len(starts) <= provenChain && f.readAlike(at, previous, &m) {
-		at, previous = m.to, m.rank
-		starts = append(starts, at)
+// alike yields where each member ends, from an offset on, for as long as they are like the others.
+func (f *follower) alike(at int64) iter.Seq[int64] {
+	return func(yield func(int64) bool) {
+		m := member{to: at}
+		for previous := unranked; f.read(m.to, f.longest, &m) == framed && f.judge(&m, previous) != unlike; previous = m.rank {
+			// Rows of numbers, read a few bytes off, give one name over and over.
+			name := m.cells[f.name].text
+			if m.from > at && !f.paired && !f.isArray() && bytes.Equal(name, f.lastName) {
+				return
+			}
+			if f.lastName = append(f.lastName[:0], name...); !yield(m.to) {
+				return
+			}
+		}
 	}
-	if len(starts) > provenChain || len(starts) > shortestTail && (!f.in.Has(at+1) && !f.in.Payload || f.endsAt(at)) {
+}
+
+// appendChain appends an offset, and then where each member from there on ends, up to a proven chain.
+func (f *follower) appendChain(starts []int64, at int64) []int64 {
+	starts = append(starts, at)
+	for end := range f.alike(at) {
+		if starts = append(starts, end); len(starts) > provenChain {
+			break
+		}
+	}
+	return starts
+}
+
+// chain returns where the members from an offset on start, and then where the last
+// ends. It is nil if they may be there by chance.
+func (f *follower) chain(at int64) []int64 {
+	var room [provenChain + 1]int64
+	starts := f.appendChain(room[:0], at)
+	switch end := starts[len(starts)-1]; {
+	case len(starts) <= shortestTail:
+	case f.looks.margin(f.name) > 1 && end > f.fenceAfter(at-1): // any bytes will do for a member, so keys would too
+	case len(starts) > provenChain || !f.in.Has(end+1) && !f.in.Payload || f.endsAt(end):
 		return slices.Clone(starts)
 	}
 	return nil
 }
 
-// membersWithin reports whether a whole chain starts between two offsets.
+// membersWithin reports whether a proven chain starts between two offsets.
 func (f *follower) membersWithin(from, until int64) bool {
-	var m member
+	var room [provenChain + 1]int64
 	for at := from; at < until; at++ {
-		n := 0
-		for end, previous := at, unranked; n < provenChain && f.readAlike(end, previous, &m); end, previous = m.to, m.rank {
-			n++
-		}
-		if n == provenChain {
+		if len(f.appendChain(room[:0], at)) > provenChain {
 			return true
 		}
 	}
 	return false
-}
-
-func (f *follower) readAlike(at int64, previous float64, m *member) bool {
-	return f.read(at, f.longest, m) == framed && f.judge(m, previous) != unlike
 }
 
 // findChain returns the first chain that starts between two offsets.
@@ -116,11 +136,14 @@ func (f *follower) firstUndisputed(starts []int64) (first int, ok bool) {
 // meets follows members that are like the others from an offset, until one ends where one of
 // a chain starts. It returns that one's number, or the next one's, and how many it took.
 func (f *follower) meets(starts []int64, at int64) (joins, n int, met bool) {
-	var m member
-	joins, met = slices.BinarySearch(starts, at)
-	for previous := unranked; !met && joins < len(starts) && f.readAlike(at, previous, &m); n++ {
-		at, previous = m.to, m.rank
-		joins, met = slices.BinarySearch(starts, at)
+	if joins, met = slices.BinarySearch(starts, at); met {
+		return joins, 0, true
+	}
+	for end := range f.alike(at) {
+		n++
+		if joins, met = slices.BinarySearch(starts, end); met || joins == len(starts) {
+			break
+		}
 	}
 	return joins, n, met
 }

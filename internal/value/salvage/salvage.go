@@ -38,7 +38,7 @@ func Takes(t rdb.Type) bool { return layouts[t] != nil || t.Kind() == "stream" }
 // Value salvages the value that starts at an offset. It reports false if it finds
 // nothing wrong with it, or cannot start on it.
 func (s *Salvager) Value(t rdb.Type, from int64) (r Result, damaged bool) {
-	if layouts[t] != nil {
+	if s.forgive(from); layouts[t] != nil {
 		r, damaged = s.table(t, from)
 	} else {
 		r, damaged = s.Stream(Site{t, from, s.fenceAfter(from, false)}), true
@@ -60,11 +60,19 @@ func (s *Salvager) fenceAfter(at int64, butPlain bool) int64 {
 	return math.MaxInt64 / 2
 }
 
-// mayWork keeps all the searches of a file linear, whatever its bytes are.
+// allowance keeps all the searches of a file linear, whatever its bytes are.
 // Each byte up to an offset pays for reading some members.
-func (s *Salvager) mayWork(at int64) bool {
-	const perByte, anyway = 64, 1 << 24
-	return s.worked < anyway+perByte*at
+func allowance(at int64) int64 {
+	const perByte, anyway = 64, 1 << 23
+	return anyway + perByte*at
+}
+
+func (s *Salvager) mayWork(at int64) bool { return s.worked < allowance(at) }
+
+// forgive lets a search start, however much the last one spent.
+func (s *Salvager) forgive(at int64) {
+	const fresh = 1 << 15
+	s.worked = min(s.worked, allowance(at)-fresh)
 }
 
 // A Site is a damaged value whose key is known.
@@ -85,6 +93,8 @@ type Result struct {
 	Values []Value
 	// Skipped is what the Values leave out of the Stretch.
 	Skipped []rdb.Stretch
+	// GoesOn says that more members follow than the value claims.
+	GoesOn bool
 }
 
 // A Value is one that a server loads.

@@ -34,6 +34,9 @@ func (f *follower) plainChain(at, until, most int64) (n, end int64, plain bool) 
 	return n, at, worth >= plainWorth
 }
 
+// falseStart is how many members may be false at the start of a chain of n that a search found.
+func falseStart(n int64) int64 { return max(n/8, falseEnds) }
+
 // study learns the looks of the members of a table that starts at an offset, and claims so many.
 func (f *follower) study(from, claimed int64) {
 	const reach, enough = 1 << 20, sampleSize / 4
@@ -45,7 +48,7 @@ func (f *follower) study(from, claimed int64) {
 		if !plain {
 			continue
 		}
-		skipped := int64(falseEnds)
+		skipped := falseStart(n)
 		if at == from {
 			skipped = 0
 		}
@@ -76,13 +79,24 @@ func (f *follower) firstMembers(at, most int64) (n int64) {
 	return n
 }
 
-// learnChain learns the members of a chain from one number up to another.
+// learnChain learns the members of a chain from one number up to another. Misread digits can
+// pass for dozens of members in its midst, so it leaves out those that are unlike most.
 func (f *follower) learnChain(at, first, end int64) {
-	var m member
-	previous := unranked
-	for n := int64(0); n < end && f.read(at, f.in.MaxString, &m) == framed; n, at, previous = n+1, m.to, m.rank {
-		if n >= first {
-			f.looks.learn(&m, previous)
+	const oneIn = 32
+	each := func(use func(m *member, previous float64)) {
+		m := member{to: at}
+		for n, previous := int64(0), unranked; n < end && f.read(m.to, f.in.MaxString, &m) == framed; n, previous = n+1, m.rank {
+			if n >= first {
+				use(&m, previous)
+			}
 		}
 	}
+	rough := new(looks)
+	each(rough.learn)
+	rough.settleWithout(rough.members / oneIn)
+	each(func(m *member, previous float64) {
+		if rough.judge(m, len(f.parts), previous) != unlike {
+			f.looks.learn(m, previous)
+		}
+	})
 }

@@ -24,6 +24,7 @@ var strayTypes = []rdb.Type{rdb.TypeZSet2, rdb.TypeValkeyHash2, rdb.TypeArray, r
 // Stray salvages the first value in a gap whose key is lost.
 func (s *Salvager) Stray(gap Gap) (Result, bool) {
 	const idSize, step = 16, 64 << 10
+	s.forgive(gap.Before)
 	var tables []table
 	for _, t := range strayTypes {
 		if h := s.In.Header; (h.Version == 0 || h.Holds(t.Since())) && (gap.Fields || t != rdb.TypeHashMetadata) {
@@ -87,7 +88,7 @@ func (t *table) stray(at, until int64) (found Result, end int64) {
 		return found, 0
 	}
 	t.looks, t.doubts = looks{}, nil
-	t.learnChain(at, falseEnds, n-falseEnds)
+	t.learnChain(at, falseStart(n), n-falseEnds)
 	t.looks.settle()
 	t.longest = t.looks.longest()
 	from, first, ok := t.resume(at, end)

@@ -37,7 +37,7 @@ func (t *table) write(from int64) Result {
 		c.copyRun(r, spans[i])
 	}
 	result := Result{Stretch: rdb.Stretch{From: from, To: t.runs[len(t.runs)-1].reach}}
-	if c.full {
+	if result.GoesOn = c.full; c.full {
 		result.To = c.kept.To
 	}
 	if c.flush(); c.Kept > 0 {
