@@ -139,21 +139,15 @@ func mendPayload(payload []byte, report *Report, opts Options) []byte {
 // patchPayload saves the members of a damaged value, and returns a payload with a stub in their place.
 func (s *salvager) patchPayload(payload []byte) ([]byte, error) {
 	const footer = 10
-	var first *rdb.Record
-	_, err := walk.Payload(payload, s.opts.Walk, walk.InOrder(func(b *walk.Batch) error {
-		if first == nil && len(b.Records) > 0 {
-			first = new(b.Records[0])
-		}
-		return nil
-	}).New)
-	if err != nil || first == nil || first.Kind != rdb.KindKey || !salvage.Takes(first.Type) {
-		return payload, err
-	}
 	in := salvage.NewInput(bytes.NewReader(payload[:len(payload)-footer]), s.header)
 	defer in.Close()
 	in.Payload, in.MaxString = true, cmp.Or(s.opts.Walk.MaxString, in.MaxString)
-	result, damaged := (&salvage.Salvager{In: in, Out: s.saved, Spelling: s.spelling}).Value(first.Type, first.ValueOffset)
-	p := patch{result, site{typ: first.Type, typeOffset: first.TypeOffset, valueOffset: first.ValueOffset}}
+	key := site{typ: in.TypeOf(payload[0]), valueOffset: 1}
+	if !salvage.Takes(key.typ) {
+		return payload, nil
+	}
+	result, damaged := (&salvage.Salvager{In: in, Out: s.saved, Spelling: s.spelling}).Value(key.typ, key.valueOffset)
+	p := patch{result, key}
 	if !damaged || p.own() == nil {
 		return payload, in.Err()
 	}
@@ -162,5 +156,5 @@ func (s *salvager) patchPayload(payload []byte) ([]byte, error) {
 	for _, skipped := range append(p.Skipped, rdb.Stretch{From: p.To, To: int64(len(payload) - footer)}) {
 		s.report.skip(skipped.From, skipped.To)
 	}
-	return blob.Seal(append(bytes.Clone(payload[:first.TypeOffset]), byte(rdb.TypeString), 0), s.header), in.Err()
+	return blob.Seal([]byte{byte(rdb.TypeString), 0}, s.header), in.Err()
 }

@@ -69,7 +69,7 @@ func (s *salvager) addPatched(p *patch) {
 	if own := p.own(); own != nil && !s.record.refused {
 		s.adopt(own)
 	} else if s.record.damaged = true; !s.record.refused {
-		s.record.problem = "none of its " + salvage.Noun(p.site.typ) + "s can be trusted"
+		s.record.problem = "no " + salvage.Noun(p.site.typ) + " of it can be trusted"
 	}
 }
 
@@ -92,7 +92,7 @@ func (s *salvager) passPatches(offset int64) error {
 				return err
 			}
 		}
-		s.afterDamage = false
+		s.afterDamage = p.Open
 	}
 	return s.err
 }
@@ -119,4 +119,16 @@ func anyOf(t rdb.Type) string {
 		return "an array"
 	}
 	return "a sorted set"
+}
+
+// skip reports a stretch as left out, but for the patches in it, which say that for themselves.
+func (s *salvager) skip(from, to int64) {
+	for _, p := range s.patches.from(from) {
+		if p.From >= to {
+			break
+		}
+		s.report.skip(from, p.From)
+		from = p.To
+	}
+	s.report.skip(from, to)
 }

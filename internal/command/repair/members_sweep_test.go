@@ -147,9 +147,15 @@ func blockHarms(rng *rand.Rand, whole []byte, from int) []hole {
 
 func TestMembersComeBackAfterABlockIsLost(t *testing.T) {
 	t.Parallel()
+	servers := 0
 	EachServer(t, func(t *testing.T, s Server) {
 		server := s.Start(t)
+		servers++
 		for i, kind := range kindsOfValue() {
+			// The servers share out the kinds that all of them have.
+			if recent := kind.expiring || kind.command == "ARSET"; !recent && Rounds(1) == 1 && i%7 != (servers-1)%7 {
+				continue
+			}
 			rng := Seeded(uint64(i))
 			whole := kind.fill(t, server, rng)
 			if whole == nil {

@@ -123,12 +123,15 @@ func (r *reading) keepVerdict(before *walk.Result) {
 
 func (r *reading) salvageSites(sites []site, opts walk.Options, saved *spool.Spool) (found patches, err error) {
 	err = r.read(func(stream io.Reader, _ int64) error {
-		s := &salvage.Salvager{In: salvage.NewInput(stream, r.Header), Out: saved, Spelling: spellingOf(r.Result), Fences: r.sites.fences}
+		s := &salvage.Salvager{In: salvage.NewInput(stream, r.Header), Out: saved, Spelling: spellingOf(r.Result), Fences: r.sites.fences, Cut: r.Has(rdb.CodeTruncated)}
 		defer s.In.Close()
 		s.In.MaxString = cmp.Or(opts.MaxString, s.In.MaxString)
 		m := memberSearch{Salvager: s, earlier: r.patches}
 		for _, site := range sites {
-			if r.tried[site] = true; site.isGap() || !m.saveValue(site) {
+			if r.tried[site] = true; site.isGap() {
+				m.saveWeakKey(site.gap)
+			}
+			if site.isGap() || !m.saveValue(site) {
 				m.saveStrays(site.gap)
 			}
 		}
@@ -180,6 +183,20 @@ func (m *memberSearch) saveValue(s site) bool {
 	// Among members, a false key is followed by real ones too, but seldom at once and just as many.
 	startsWell := len(p.Skipped) == 0 || p.own() != nil && p.Skipped[0].From > p.own().Offset
 	return (!s.afterDamage || p.provesKey() && startsWell && !p.GoesOn) && m.keep(p)
+}
+
+// saveWeakKey takes a key at the start of a gap, which only its members can prove.
+func (m *memberSearch) saveWeakKey(gap salvage.Gap) {
+	if gap.From < m.done {
+		return
+	}
+	m.In.Forget(gap.Before)
+	if t, typeOffset, valueOffset, ok := m.KeyAt(gap.From); ok {
+		done := m.done
+		if m.saveValue(site{typ: t, typeOffset: typeOffset, valueOffset: valueOffset, afterDamage: true}); len(m.found) == 0 || m.found[len(m.found)-1].From != valueOffset {
+			m.done = done
+		}
+	}
 }
 
 func (m *memberSearch) saveStrays(gap salvage.Gap) {

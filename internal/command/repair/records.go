@@ -210,7 +210,11 @@ func (s *salvager) drop(end int64) {
 		rec.key = rec.lostName()
 	}
 	s.change(Change{Action: Dropped, Message: rec.Type.Kind() + " left out: " + rec.problem})
-	s.report.skip(max(rec.Offset, s.report.skippedTo()), end)
+	if from := max(rec.Offset, s.report.skippedTo()); rec.patch != nil {
+		s.report.skip(from, end)
+	} else {
+		s.skip(from, end)
+	}
 }
 
 // describe reports on a key that is kept.

@@ -208,7 +208,7 @@ func (s *salvager) gap(r *rdb.Record) {
 	if s.found.Start > 0 && r.End <= s.found.Start {
 		return // text before the header
 	}
-	s.report.skip(r.Offset, r.End)
+	s.skip(r.Offset, r.End)
 	s.report.loss = true
 	if r.First && r.BeforeGap && s.lastKey != nil {
 		s.report.add(Change{Action: Suspect, Message: beforeGap}.in(s.lastDB, s.lastKey))

@@ -221,7 +221,7 @@ func (f *follower) lose(r run, why reading) run {
 	}
 	odd := max(f.oddEnd(unlike), min(f.oddEnd(unusual), undisputed))
 	f.back(&r, odd)
-	if r.reach = r.to; odd > 0 || why != cutOff || f.in.Has(r.to+f.longest*int64(len(f.parts))) {
+	if r.reach = r.to; odd > 0 || why != cutOff || !f.Cut || f.in.Has(r.to+f.longest*int64(len(f.parts))) {
 		f.back(&r, f.unvouched(r.to))
 	}
 	return r

@@ -76,16 +76,13 @@ type packedValue struct {
 
 func (p *packedValue) groupRemains(w Wreck) {
 	// A string that the next record cuts has lost its middle, and still has its end.
-	w.Cut = w.Cut && (!w.Early || p.shaky)
+	w.Cut, w.Strict = w.Cut && (!w.Early || p.shaky), true
 	left := w.Salvage()
 	all := slices.Collect(left.Values())
 	if left.Lost != UnknownLoss {
 		p.claimed = left.Count() + left.Lost
 	}
-	switch {
-	case left.Doubt != "":
-		p.Doubts = append(p.Doubts, left.Doubt)
-	case left.Seamless:
+	if left.Seamless {
 		p.Doubts = append(p.Doubts, spliced(p.Type))
 	}
 	if left.Whole {

@@ -125,3 +125,38 @@ func worthOf(b *rdb.Batch, r *rdb.Record, mayBeCut bool) int {
 	}
 	return textKey
 }
+
+// KeyAt reads the start of a key whose value [Takes] takes. A Scanner gives up
+// a damaged key if its name is too short, or too binary, to show that it is one.
+func (s *Salvager) KeyAt(at int64) (t rdb.Type, typeOffset, valueOffset int64, ok bool) {
+	const expirySize, frequencySize = 8, 1
+	r, m := s.follower(layouts[rdb.TypeSet], 1), member{to: at}
+	for range mostParts + 1 {
+		typeOffset = m.to
+		first, got := r.take(&m, 1)
+		if got != framed {
+			break
+		}
+		switch rdb.Opcode(first[0]) {
+		case rdb.OpExpireTimeMs:
+			m.to += expirySize
+		case rdb.OpFreq:
+			m.to += frequencySize
+		case rdb.OpIdle:
+			r.readLength(&m)
+		default:
+			t = s.In.TypeOf(first[0])
+			ok = Takes(t) && r.readString(0, longestName, &m) == framed && !m.spoiled
+			return t, typeOffset, m.to, ok
+		}
+	}
+	return 0, 0, 0, false
+}
+
+// TypeOf returns what a type byte means, as far as [Takes] needs to know.
+func (in *Input) TypeOf(c byte) rdb.Type {
+	if in.Header.Valkey && c == byte(rdb.TypeValkeyHash2&0xFF) {
+		return rdb.TypeValkeyHash2
+	}
+	return rdb.Type(c)
+}

@@ -116,12 +116,13 @@ func (f *follower) firstUndisputed(starts []int64) (first int, ok bool) {
 		first = 0
 	}
 	var m member
+	doubtful := starts[first]
 	for at := starts[0] + 1; at < starts[min(first+undisputed, last)]; at++ {
 		switch joins, n, met := f.meets(starts, at); {
 		case !f.mayWork(at), !met && joins > last && n > undisputed:
 			return 0, false
 		// One alone, within a member that no other chain disputes, is chance.
-		case met && (n > 1 || n == 1 && at < starts[first]):
+		case met && (n > 1 || n == 1 && at < doubtful):
 			first = max(first, joins)
 		}
 	}

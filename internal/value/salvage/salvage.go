@@ -20,6 +20,8 @@ type Salvager struct {
 	Spelling listpack.Spelling
 	// Fences are in the order of the file.
 	Fences []Fence
+	// Cut says that the file is cut short, so a member that its end tears is no sign of other damage.
+	Cut bool
 
 	worked int64
 }
@@ -43,7 +45,7 @@ func (s *Salvager) Value(t rdb.Type, from int64) (r Result, damaged bool) {
 	} else {
 		r, damaged = s.Stream(Site{t, from, s.fenceAfter(from, false)}), true
 	}
-	if len(r.Values) == 1 && len(r.Skipped) == 0 {
+	if r.Open = !s.In.EndsAt(r.To); len(r.Values) == 1 && len(r.Skipped) == 0 {
 		v := &r.Values[0]
 		damaged = v.Stray || v.Lost != 0 || len(v.Losses)+len(v.Mends)+len(v.Doubts) > 0
 	}
@@ -95,6 +97,8 @@ type Result struct {
 	Skipped []rdb.Stretch
 	// GoesOn says that more members follow than the value claims.
 	GoesOn bool
+	// Open says that no records are seen to follow, so damage starts where it ends.
+	Open bool
 }
 
 // A Value is one that a server loads.

@@ -48,6 +48,12 @@ func signsOf(s []byte) (all signs) {
 	if copy(all[3:], s); len(s) > 0 {
 		all[2] = s[len(s)-1]
 	}
+	// Numbers that count up are even and odd by turns, in a set too.
+	for i, b := range all[2:] {
+		if b > '0' && b <= '9' {
+			all[2+i] = '0'
+		}
+	}
 	return all
 }
 

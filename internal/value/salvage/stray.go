@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"math"
 
+	"github.com/zltool/zltool/internal/input/identify"
 	"github.com/zltool/zltool/pkg/listpack"
 	"github.com/zltool/zltool/pkg/rdb"
 )
@@ -23,6 +24,12 @@ var strayTypes = []rdb.Type{rdb.TypeZSet2, rdb.TypeValkeyHash2, rdb.TypeArray, r
 
 // Stray salvages the first value in a gap whose key is lost.
 func (s *Salvager) Stray(gap Gap) (Result, bool) {
+	r, found := s.findStray(gap)
+	r.Open = found && !s.In.EndsAt(r.To)
+	return r, found
+}
+
+func (s *Salvager) findStray(gap Gap) (Result, bool) {
 	const idSize, step = 16, 64 << 10
 	s.forgive(gap.Before)
 	var tables []table
@@ -61,13 +68,25 @@ func (s *Salvager) Stray(gap Gap) (Result, bool) {
 		for i := range tables {
 			if at >= tried[i] {
 				var found Result
-				if found, tried[i] = tables[i].stray(at, gap.To); found.To > gap.From && len(found.Values) > 0 {
+				if found, tried[i] = tables[i].stray(at, gap.To); found.To > gap.From && len(found.Values) > 0 && !s.holdsStreamNode(at, found.To) {
 					return found, true
 				}
 			}
 		}
 	}
 	return Result{}, false
+}
+
+// holdsStreamNode reports whether one starts early in a stretch. A stream's bytes can read as a table's.
+func (s *Salvager) holdsStreamNode(from, to int64) bool {
+	const reach = 64 << 10
+	r := streamReader{Salvager: s, searching: true}
+	for at := from; at < min(to, from+reach); at++ {
+		if r.startsNode(at) {
+			return true
+		}
+	}
+	return false
 }
 
 // startsLength rules out half the offsets in noise at once, as every member starts with one.
@@ -92,7 +111,7 @@ func (t *table) stray(at, until int64) (found Result, end int64) {
 	t.looks.settle()
 	t.longest = t.looks.longest()
 	from, first, ok := t.resume(at, end)
-	if !ok || from >= until || !t.looks.sorted() {
+	if !ok || from >= until || !t.looks.sorted() || t.inListpack(first, fewest/2) {
 		return found, end
 	}
 	r := t.follow(first, 0)
@@ -136,6 +155,20 @@ func (t *table) fitsType(at int64, n int) bool {
 		if names[side] = append(names[side][:0], name...); repeats[0] && (repeats[1] || !t.paired) {
 			return false
 		}
+	}
+	return true
+}
+
+// inListpack reports whether n entries of a listpack follow the byte at an offset. If they
+// are of one size, the length after each reads as that of the next.
+func (t *table) inListpack(at int64, n int) bool {
+	p := t.in.Bytes(at, n*plainString)
+	for offset := 1; n > 0; n-- {
+		e, err := listpack.ReadEntry(p, offset)
+		if err != nil || !identify.Linked(e) {
+			return false
+		}
+		offset += e.Size()
 	}
 	return true
 }

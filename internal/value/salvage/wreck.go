@@ -26,6 +26,8 @@ type Wreck struct {
 	Cut bool
 	// Early says that the next record cut it, and not zeros or the end of the file.
 	Early bool
+	// Strict has it read from both ends, rather than rebuilt with a Doubt.
+	Strict bool
 }
 
 // Remains are the entries at the two ends of a Wreck that can be trusted.
@@ -142,7 +144,11 @@ func (r *Remains) rebuild(claimedSize, claimedCount int64) bool {
 	if at != end || shortened || count == 0 || links.wrong > 0 && (!counted || !tailRight) {
 		return false
 	}
-	r.frontEnd, r.Front, r.Whole, r.Doubt, r.Lost = end, count, true, links.doubt(r.Wreck, end), 0
+	doubt := links.doubt(r.Wreck, end)
+	if doubt != "" && r.Strict {
+		return false
+	}
+	r.frontEnd, r.Front, r.Whole, r.Doubt, r.Lost = end, count, true, doubt, 0
 	return true
 }
 
@@ -177,6 +183,9 @@ func (r *Remains) readBack() {
 		return
 	}
 	start := int64(binary.LittleEndian.Uint32(r.Data[4:])) // a ziplist's tail
+	if r.Early {
+		start -= int64(binary.LittleEndian.Uint32(r.Data)) - int64(len(r.Data)) // the bytes that are missing
+	}
 	for {
 		var ok bool
 		if r.Ziplist {
