@@ -57,6 +57,9 @@ func (s *Salvager) follower(l *layout, earliest uint64) *follower {
 }
 
 func (f *follower) judge(m *member, previous float64) likeness {
+	for i := range f.parts {
+		*f.effort += int64(len(start(&m.cells[i]))) / bytesPerEffort
+	}
 	return f.looks.judge(m, len(f.parts), previous)
 }
 

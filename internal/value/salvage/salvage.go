@@ -23,7 +23,7 @@ type Salvager struct {
 	// Cut says that the file is cut short, so a member that its end tears is no sign of other damage.
 	Cut bool
 
-	worked int64
+	worked, furthest int64
 }
 
 // A Fence is the start of a key that is surely real.
@@ -63,18 +63,19 @@ func (s *Salvager) fenceAfter(at int64, butPlain bool) int64 {
 }
 
 // allowance keeps all the searches of a file linear, whatever its bytes are.
-// Each byte up to an offset pays for reading some members.
-func allowance(at int64) int64 {
-	const perByte, anyway = 64, 1 << 23
-	return anyway + perByte*at
+// Each byte up to the furthest offset pays for reading some members.
+func (s *Salvager) allowance(at int64) int64 {
+	const perByte, anyway = 32, 1 << 22
+	s.furthest = max(s.furthest, at)
+	return anyway + perByte*s.furthest
 }
 
-func (s *Salvager) mayWork(at int64) bool { return s.worked < allowance(at) }
+func (s *Salvager) mayWork(at int64) bool { return s.worked < s.allowance(at) }
 
 // forgive lets a search start, however much the last one spent.
 func (s *Salvager) forgive(at int64) {
 	const fresh = 1 << 15
-	s.worked = min(s.worked, allowance(at)-fresh)
+	s.worked = min(s.worked, s.allowance(at)-fresh)
 }
 
 // A Site is a damaged value whose key is known.

@@ -10,6 +10,7 @@ const (
 	// A chain is plain once it is worth so much. One string of noise in three frames as a
 	// short one, and few of those are text.
 	plainWorth, textWorth = 64, 4
+	shortestPlain         = plainWorth / textWorth
 	// A chain may start with a few false members that lead to real ones, and end with a few.
 	falseEnds = 4
 )
@@ -41,7 +42,7 @@ func falseStart(n int64) int64 { return max(n/8, falseEnds) }
 func (f *follower) study(from, claimed int64) {
 	const reach, enough = 1 << 20, sampleSize / 4
 	until := min(f.fenceAfter(from), from+reach)
-	for at := from; at < until && int64(f.looks.members) < min(claimed/4+1, enough) && f.mayWork(at); at++ {
+	for at := from; claimed >= shortestPlain && at < until && int64(f.looks.members) < min(claimed/4+1, enough) && f.mayWork(at); at++ {
 		at = f.in.afterZeros(at, until)
 		// With members lost, the last that it claims are the keys after it.
 		n, end, plain := f.plainChain(at, math.MaxInt64, min(sampleSize, max(claimed/2-int64(f.looks.members), plainWorth), claimed))

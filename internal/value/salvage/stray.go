@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math"
+	"slices"
 
 	"github.com/zltool/zltool/internal/input/identify"
 	"github.com/zltool/zltool/pkg/listpack"
@@ -29,48 +30,74 @@ func (s *Salvager) Stray(gap Gap) (Result, bool) {
 	return r, found
 }
 
+// A table's members show at any of their starts, so the middle of a long gap is only
+// sampled for them. A short table ends where the gap does, or where more damage starts.
+const (
+	searchedWhole        = 64 << 10
+	sampleEach, sampleOf = 16 << 10, 256
+)
+
+// A strayKind is a type of table that is looked for.
+type strayKind struct {
+	table
+	// After a chain that came to nothing it rests, for twice as long each time. Some data is all such chains.
+	restsUntil, rest int64
+}
+
 func (s *Salvager) findStray(gap Gap) (Result, bool) {
-	const idSize, step = 16, 64 << 10
+	const idSize = 16
 	s.forgive(gap.Before)
-	var tables []table
+	var kinds []strayKind
 	for _, t := range strayTypes {
 		if h := s.In.Header; (h.Version == 0 || h.Holds(t.Since())) && (gap.Fields || t != rdb.TypeHashMetadata) {
-			tables = append(tables, table{follower: s.follower(layouts[t], 1), typ: t, nameless: true, expiryLost: layouts[t].earliest})
+			kinds = append(kinds, strayKind{table: table{follower: s.follower(layouts[t], 1), typ: t, nameless: true, expiryLost: layouts[t].earliest}})
 		}
 	}
-	tried := make([]int64, len(tables)) // up to which each has met a chain that came to nothing
-	for at, forgotten := gap.Before, gap.Before; at < gap.To && s.mayWork(at); at++ {
-		if at-forgotten > step {
-			forgotten = at
-			s.In.Forget(at)
+	wholeUntil := gap.From + searchedWhole
+	for at, forgotten := gap.Before, gap.Before; at < gap.To; at++ {
+		if at-forgotten > 2*searchedWhole {
+			forgotten = at - searchedWhole
+			s.In.Forget(forgotten)
 		}
-		p := s.In.Bytes(at, 2*plainString)
+		p := s.In.Bytes(at, plainString)
 		if len(p) == 0 {
 			break
 		}
-		if end := s.In.afterZeros(at, min(gap.To, at+step)); end > at {
-			at = end - 1
-			continue
+		if p[0] == 0 {
+			if end := s.In.afterZeros(at, min(gap.To, at+searchedWhole)); end > at {
+				at = end - 1
+				continue
+			}
 		}
 		if p[0] == idSize {
 			if found, ok := s.strayStream(at, s.fenceAfter(at, false)); ok && found.To > gap.From {
 				return found, true
 			}
 		}
+		isWhole := at < wholeUntil || gap.To-at < searchedWhole
+		if !isWhole && at%sampleEach >= sampleOf || !startsLength(p[0]) || !s.mayWork(at) {
+			continue
+		}
 		if at >= gap.From && startsListpack(p) {
 			if found, ok := s.strayBlob(at); ok {
 				return found, true
 			}
 		}
-		if !startsLength(p[0]) {
-			continue
-		}
-		for i := range tables {
-			if at >= tried[i] {
-				var found Result
-				if found, tried[i] = tables[i].stray(at, gap.To); found.To > gap.From && len(found.Values) > 0 && !s.holdsStreamNode(at, found.To) {
-					return found, true
-				}
+		for i := range kinds {
+			k := &kinds[i]
+			if at < k.restsUntil || !k.fitsType(at) {
+				continue
+			}
+			if !isWhole {
+				at, wholeUntil = max(at-searchedWhole, wholeUntil, forgotten)-1, at+1
+				break
+			}
+			found, end := k.stray(at, gap.To)
+			if found.To > gap.From && len(found.Values) > 0 && !s.holdsStreamNode(at, found.To) {
+				return found, true
+			}
+			if end > 0 {
+				k.restsUntil, k.rest = max(end, min(end+k.rest, gap.To-sampleEach)), max(2*k.rest, sampleOf)
 			}
 		}
 	}
@@ -94,10 +121,6 @@ func startsLength(c byte) bool { return c <= widestLength || c >= encodedInt8 &&
 
 // stray salvages the members at an offset, if they are those of the table's type. It returns how far it read.
 func (t *table) stray(at, until int64) (found Result, end int64) {
-	const fewest = plainWorth / textWorth
-	if !t.fitsType(at, fewest) {
-		return found, 0
-	}
 	sampled := int64(math.MaxInt64)
 	if t.readsAsKeys() {
 		sampled = until // after which they may be keys
@@ -111,11 +134,11 @@ func (t *table) stray(at, until int64) (found Result, end int64) {
 	t.looks.settle()
 	t.longest = t.looks.longest()
 	from, first, ok := t.resume(at, end)
-	if !ok || from >= until || !t.looks.sorted() || t.inListpack(first, fewest/2) {
+	if !ok || from >= until || !t.looks.sorted() || t.inListpack(first) || t.isProse(first) {
 		return found, end
 	}
 	r := t.follow(first, 0)
-	if t.runs = []run{r}; r.count < fewest/2 {
+	if t.runs = []run{r}; r.count < shortestPlain/2 || !r.endsValue && r.count < plainWorth {
 		return found, end
 	}
 	if t.isArray() {
@@ -128,15 +151,22 @@ func (t *table) stray(at, until int64) (found Result, end int64) {
 	return found, r.reach
 }
 
-// fitsType reports whether the first n members at an offset keep the rules of the
+// isProse reports whether the lengths from an offset on are just more of the text.
+// A digit or a space reads as one.
+func (t *table) isProse(at int64) bool {
+	starts := t.appendChain(nil, at)
+	return !slices.ContainsFunc(starts[:len(starts)-1], func(start int64) bool { return !t.looks.calm(t.in.Bytes(start, 1)[:1]) }) && len(t.parts) == 1
+}
+
+// fitsType reports whether the first members at an offset keep the rules of the
 // type. Other data has short strings too, but not these.
-func (t *table) fitsType(at int64, n int) bool {
+func (t *table) fitsType(at int64) bool {
 	const year2000, year10000 = 946684800e3, 253402300800e3
 	var m member
 	var names [2][]byte // the last of a hash's fields and of its values
 	var repeats [2]bool
 	previous := unranked
-	for i := 0; i < n; i, at, previous = i+1, m.to, m.rank {
+	for i := 0; i < shortestPlain; i, at, previous = i+1, m.to, m.rank {
 		if t.read(at, plainString, &m) != framed || m.spoiled || m.rank > previous || t.isArray() && m.rank == previous {
 			return false
 		}
@@ -159,11 +189,11 @@ func (t *table) fitsType(at int64, n int) bool {
 	return true
 }
 
-// inListpack reports whether n entries of a listpack follow the byte at an offset. If they
+// inListpack reports whether entries of a listpack follow the byte at an offset. If they
 // are of one size, the length after each reads as that of the next.
-func (t *table) inListpack(at int64, n int) bool {
-	p := t.in.Bytes(at, n*plainString)
-	for offset := 1; n > 0; n-- {
+func (t *table) inListpack(at int64) bool {
+	p := t.in.Bytes(at, plainString)
+	for offset, n := 1, 0; n < shortestPlain/2; n++ {
 		e, err := listpack.ReadEntry(p, offset)
 		if err != nil || !identify.Linked(e) {
 			return false

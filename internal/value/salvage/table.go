@@ -61,7 +61,7 @@ func (t *table) findRuns(first int64) {
 	var members, bytes int64
 	for {
 		t.runs, members, bytes = append(t.runs, last), members+last.count, bytes+last.to-last.from
-		if last.endsValue || len(t.runs) == mostRuns {
+		if last.endsValue || len(t.runs) == mostRuns || t.looks.members == 0 {
 			return
 		}
 		size := t.longest
