@@ -56,6 +56,7 @@ var jsonSamples = []string{
 	"stats t/aof/redis-6.2.aof",
 	"tune t/aof/redis-6.2.aof --fill -2 --depth 0",
 	"repair t/cases/zero-page.rdb -o out",
+	"repair t/cases/zero-page.rdb --with t/rdb/redis-7.0/edges.rdb -o out",
 	"repair t/cases/listpack-zeroed-inside.rdb -o out",
 	"repair t/faults/repair/no-checksum-block-missing.rdb -o out",
 	"repair t/faults/repair/set-overrun.rdb -o out",

@@ -35,3 +35,27 @@ func FuzzRepair(f *testing.F) {
 		}
 	})
 }
+
+// FuzzMembers puts any bytes in the place of some of a large value's.
+func FuzzMembers(f *testing.F) {
+	names := shuffled(1, "m:", 0, 120)
+	array, expiring := "\x1C"+Str("big")+Len(len(names))+"\x00", expiringHash("f:", 120, func(i int) int { return i % 3 * 999 })[0]
+	for i, name := range names {
+		array += Len(3*i) + "\x00" + Str(name)
+	}
+	values := []string{setOf("big", names), hashOf("big", pairsOf(names, strings.ToUpper)), sortedSetOf("big", names), array, expiring,
+		"\x10" + Str("big", Listpack(pairsOf(names, strings.ToUpper)...))}
+	for i := range values {
+		f.Add(uint8(i), uint16(300), uint8(40), make([]byte, 40))
+		f.Add(uint8(i), uint16(0), uint8(9), []byte("\xC3\x03"))
+	}
+	f.Fuzz(func(t *testing.T, kind uint8, at uint16, size uint8, with []byte) {
+		value := values[int(kind)%len(values)]
+		from := int(at) % len(value)
+		value = value[:from] + string(with) + value[min(from+int(size), len(value)):]
+		o := Pipe(spoiled(counted("REDIS0014", 7, stringKeys("user:", 3), []string{value}, stringKeys("user:1", 3))), "repair", "-", "-o", "-", "--jobs", "1")
+		if o.Exit == 2 || o.Out != "" && Judge(t, "check", []byte(o.Out)).Status != "ok" {
+			t.Fatal(o)
+		}
+	})
+}
