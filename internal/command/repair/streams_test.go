@@ -78,16 +78,31 @@ func TestStreamsComeBackAfterABlockIsLost(t *testing.T) {
 			kinds = kinds[:1]
 		}
 		for i, kind := range kinds {
-			kind.loseBlocks(t, s, rng, kind.fill(t, server), i)
+			whole := kind.fill(t, server)
+			t.Run(kind.name, func(t *testing.T) { loseStreamBlocks(t, s, rng, whole, i) })
 		}
 	})
 }
 
-// loseBlocks takes the harms in turn, from the first given.
-func (k kindOfStream) loseBlocks(t *testing.T, s Server, rng *rand.Rand, whole []byte, first int) {
-	big := keySpans(whole)["big"]
+// endOfNodes returns where the last node of big ends, and its groups are about to start.
+func endOfNodes(whole []byte) (end int) {
+	EachRecord(whole, func(b *rdb.Batch, r *rdb.Record) {
+		for _, item := range b.Items(r) {
+			if string(b.Key(r)) == "big" && item.Role.IsBlob() {
+				end = int(item.End())
+			}
+		}
+	})
+	return end
+}
+
+// loseStreamBlocks takes the harms in turn, from the first given.
+func loseStreamBlocks(t *testing.T, s Server, rng *rand.Rand, whole []byte, first int) {
+	big, nodesEnd := keySpans(whole)["big"], endOfNodes(whole)
 	want, groups := entriesOf(whole, "big")
-	for i := range Rounds(1) + 1 {
+	trials := Rounds(1) + 1
+	var back, touched, mostWrong int
+	for i := range trials {
 		h := blockHarms(rng, whole, big[0]+10+rng.IntN(big[1]-big[0]-4096-10))[(first+i)%3]
 		r, right := Repair(t, h.file), 0
 		got, gotGroups := entriesOf(r.Output, "big")
@@ -96,15 +111,19 @@ func (k kindOfStream) loseBlocks(t *testing.T, s Server, rng *rand.Rand, whole [
 				right++
 			}
 		}
+		back, mostWrong = back+right, max(mostWrong, len(got)-right)
+		touched += max(min(h.to, nodesEnd)-h.from, 0) * len(want) / (nodesEnd - big[0])
 		a := h.aftermath(whole, r.Output)
 		if right*100 < len(want)*97 || len(got)-right > 2 || len(a.lost)+len(a.invented) > 0 || len(gotGroups) > 0 && !slices.Equal(gotGroups, groups) {
-			t.Errorf("%s, %s at %d of %v: %d entries are right and %d wrong, with the groups %q; keys lost %.20q and invented %.20q: %.300s",
-				k.name, h.name, h.from, big, right, len(got)-right, gotGroups, a.lost, a.invented, r.Actions())
+			t.Errorf("%s at %d of %v: %d entries are right and %d wrong, with the groups %q; keys lost %.20q and invented %.20q: %.300s",
+				h.name, h.from, big, right, len(got)-right, gotGroups, a.lost, a.invented, r.Actions())
 		}
 		isPartial := slices.ContainsFunc(r.Changes, func(c Change) bool { return c.Action == "partial" && string(*c.Key) == "big" })
 		if r.Exit != 1 || !isPartial && (right < len(want) || len(gotGroups) == 0) {
-			t.Errorf("%s, %s at %d: exit %d, and %.300s", k.name, h.name, h.from, r.Exit, r.Actions())
+			t.Errorf("%s at %d: exit %d, and %.300s", h.name, h.from, r.Exit, r.Actions())
 		}
 		s.MustLoad(t, r.Output).Stop()
 	}
+	t.Logf("%d trials: %.2f%% of the entries come back, about %.2f%% of the untouched; at most %d are wrong", trials,
+		100*float64(back)/float64(trials*len(want)), 100*float64(back)/float64(trials*len(want)-touched), mostWrong)
 }
