@@ -158,8 +158,8 @@ func (s *salvager) salvageNode(b *rdb.Batch, it *rdb.Item, node int64) {
 		l.gapAfter(l.elements)
 		return
 	}
-	w := salvage.Wreck{Data: b.Bytes(it), Ziplist: it.Role == rdb.RoleZiplist, Cut: it.Torn() || finding.IsLZF(fault.Code)}
-	if w.Early = it.Torn() && !it.CutOff(); w.Early && it.Compressed() {
+	w := salvage.WreckOf(b, it)
+	if w.Early && it.Compressed() {
 		// Foreign LZF tokens copy real entries, so they decode to plausible ones.
 		w.Data = nil
 	}
@@ -173,7 +173,7 @@ func (s *salvager) salvageNode(b *rdb.Batch, it *rdb.Item, node int64) {
 		return
 	}
 	if left.Front > 0 && finding.IsLZF(fault.Code) && !it.CutOff() {
-		s.record.doubt("it keeps entries from the start of damaged LZF data, where the damage may begin before it shows")
+		s.record.doubt(salvage.ShakyLZF)
 	}
 	l.gapAfter(l.elements + left.Front)
 	l.lose(left.Lost, fmt.Sprintf("%s, in node %d", lossText(left, l.elements), node))

@@ -38,9 +38,10 @@ func (s *salvager) adopt(v *salvage.Value) {
 func lossOf(v *salvage.Value) Change {
 	noun := salvage.Noun(v.Type)
 	c, losses := Change{Action: Partial}, v.Losses
-	switch kept := text.Count(v.Kept, noun); {
+	kept := text.Count(v.Kept, noun)
+	switch {
 	case v.Stray:
-		c.Message = kept + " of " + anyOf(v.Type) + " whose key was lost in the damage"
+		c.Message = kept + " of " + withArticle(v.Type) + " whose key was lost in the damage"
 		if v.Type.IsList() {
 			c.Message = text.Count(v.Kept, "string") + " whose key or order was lost in the damage"
 		}
@@ -59,7 +60,7 @@ func lossOf(v *salvage.Value) Change {
 	if len(losses) == 0 {
 		return Change{}
 	}
-	c.Message = "kept " + text.Count(v.Kept, noun) + "; lost " + strings.Join(losses, ", and ")
+	c.Message = "kept " + kept + "; lost " + strings.Join(losses, ", and ")
 	return c
 }
 
@@ -112,13 +113,16 @@ func (s *salvager) addPacked(b *rdb.Batch, r *rdb.Record) {
 	}
 }
 
-func anyOf(t rdb.Type) string {
-	if kind := t.Kind(); kind != "zset" && kind != "array" {
-		return "a " + kind
-	} else if kind == "array" {
+// withArticle names a type in a sentence.
+func withArticle(t rdb.Type) string {
+	switch kind := t.Kind(); kind {
+	case "zset":
+		return "a sorted set"
+	case "array":
 		return "an array"
+	default:
+		return "a " + kind
 	}
-	return "a sorted set"
 }
 
 // skip reports a stretch as left out, but for the patches in it, which say that for themselves.

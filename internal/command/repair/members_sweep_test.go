@@ -1,7 +1,6 @@
 package repair_test
 
 import (
-	"context"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -109,14 +108,8 @@ func (k kindOfValue) fill(t *testing.T, server *Redis, rng *rand.Rand) []byte {
 		defer server.Send("CONFIG", "SET", pair[0], Must(server.Send("CONFIG", "GET", pair[0]).StringSlice())[1])
 		server.Send("CONFIG", "SET", pair[0], pair[1])
 	}
-	pipe := server.DB(0).Pipeline()
-	send := func(words ...string) {
-		args := make([]any, len(words))
-		for i, word := range words {
-			args[i] = word
-		}
-		pipe.Do(context.Background(), args...)
-	}
+	var commands [][]string
+	send := func(words ...string) { commands = append(commands, words) }
 	for i := range largeValue {
 		member := k.member(rng, i)
 		if send(append([]string{k.command, "big"}, member...)...); k.expiring && i%3 == 0 {
@@ -127,7 +120,7 @@ func (k kindOfValue) fill(t *testing.T, server *Redis, rng *rand.Rand) []byte {
 		key := fmt.Sprint("user:", i)
 		send([][]string{{"SET", key, "some text"}, {"RPUSH", key, "a", "b"}, {"HSET", key, "name", "x"}, {"SET", key, "7", "EX", "9999999"}, {"ZADD", key, "1", "m"}, {"SADD", key, "x", "y"}}[i%6]...)
 	}
-	if _, err := pipe.Exec(context.Background()); err != nil && strings.Contains(err.Error(), "unknown command") {
+	if err := server.SendAll(commands); err != nil && strings.Contains(err.Error(), "unknown command") {
 		return nil
 	} else if err != nil {
 		t.Fatal(err)

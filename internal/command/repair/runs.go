@@ -15,20 +15,6 @@ const (
 	mostSightings = 50_000
 )
 
-// A sighting is a key that the first pass met near damage.
-type sighting struct {
-	offset, end int64
-	shape       shape
-	print       fingerprint.Print
-	db          int32
-	typ         rdb.Type
-	plain       bool // a string with no attributes
-	strong      bool // it has more structure than chance gives
-	damaged     bool
-	astride     bool // a sector ends within its name
-	beforeGap   bool
-}
-
 // A run is the keys from one piece of damage to the next. One with damage at
 // both ends is an island.
 type run struct {
@@ -260,25 +246,4 @@ func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
 	if k.typ == rdb.TypeHashMetadata {
 		rs.current().afterFields = true
 	}
-}
-
-// isStrong reports whether a key's first part has a name of text, and a sound
-// blob or a good many short members. Misread text frames too, but as long ones.
-func isStrong(b *walk.Batch, r *rdb.Record) bool {
-	const manyMembers, longMember = 16, 1 << 10
-	head, items := b.Head(r), b.Items(r)
-	name, first := &head[len(head)-1], items[:min(len(items), manyMembers)]
-	if name.Size == 0 || slices.ContainsFunc(b.Key(r), func(c byte) bool { return c < ' ' }) {
-		return false
-	}
-	if slices.ContainsFunc(first, func(it rdb.Item) bool { return it.Role.IsBlob() && it.Sound() }) {
-		return true
-	}
-	// A long string's length takes five bytes, most of them zeros.
-	const longString = 1 << 14
-	isNumber := name.Stored != name.Size && !name.Compressed() // which any bytes spell
-	if r.Type == rdb.TypeString {
-		return !isNumber && len(items) == 1 && items[0].Sound() && items[0].Size >= longString && !r.Broken
-	}
-	return !isNumber && r.Len >= manyMembers && !r.Broken && !slices.ContainsFunc(first, func(it rdb.Item) bool { return it.Size > longMember })
 }

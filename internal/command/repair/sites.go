@@ -129,11 +129,3 @@ func (s *sites) observeGap(r *rdb.Record) {
 	}
 	s.sure = r.End
 }
-
-// provesItself asks more than isStrong of a key that has no blob. Binary members
-// frame as such a key under a name of a letter or two.
-func provesItself(b *walk.Batch, r *rdb.Record) bool {
-	const shortName = 4
-	hasBlob := slices.ContainsFunc(b.Items(r), func(it rdb.Item) bool { return it.Role.IsBlob() && it.Sound() })
-	return isStrong(b, r) && (hasBlob || len(b.Key(r)) >= shortName && shapeOf(b.Key(r)).coarse != garbled)
-}

@@ -132,6 +132,16 @@ func (r *Redis) Send(words ...string) *redis.Cmd {
 	return r.Do(context.Background(), arguments(words)...)
 }
 
+// SendAll runs many commands in one go, and returns the first error.
+func (r *Redis) SendAll(commands [][]string) error {
+	pipe := r.Pipeline()
+	for _, words := range commands {
+		pipe.Do(context.Background(), arguments(words)...)
+	}
+	_, err := pipe.Exec(context.Background())
+	return err
+}
+
 func arguments(words []string) []any {
 	args := make([]any, len(words)) // the client's own type
 	for i, word := range words {

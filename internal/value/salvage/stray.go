@@ -34,7 +34,7 @@ func (s *Salvager) Stray(gap Gap) (Result, bool) {
 // sampled for them. A short table ends where the gap does, or where more damage starts.
 const (
 	searchedWhole        = 64 << 10
-	sampleEach, sampleOf = 16 << 10, 256
+	sampleEach, sampleLength = 16 << 10, 256
 )
 
 // A strayKind is a type of table that is looked for.
@@ -75,7 +75,7 @@ func (s *Salvager) findStray(gap Gap) (Result, bool) {
 			}
 		}
 		isWhole := at < wholeUntil || gap.To-at < searchedWhole
-		if !isWhole && at%sampleEach >= sampleOf || !startsLength(p[0]) || !s.mayWork(at) {
+		if !isWhole && at%sampleEach >= sampleLength || !startsLength(p[0]) || !s.mayWork(at) {
 			continue
 		}
 		if at >= gap.From && startsListpack(p) {
@@ -97,7 +97,7 @@ func (s *Salvager) findStray(gap Gap) (Result, bool) {
 				return found, true
 			}
 			if end > 0 {
-				k.restsUntil, k.rest = max(end, min(end+k.rest, gap.To-sampleEach)), max(2*k.rest, sampleOf)
+				k.restsUntil, k.rest = max(end, min(end+k.rest, gap.To-sampleEach)), max(2*k.rest, sampleLength)
 			}
 		}
 	}
