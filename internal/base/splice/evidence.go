@@ -36,7 +36,12 @@ func (p *Pair) weigh() {
 	p.blame(p.own.Faults, func(d *difference) Span { return d.Own }, func(d *difference, lean float64) {
 		d.lean, d.evident = d.lean+lean, d.evident || lean == faultLean
 	})
-	p.blame(p.other.Faults, func(d *difference) Span { return d.Other }, func(d *difference, lean float64) { d.lean -= lean })
+	p.blame(p.other.Faults, func(d *difference) Span { return d.Other }, func(d *difference, lean float64) {
+		// Where the first copy is cut off, damaged bytes are still better than none.
+		if cut := d.Own.To == 0 || d.Own.From == p.own.Size(); !cut {
+			d.lean -= lean
+		}
+	})
 }
 
 // appendBySector divides a hunk where a bad sector of one copy follows one of the other.

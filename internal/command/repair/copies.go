@@ -117,8 +117,8 @@ func (m *meeting) settle(s splice.Splice) (settled bool, err error) {
 		return false, err
 	}
 	result := &laidOut{reading: r, bytes: bytes}
-	rest, original, err := m.input.traceTo(result)
-	if err != nil || !original {
+	rest, by, err := m.input.traceTo(result)
+	if err != nil || by == noProof {
 		if m.file.Checksum != rdb.ChecksumOK && isNear(m.file.Stored, r.Stored) {
 			m.file.reading, m.file.copy = r, result // the input has mended the other file, which makes it a better backup
 		}
@@ -130,6 +130,9 @@ func (m *meeting) settle(s splice.Splice) (settled bool, err error) {
 		if result.reading, err = m.input.withBytes(result.bytes, m.opts); err == nil {
 			result.reading, err = bestReading(result.reading, m.opts)
 		}
+	}
+	if by == likeness {
+		m.lender = m.file
 	}
 	if m.take(s, result); m.file.Tail == rdb.TailCommands && rest.Len() == 0 && m.input.End == 0 {
 		m.changes = append(m.changes, Change{Action: Dropped, Message: "the input ends within its snapshot part, so any commands after that are lost; " + m.file.String() + " has some"})

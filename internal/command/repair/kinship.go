@@ -14,20 +14,29 @@ import (
 // Any sound file matches its own checksum, so that alone never makes it the input's
 // original. This file says what does.
 
-// traceTo reports whether a snapshot whose checksum holds is the one that the input was.
+// A proof is what shows that a snapshot is the one that the input was.
+type proof int
+
+const (
+	noProof proof = iota
+	// ownChecksum is the snapshot's checksum, found in the input.
+	ownChecksum
+	// likeness is for an input that lost its checksum. It has the snapshot's time,
+	// and differs from it only where it shows damage by itself.
+	likeness
+)
+
+// traceTo judges whether a snapshot whose checksum holds is the one that the input was.
 // rest is what the input has after it.
-//
-// Either the input carries that checksum, or it lost its own. It must then have the
-// snapshot's time, and differ from it only where it shows damage by itself.
-func (l *laidOut) traceTo(result *laidOut) (rest splice.Span, original bool, err error) {
+func (l *laidOut) traceTo(result *laidOut) (rest splice.Span, by proof, err error) {
 	own, snapshot := l.snapshot(), result.snapshot()
-	if l.End > 0 && l.Stored != 0 && !isNear(l.Stored, result.Stored) && l.Created.Equal(result.Created) {
+	if l.hasChecksum() && !isNear(l.Stored, result.Stored) && l.Created.Equal(result.Created) {
 		own.To = l.bytes.Size() // that end may be a false one
 	}
 	pair := splice.Compare(l.part(own), result.part(snapshot))
 	all, unexplained := pair.Hunks()
 	if pair.Err() != nil {
-		return rest, false, pair.Err()
+		return rest, noProof, pair.Err()
 	}
 	// The input's bytes for the snapshot's last ones, unless it stops short of them.
 	end := own.Len()
@@ -35,23 +44,35 @@ func (l *laidOut) traceTo(result *laidOut) (rest splice.Span, original bool, err
 		end = min(end, all[last].Own.From+all[last].Other.Len())
 	}
 	rest = splice.Span{From: own.From + end, To: l.bytes.Size()}
-	if carried, err := l.carries(result.Stored, rest.From); carried || err != nil {
-		return rest, !l.overwrote(result, all), err
+	switch carried, err := l.carries(result.Stored, rest.From); {
+	case err != nil || carried && l.overwrote(result, all):
+		return rest, noProof, err
+	case carried:
+		return rest, ownChecksum, nil
+	// A salvage of the input, or of a copy, has its time and a checksum that holds. It
+	// shows by another checksum, by ending before the input does, or by the keys it lacks.
+	case l.hasChecksum() || l.End == 0 && rest.Len() > 0 || result.isMiscounted():
+		return rest, noProof, nil
 	}
-	const markerAndSum = 1 + sumBytes
-	if len(all) == 0 || all[0].Other.From >= snapshot.Len()-markerAndSum {
-		return rest, true, nil // all the data is the input's own
-	}
-	if l.End > 0 && l.Stored != 0 || l.Created.IsZero() || !l.Created.Equal(result.Created) || result.StartsAOF && l.End == 0 && rest.Len() > 0 {
-		return rest, false, nil
-	}
+	const markerAndSum, burst = 1 + sumBytes, 64
+	isCut := func(h splice.Hunk) bool { return h.Own.From == own.Len() }
+	hasAllData := len(all) == 1 && isCut(all[0]) && all[0].Other.Len() <= markerAndSum
 	// The end is lost: it is cut off, or as long as it should be, but with no end marker.
 	unexplained = slices.DeleteFunc(unexplained, func(h splice.Hunk) bool {
-		const burst = 64
-		cut := h.Own.From == own.Len()
-		return cut || l.End == 0 && h.Other.To > snapshot.Len()-burst && own.Len()-h.Own.From == snapshot.Len()-h.Other.From
+		return isCut(h) || l.End == 0 && h.Other.To > snapshot.Len()-burst && own.Len()-h.Own.From == snapshot.Len()-h.Other.From
 	})
-	return rest, len(unexplained) == 0, nil
+	if hasAllData || len(unexplained) == 0 && !l.Created.IsZero() && l.Created.Equal(result.Created) {
+		return rest, likeness, nil
+	}
+	return rest, noProof, nil
+}
+
+func (r *reading) hasChecksum() bool { return r.End > 0 && r.Stored != 0 }
+
+// isMiscounted reports whether the keys are not as many as the server wrote.
+func (r *reading) isMiscounted() bool {
+	const redis5 = 9 // older formats count expired keys that were not written
+	return r.Header.Version >= redis5 && r.Miscount() != ""
 }
 
 // carries reports whether the bytes before an offset are a checksum, though perhaps a damaged one.

@@ -79,7 +79,7 @@ func TestCopiesInOtherShapes(t *testing.T) {
 		"a flip in the same page": {input, Changed(whole, 5000, whole[5000]^4, whole[5001])[:n-100]},
 		"the same flip in both":   {Changed(input, 30000, whole[30000]^1), Changed(other, 30000, whole[30000]^1)},
 		"a flip in a lost page":   {Changed(input, 21000, whole[21000]^1), other},
-		"a damaged checksum":      {spoiled(whole), other},
+		"a damaged checksum":      {Changed(whole, n-3, ^whole[n-3], ^whole[n-2]), other},
 		"a copy's checksum":       {input, spoiled(whole)},
 		"a burst over the end":    {Changed(whole, n-20, Noise(rng, 20)...), other},
 		"a burst over the time":   {Changed(whole, 5, Noise(rng, 60)...), other},
@@ -148,5 +148,37 @@ func TestTheSnapshotPartOfAnAOFIsMended(t *testing.T) {
 	cut := slices.Concat(madeAt(today, []string{"\xFA" + Str("aof-preamble", "1")}, database(0, stringKeys("user:", 1000))), aof[len(whole):])
 	if r := repairWith(t, cut[:9000], cut); r.Exit == 0 && !bytes.Equal(r.Output, cut) {
 		t.Error("the commands are lost in silence")
+	}
+}
+
+// A salvage keeps the time of its input, and gets a checksum that holds.
+func TestAnEarlierSalvageIsNeverExact(t *testing.T) {
+	t.Parallel()
+	whole := madeAt(today, database(0, stringKeys("user:", 1000)), database(9, stringKeys("job:", 400)))
+	whole = replaced(whole, "repl-id", "no-repl") // which a salvage would drop
+	second := bytes.Index(whole, []byte("\xFE\x09\xFB"))
+	changed := bytes.Replace(bytes.Replace(whole, []byte("value 100"), []byte("value 999"), 1), []byte("value 400"), []byte("value 777"), 1)
+	for name, files := range map[string]struct{ input, salvaged []byte }{
+		"changed values":              {changed, changed},
+		"a cut in a switch":           {whole[:second+1], whole[:second+1]},
+		"a cut in a first key":        {whole[:second+9], whole[:second+9]},
+		"zeros in a database's place": {zeroed(whole, second, len(whole)), whole[:second]},
+		"a copy that lost keys":       {whole[:5000], zeroed(whole, second+1024, second+1536)},
+	} {
+		if r := repairWith(t, files.input, Repair(t, files.salvaged).Output); r.Exact || r.Exit != 1 {
+			t.Errorf("%s: exact is %t, exit %d", name, r.Exact, r.Exit)
+		}
+	}
+	wantNote(t, repairWith(t, whole[:5000], whole), "The input lost its checksum")
+}
+
+func TestACutInputTakesTheRestOfADamagedCopy(t *testing.T) {
+	t.Parallel()
+	whole := Read(t, "large-values/hash.rdb")
+	big := keySpans(whole)["big"]
+	longer := Changed(whole, big[0]+60000, Noise(Seeded(1), 4096)...)[:big[1]-1000]
+	got, want := storedKeys(repairWith(t, whole[:big[0]+20000], longer).Output), storedKeys(Repair(t, longer).Output)
+	if got["big"] != want["big"] {
+		t.Errorf("the hash has %d bytes, and %d from the copy alone", len(got["big"]), len(want["big"]))
 	}
 }

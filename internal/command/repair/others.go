@@ -35,6 +35,8 @@ type others struct {
 	opts    walk.Options
 	all     []*other
 	changes []Change
+	// lender is the file whose checksum stands in for one that the input lost.
+	lender  *other
 	closers []func()
 }
 
@@ -49,6 +51,9 @@ func (o *others) spliced() bool { return o != nil && len(o.changes) > 0 }
 func (o *others) describe(report *Report) {
 	for _, c := range o.changes {
 		report.add(c)
+	}
+	if report.borrowedChecksum = o.lender != nil; report.borrowedChecksum {
+		report.note(fmt.Sprintf("The input lost its checksum, so that of %s stands in for it. If that file came out of a repair, what it lost then is still lost.", o.lender))
 	}
 }
 

@@ -53,7 +53,7 @@ type Span struct {
 type Report struct {
 	// Status is the verdict on the input.
 	Status finding.Status `json:"status"`
-	// Exact says that the output matches the checksum that the input carried.
+	// Exact says that the output matches the checksum that the input carried, or its copy if the input lost that.
 	Exact bool `json:"exact"`
 	// Recovered says that there is an output.
 	Recovered bool        `json:"recovered"`
@@ -77,6 +77,8 @@ type Report struct {
 
 	loss    bool // something is lost or in doubt
 	doubted []keyRun
+	// borrowedChecksum says that the checksum is another copy's, as the input lost its own.
+	borrowedChecksum bool
 	// These are for an AOF. cut says that commands are left out on request.
 	hasSnapshot, cut bool
 }
@@ -198,6 +200,8 @@ func (r *Report) Table(p *report.Page) {
 	case !r.Recovered:
 	case r.cut && !r.loss:
 		p.Line(p.Paint(report.Good, "Done: "), kept, ", and only what was asked for is left out.")
+	case r.Exact && !r.loss && !r.hasCommands() && r.borrowedChecksum:
+		p.Line(p.Paint(report.Good, "Exact: "), kept, ", and the result matches the checksum that the other copy carried.")
 	case r.Exact && !r.loss && !r.hasCommands():
 		p.Line(p.Paint(report.Good, "Exact: "), kept, ", and the result matches the checksum that the input carried.")
 	case r.loss:
