@@ -1,137 +1,139 @@
 package repair
 
 import (
-	"cmp"
+	"bytes"
 	"fmt"
 	"io"
 	"slices"
-	"strings"
+	"time"
 
 	"github.com/zltool/zltool/internal/base/spool"
 	"github.com/zltool/zltool/internal/render/text"
-	"github.com/zltool/zltool/internal/server"
 	"github.com/zltool/zltool/internal/walk"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-// keepWithBackups writes the salvage, and then what the other files have of the keys that it may lack.
-func (r *reading) keepWithBackups(w io.Writer, report *Report, opts Options) error {
-	var salvaged spool.Spool
-	defer salvaged.Close()
-	if err := r.keepOwn(&salvaged, report, opts); err != nil {
-		return err
-	}
-	if !report.loss {
-		opts.others.explain(report)
-		_, err := salvaged.WriteTo(w)
-		return err
-	}
-	backups, err := opts.others.backups(report)
-	if err != nil {
-		return err
-	}
-	res := &restorer{input: r, report: report, opts: opts.Walk, losses: losses{databases: map[int]*keyAccount{}}}
-	defer res.values.Close()
-	if err := res.start(w, &salvaged, backups); err != nil || res.out == nil {
-		return err
-	}
-	for _, backup := range backups {
-		if err := res.restoreFrom(backup); err != nil {
-			return err
-		}
-	}
-	res.conclude()
-	return res.out.Close()
+// A backup is a file of Options.With, as a source of keys.
+type backup struct {
+	*other
+	// useless says why it has no key to give, or is "".
+	useless string
+	// A damaged one is read from its salvage.
+	salvage  *Report
+	salvaged spool.Spool
+
+	keys, shared, deleted, doubted, restored int64
 }
 
-// backups returns the files that may have keys, the newest first.
-func (o *others) backups(report *Report) (usable []*other, err error) {
+// backups returns the files, the newest first, with the damaged ones salvaged.
+func (o *others) backups() (all []*backup, err error) {
 	for _, file := range o.all {
 		if err := o.read(file); err != nil {
 			return nil, err
 		}
-		switch why := file.hopeless(); {
-		case why != "":
-			report.note(fmt.Sprintf("No key can be taken from %s: %s.", file, why))
+		b := &backup{other: file, useless: file.hopeless()}
+		all, o.closers = append(all, b), append(o.closers, b.salvaged.Close)
+		switch {
+		case b.useless != "":
 		case file.isForeign():
-			report.note(fmt.Sprintf("No key can be taken from %s: its format cannot be judged.", file))
-		default:
-			usable = append(usable, file)
+			b.useless = "its format cannot be judged"
+		case !file.sound():
+			if err := b.salvageKeys(o.opts); err != nil {
+				return nil, err
+			}
 		}
 	}
-	slices.SortStableFunc(usable, func(a, b *other) int { return b.Created.Compare(a.Created) })
-	return usable, nil
+	slices.SortStableFunc(all, func(a, b *backup) int { return b.Created.Compare(a.Created) })
+	return all, nil
 }
 
-// start copies the salvage but for its end, and learns what it lacks.
-func (res *restorer) start(w io.Writer, salvaged *spool.Spool, backups []*other) error {
-	r := res.input
-	res.opts.AllowDuplicates = true // each file has been through that
-	res.present.Expect(uint64(res.report.KeysKept))
-	kept, err := walk.Reader(salvaged.Reader(), salvaged.Len(), res.opts, walk.InOrder(func(b *walk.Batch) error {
-		res.enterSalvage(b, r.taken)
-		return nil
-	}).New)
+func (b *backup) salvageKeys(opts walk.Options) error {
+	report, err := Snapshot(&b.salvaged, b.source, Options{DropPartial: true, DoubtBurst: true, Walk: opts, Commands: io.Discard})
 	if err != nil {
 		return err
 	}
-	found := &survey{sections: []section{{db: noDatabase}}}
-	if r.hopeless() == "" {
-		if found, err = r.survey(res.opts); err != nil {
-			return err
+	if b.salvage = (&Report{loss: report.loss, doubted: report.doubted}); report.KeysKept == 0 {
+		b.useless = "none is intact"
+	}
+	return nil
+}
+
+// walk passes on its records, in order.
+func (b *backup) walk(opts walk.Options, commit func(*walk.Batch) error) error {
+	if b.salvage != nil {
+		_, err := walk.Reader(b.salvaged.Reader(), b.salvaged.Len(), opts, walk.InOrder(commit).New)
+		return err
+	}
+	return b.read(func(in io.Reader, size int64) error {
+		found, err := walk.Reader(in, size, opts, walk.InOrder(commit).New)
+		if err == nil && !(&reading{Result: found}).sound() {
+			return errChanged
 		}
-	}
-	res.enterReport(res.report)
-	res.enterSurvey(found)
-	res.header, res.server = kept.Header, r.Writer()
-	if r.Header.Version == 0 || res.header.Version == 0 {
-		res.followBackup(backups)
-	}
-	if res.header.Version == 0 {
-		return nil
-	}
-	res.out = rdb.NewWriter(w, res.header)
-	_, err = io.Copy(res.out, io.NewSectionReader(salvaged, rdb.HeaderSize, max(res.end-rdb.HeaderSize, 0)))
-	return err
+		return err
+	})
 }
 
-// followBackup is for an input whose header is lost. Its server is taken to be that of the newest backup.
-func (res *restorer) followBackup(backups []*other) {
-	res.server = server.Writer(res.header, "")
-	for _, backup := range backups {
-		if h := backup.Header; h.Version != 0 && (res.header.Version == 0 || h.Holds(res.header)) {
-			res.reword("the oldest format that holds what was found", "as "+backup.String()+" is")
-			res.reword("The output is "+res.header.String(), "The output is "+h.String())
-			res.header, res.server = h, backup.Writer()
-			return
+// doubts reports whether damage may have changed the key of that number, from 0.
+func (b *backup) doubts(number int64, key []byte) bool {
+	return b.salvage != nil && (b.salvage.Doubts(number) || bytes.HasPrefix(key, []byte(lostAndFound)))
+}
+
+// change is what the report says of each key that it gives.
+func (b *backup) change() Change {
+	c := Change{Action: Restored, Message: "from " + b.String() + ", " + madeAt(b.Created), From: new(text.Bytes(b.name))}
+	if !b.Created.IsZero() {
+		c.BackupTime = b.Created.Unix()
+	}
+	return c
+}
+
+func madeAt(t time.Time) string {
+	if t.IsZero() {
+		return "whose time is not known"
+	}
+	return "made at " + t.Format(time.RFC3339)
+}
+
+// describe says what it gave and what it did not.
+func (b *backup) describe(report *Report, input *reading) {
+	switch {
+	case b.useless != "":
+		report.note(fmt.Sprintf("No key can be taken from %s: %s.", b, b.useless))
+	case b.restored > 0:
+		report.note(fmt.Sprintf("Restored %s %s. Each may be stale, or deleted since.", text.Count(b.restored, "key"), b.change().Message))
+		b.warn(report, input)
+	case b.used:
+	case b.same:
+		report.note(b.String() + " is a copy of this snapshot, but has nothing that is surely better.")
+	default:
+		report.note(b.String() + " is not shown to be a copy of this snapshot, and gave no key as a backup.")
+	}
+	if b.deleted > 0 {
+		why := "as deleted since"
+		if input.Has(rdb.CodeChecksum) { // damage that could not be placed
+			why += "; but if the damage changed a key's name, the true name is among them"
 		}
+		report.note(fmt.Sprintf("Left out %s of %s that the input's losses do not account for, %s.", text.Count(b.deleted, "key"), b, why))
 	}
-	if res.header.Version == 0 && len(backups) > 0 {
-		res.header = cmp.Or(res.input.Header, backups[0].Writer().Header())
-		res.server = server.Writer(res.header, "")
-	}
-}
-
-// reword corrects what the salvage said of the output, before that had more.
-func (res *restorer) reword(said, now string) {
-	for i, note := range res.report.Notes {
-		res.report.Notes[i] = strings.Replace(note, said, now, 1)
+	if b.doubted > 0 {
+		report.note(fmt.Sprintf("Left out %s of %s that its own damage puts in doubt.", text.Count(b.doubted, "key"), b))
 	}
 }
 
-func (res *restorer) conclude() {
-	report := res.report
-	if report.KeysRestored == 0 {
-		return
+// warn gives the reasons to distrust the keys that it gave.
+func (b *backup) warn(report *Report, input *reading) {
+	if b.salvage != nil && b.salvage.loss {
+		report.note(b.String() + " is damaged too, so no checksum confirms its keys.")
+	} else if b.Checksum != rdb.ChecksumOK {
+		report.note("No checksum confirms the keys of " + b.String() + ".")
 	}
-	report.Recovered, report.Exact = true, false
-	res.reword(nothingRecovered, "The input itself gave nothing: ")
-	res.reword("so the output lacks", "so the salvage alone lacks")
-	madeUp, surplus := res.balance()
-	if report.KeysLost = max(report.KeysLost-madeUp, 0); report.KeysLost > 0 {
-		report.note("With the restored keys, the output still lacks at least " + text.Int(report.KeysLost) + ".")
+	if made := input.Created; !made.IsZero() && b.Created.After(made) {
+		report.note(fmt.Sprintf("%s is newer than the input, which was %s, so its keys may have been changed or added since.", b, madeAt(made)))
 	}
-	if surplus > 0 {
-		report.note("By the file's own counts, at least " + text.Int(surplus) + " of the restored keys had been deleted since; which ones cannot be known.")
+	if b.shared == 0 && report.KeysKept > report.KeysRestored {
+		report.note(b.String() + " has no key in common with the input, so it may be of other data.")
+	}
+	if b.Tail == rdb.TailCommands || b.StartsAOF {
+		report.note("Only the snapshot part of " + b.String() + " was read, and none of its commands.")
 	}
 }

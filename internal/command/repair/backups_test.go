@@ -53,7 +53,7 @@ func TestKeysOfALostStretchAreRestored(t *testing.T) {
 		t.Error("a replica could resume from the output")
 	}
 	wantNote(t, r, "made at 2023-11-14T22:13:20Z")
-	wantNote(t, r, "the salvage alone lacks")
+	wantNote(t, r, "Before the backups were used: The file's own counts")
 	wantNote(t, r, "Left out 10 keys")
 	MustLoad(t, r.Output)
 }
@@ -69,6 +69,19 @@ func TestDeletedKeysStayDeletedWhenEveryLossIsNamed(t *testing.T) {
 	}
 }
 
+func TestAKeyWhoseNameIsGarbledIsRestored(t *testing.T) {
+	t.Parallel()
+	users := stringKeys("user:", 100)
+	saved := func(time, record string) []byte {
+		return madeAt(time, database(0, users[:50], []string{record}, users[50:]))
+	}
+	// Bytes are missing from within the name to within the value, so the count still adds up.
+	input := spoiled(saved(today, "\x00"+Str("pa77")+"\xC3\xF0\xF1\xF2"))
+	if got := restored(repairWith(t, input, saved(yesterday, "\x00"+Str("page", "old")))); !slices.Equal(got, []string{"page"}) {
+		t.Errorf("restored %q", got)
+	}
+}
+
 func TestWholeDatabasesAreRestoredAtALostEnd(t *testing.T) {
 	t.Parallel()
 	library := []string{"\xF5" + Str("#!lua name=lib\nredis.register_function('f', function() return 1 end)")}
@@ -79,7 +92,7 @@ func TestWholeDatabasesAreRestoredAtALostEnd(t *testing.T) {
 		if len(named(r)) != 840 || r.Exit != 1 || bytes.Count(r.Output, []byte("name=lib")) != 1 || Judge(t, "check", r.Output).Keys != int64(r.KeysKept) {
 			t.Errorf("%s: %d keys, exit %d: %q", name, len(named(r)), r.Exit, r.Notes)
 		}
-		if notes := strings.Join(r.Notes, " "); strings.Contains(notes, "Nothing can be") || strings.Contains(notes, "oldest format") {
+		if notes := strings.Join(r.Notes, " "); strings.Contains(notes, "Nothing can be") || !bytes.HasPrefix(r.Output, []byte("REDIS0010")) {
 			t.Errorf("%s: %q", name, r.Notes)
 		}
 	}

@@ -16,6 +16,8 @@ type losses struct {
 	present, dropped fingerprint.Set
 	libraries        library.Set
 	databases        map[int]*keyAccount
+	// doubtful are names that damage may have made up, and that no backup has so far.
+	doubtful map[fingerprint.Print]*keyAccount
 	// hidden are the runs of databases that may be lost whole, each without its bounds.
 	hidden [][2]int
 	// opening says that what comes before the keys is damaged.
@@ -23,11 +25,15 @@ type losses struct {
 	end     int64 // of the salvage's records
 }
 
+func newLosses() losses {
+	return losses{databases: map[int]*keyAccount{}, doubtful: map[fingerprint.Print]*keyAccount{}}
+}
+
 // A keyAccount is what is known of the keys of one database.
 type keyAccount struct {
-	declared, named, dropped, restored int64
-	counted                            bool // the file declares its keys
-	gapped, guessed                    bool
+	declared, named, dropped, doubtful, restored int64
+	counted                                      bool // the file declares its keys
+	gapped, guessed                              bool
 	// settled says that a backup has made up the count.
 	settled bool
 }
@@ -42,10 +48,6 @@ func (l *losses) of(db int) *keyAccount {
 	return l.databases[db]
 }
 
-func addPrint(set *fingerprint.Set, key fingerprint.Print) bool {
-	return len(set.AddAll(nil, []fingerprint.Print{key})) == 0
-}
-
 // enterSalvage takes the records of the salvage. own are the input's own names under lost+found.
 func (l *losses) enterSalvage(b *walk.Batch, own map[string]bool) {
 	for i := range b.Records {
@@ -53,7 +55,7 @@ func (l *losses) enterSalvage(b *walk.Batch, own map[string]bool) {
 		case !r.First:
 		case r.Kind == rdb.KindKey:
 			key := b.Key(r)
-			if addPrint(&l.present, fingerprint.Of(key, uint64(r.DB))); !bytes.HasPrefix(key, []byte(lostAndFound)) || own[string(key)] {
+			if l.present.Add(fingerprint.Of(key, uint64(r.DB))); !bytes.HasPrefix(key, []byte(lostAndFound)) || own[string(key)] {
 				l.of(int(r.DB)).named++
 			}
 		case r.Opcode == rdb.OpResizeDB:
@@ -82,7 +84,7 @@ func (l *losses) enterReport(report *Report) {
 		case c.Key == nil:
 			l.opening = true
 		case !bytes.HasPrefix(*c.Key, []byte(lostAndFound)):
-			if key := fingerprint.Of(*c.Key, uint64(*c.DB)); !l.present.Has(key) && addPrint(&l.dropped, key) {
+			if key := fingerprint.Of(*c.Key, uint64(*c.DB)); !l.present.Has(key) && l.dropped.Add(key) {
 				l.of(*c.DB).dropped++
 			}
 		}
@@ -107,13 +109,41 @@ func (l *losses) enterSurvey(s *survey) {
 	}
 }
 
+// doubtNames is for a database whose count adds up. It may do so only because a
+// name beside a gap is a false one, which stands for a key that is lost.
+func (l *losses) doubtNames(report *Report) {
+	for _, c := range report.Changes {
+		if c.Key == nil || c.echo || c.Action != Dropped && c.Action != Suspect || bytes.HasPrefix(*c.Key, []byte(lostAndFound)) {
+			continue
+		}
+		key, t := fingerprint.Of(*c.Key, uint64(*c.DB)), l.of(*c.DB)
+		if t.gapped && t.counted && t.unnamed() == 0 && l.doubtful[key] == nil {
+			l.doubtful[key] = t
+			t.doubtful++
+		}
+	}
+}
+
+// confirmNames takes the records of a backup. A name that it has too is a true one.
+func (l *losses) confirmNames(b *walk.Batch) error {
+	for i := range b.Records {
+		if r := &b.Records[i]; r.Kind == rdb.KindKey && r.First {
+			if key := fingerprint.Of(b.Key(r), uint64(r.DB)); l.doubtful[key] != nil {
+				l.doubtful[key].doubtful--
+				delete(l.doubtful, key)
+			}
+		}
+	}
+	return nil
+}
+
 // mayLack reports whether a key that the output does not have may have been in the input.
 func (l *losses) mayLack(db int, key fingerprint.Print) bool {
 	switch t := l.of(db); {
 	case l.dropped.Has(key):
 		return true
 	case t.counted:
-		return t.unnamed() != 0 && !t.settled
+		return (t.unnamed() != 0 || t.doubtful > 0) && !t.settled
 	case t.gapped:
 		return true
 	}
@@ -123,7 +153,7 @@ func (l *losses) mayLack(db int, key fingerprint.Print) bool {
 // settle keeps a still older backup from adding to a database whose count is made up.
 func (l *losses) settle() {
 	for _, t := range l.databases {
-		t.settled = t.unnamed() > 0 && t.named+t.restored >= t.declared
+		t.settled = t.unnamed()+t.doubtful > 0 && t.restored > 0 && t.named+t.restored >= t.declared
 	}
 }
 

@@ -75,8 +75,9 @@ type Report struct {
 	// Findings are what was wrong with the input.
 	Findings []finding.Finding `json:"findings"`
 
-	loss    bool // something is lost or in doubt
-	doubted []keyRun
+	loss       bool // something is lost or in doubt
+	doubted    []keyRun
+	whyNothing string // if there is no output
 	// borrowedChecksum says that the checksum is another copy's, as the input lost its own.
 	borrowedChecksum bool
 	// These are for an AOF. cut says that commands are left out on request.
@@ -154,13 +155,11 @@ func Hopeless(cause finding.Finding) *Report {
 	return newReport([]finding.Finding{cause}).giveUp("the input cannot be opened as it is")
 }
 
-const nothingRecovered = "Nothing can be recovered: "
-
 // giveUp says why there is no output.
 func (r *Report) giveUp(why string) *Report {
-	r.Recovered, r.loss, r.Notes = false, true, nil
+	r.Recovered, r.loss, r.Notes, r.whyNothing = false, true, nil, why
 	r.Changes = slices.DeleteFunc(r.Changes, func(c Change) bool { return c.Action != Dropped })
-	r.note(nothingRecovered + why + ".")
+	r.note("Nothing can be recovered: " + why + ".")
 	return r
 }
 
