@@ -121,6 +121,9 @@ func (e *env) repair(ctx context.Context, path string, kind blob.Kind, opts repa
 	defer out.abort()
 	opts.Commands = out.commands
 	report, err := repair.Snapshot(out.snapshot, source, opts)
+	if report != nil {
+		defer report.Close()
+	}
 	if err == nil && report.Recovered {
 		if err = out.readBack(func(output io.Reader) error { return e.verify(ctx, output) }); err == nil {
 			err = out.commit()
@@ -158,7 +161,12 @@ func (e *env) showRepair(report *repair.Report) (err error) {
 	e.settle(report.Exit())
 	var w io.Writer
 	w, report.Output = e.dataReport(report.Recovered)
-	if err = e.render(w, report); report.Recovered && e.output == "" {
+	if e.stopProgress(); e.format == formatJSON {
+		err = report.JSON(w)
+	} else {
+		err = e.render(w, report)
+	}
+	if report.Recovered && e.output == "" {
 		e.say("nothing was written; -o FILE writes the repaired copy")
 	}
 	return err

@@ -78,6 +78,8 @@ type Report struct {
 	loss       bool // something is lost or in doubt
 	doubted    []keyRun
 	whyNothing string // if there is no output
+	// backupKeys are listed after the Changes.
+	backupKeys backupKeys
 	// borrowedChecksum says that the checksum is another copy's, as the input lost its own.
 	borrowedChecksum bool
 	// These are for an AOF. cut says that commands are left out on request.
@@ -93,17 +95,26 @@ func newReport(findings []finding.Finding) *Report {
 
 func (r *Report) add(c Change) {
 	r.loss = r.loss || c.Action != Rebuilt
-	full := len(r.Changes) >= maxListed && (c.Key != nil || len(r.Changes) >= 2*maxListed)
-	if c.Action == Restored { // these come last, and are not to be crowded out
-		full = r.KeysRestored >= maxListed
-	}
-	if full {
+	if len(r.Changes) >= maxListed && (c.Key != nil || len(r.Changes) >= 2*maxListed) {
 		r.Unlisted++
 		return
 	}
 	c.Message = text.Clean(c.Message)
 	r.Changes = append(r.Changes, c)
 }
+
+// eachChange passes on all that are listed, until use returns false.
+func (r *Report) eachChange(use func(Change) bool) error {
+	for _, c := range r.Changes {
+		if !use(c) {
+			return nil
+		}
+	}
+	return r.backupKeys.each(use)
+}
+
+// Close removes the temporary file that lists the keys of backups.
+func (r *Report) Close() { r.backupKeys.rows.Close() }
 
 func (c Change) in(db int, key []byte) Change {
 	c.DB, c.Key = &db, new(append(text.Bytes{}, key...))
@@ -230,9 +241,10 @@ func (r *Report) changeTable(p *report.Page, most int) {
 	const keyWidth = 30
 	var rows [][]string
 	shown := 0
-	for _, c := range r.Changes {
-		if c.echo || shown == most {
-			continue
+	// A row that cannot be read counts among those not shown.
+	_ = r.eachChange(func(c Change) bool {
+		if c.echo {
+			return true
 		}
 		shown++
 		row := []string{string(c.Action), "-", "-"}
@@ -242,11 +254,12 @@ func (r *Report) changeTable(p *report.Page, most int) {
 		for _, line := range report.Wrap(c.Message, report.Width-keyWidth-22) {
 			rows, row = append(rows, append(row, line)), []string{"", "", ""}
 		}
-	}
+		return shown < most
+	})
 	if shown > 0 {
 		p.Table([]string{"ACTION", ">DB", "KEY", "WHAT"}, rows)
 	}
-	if more := len(r.Changes) - shown; more > 0 {
+	if more := len(r.Changes) + r.backupKeys.count - shown; more > 0 {
 		p.Line(fmt.Sprintf("%s not shown; -f json lists them.", text.Count(more, "more change")))
 	}
 }

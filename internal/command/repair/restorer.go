@@ -133,8 +133,7 @@ func (res *restorer) finish(b *rdb.Batch, r *rdb.Record) error {
 	}
 	if w.Refused != "" {
 		change.Action, change.Message = Dropped, fmt.Sprintf("%s has it, but %s, which wrote the input, cannot hold it: %s", res.backup, res.server, w.Refused)
-		res.report.add(change.in(db, res.key))
-		return nil
+		return res.report.backupKeys.add(change, db, res.key)
 	}
 	if r.First && r.Type != rdb.TypeString && !value.IsModule(r.Type) && r.Type.Kind() != "stream" && value.Length(b, r) == 0 {
 		return nil // a server would drop it
@@ -142,7 +141,9 @@ func (res *restorer) finish(b *rdb.Batch, r *rdb.Record) error {
 	if r.HasExpiry && r.ExpireMs < time.Now().UnixMilli() {
 		change.Message += "; it has expired since, so a server drops it"
 	}
-	res.report.add(change.in(db, res.key))
+	if err := res.report.backupKeys.add(change, db, res.key); err != nil {
+		return err
+	}
 	res.present.Add(res.print)
 	res.of(db).restored++
 	res.backup.restored++
