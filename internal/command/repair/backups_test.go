@@ -145,3 +145,13 @@ func TestBackupsOfOtherVersions(t *testing.T) {
 		}
 	})
 }
+
+func TestEveryRestoredKeyIsListed(t *testing.T) {
+	t.Parallel()
+	const keys = 120_000 // more than a report lists of the input's own
+	users := database(3, stringKeys("user:", keys))
+	r := repairWith(t, madeAt(today, users)[:20], madeAt(yesterday, users))
+	if got := restored(r); len(got) != keys || r.KeysKept != keys || len(slices.Compact(slices.Sorted(slices.Values(got)))) != keys {
+		t.Errorf("%d keys are kept, and %d listed", r.KeysKept, len(got))
+	}
+}

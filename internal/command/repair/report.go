@@ -40,6 +40,8 @@ type Change struct {
 	BackupTime int64       `json:"backup_time,omitempty"`
 
 	echo bool // names a key for the change before it, which says it all
+	// moreKeys have the same echo. There are often very many, and a Change of their own would take four times the memory.
+	moreKeys *[]text.Bytes
 }
 
 // A Span is a stretch of the input that is not in the output.
@@ -75,6 +77,7 @@ type Report struct {
 	// Findings are what was wrong with the input.
 	Findings []finding.Finding `json:"findings"`
 
+	listed     int  // how many changes, with their moreKeys
 	loss       bool // something is lost or in doubt
 	doubted    []keyRun
 	whyNothing string // if there is no output
@@ -95,11 +98,21 @@ func newReport(findings []finding.Finding) *Report {
 
 func (r *Report) add(c Change) {
 	r.loss = r.loss || c.Action != Rebuilt
-	if len(r.Changes) >= maxListed && (c.Key != nil || len(r.Changes) >= 2*maxListed) {
+	if r.listed >= maxListed && (c.Key != nil || r.listed >= 2*maxListed) {
 		r.Unlisted++
 		return
 	}
+	r.listed++
 	c.Message = text.Clean(c.Message)
+	if c.echo && len(r.Changes) > 0 {
+		if last := r.Changes[len(r.Changes)-1]; last.echo && last.Message == c.Message && *last.DB == *c.DB {
+			*last.moreKeys = append(*last.moreKeys, *c.Key)
+			return
+		}
+	}
+	if c.echo {
+		c.moreKeys = new([]text.Bytes)
+	}
 	r.Changes = append(r.Changes, c)
 }
 
@@ -108,6 +121,11 @@ func (r *Report) eachChange(use func(Change) bool) error {
 	for _, c := range r.Changes {
 		if !use(c) {
 			return nil
+		}
+		for i := 0; c.echo && i < len(*c.moreKeys); i++ {
+			if c.Key = &(*c.moreKeys)[i]; !use(c) {
+				return nil
+			}
 		}
 	}
 	return r.backupKeys.each(use)
@@ -170,6 +188,7 @@ func Hopeless(cause finding.Finding) *Report {
 func (r *Report) giveUp(why string) *Report {
 	r.Recovered, r.loss, r.Notes, r.whyNothing = false, true, nil, why
 	r.Changes = slices.DeleteFunc(r.Changes, func(c Change) bool { return c.Action != Dropped })
+	r.listed = len(r.Changes)
 	r.note("Nothing can be recovered: " + why + ".")
 	return r
 }
@@ -259,7 +278,7 @@ func (r *Report) changeTable(p *report.Page, most int) {
 	if shown > 0 {
 		p.Table([]string{"ACTION", ">DB", "KEY", "WHAT"}, rows)
 	}
-	if more := len(r.Changes) + r.backupKeys.count - shown; more > 0 {
+	if more := r.listed + r.backupKeys.count - shown; more > 0 {
 		p.Line(fmt.Sprintf("%s not shown; -f json lists them.", text.Count(more, "more change")))
 	}
 }

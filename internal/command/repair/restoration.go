@@ -34,6 +34,12 @@ func (r *reading) keepWithBackups(w io.Writer, report *Report, opts Options) err
 	res.opts.AllowDuplicates = true // each file has been through that
 	defer res.values.Close()
 	usable := slices.DeleteFunc(slices.Clone(backups), func(b *backup) bool { return b.useless != "" })
+	keys := report.KeysKept
+	for _, b := range usable {
+		keys = max(keys, b.Keys)
+	}
+	defer spareMemory(keys)()
+	res.present.Expect(uint64(keys))
 	if err := res.learnLosses(&salvaged); err != nil {
 		return err
 	}
@@ -55,7 +61,6 @@ func (res *restorer) learnLosses(salvaged *spool.Spool) (err error) {
 			return err
 		}
 	}
-	res.present.Expect(uint64(res.report.KeysKept))
 	kept, err := walk.Reader(salvaged.Reader(), salvaged.Len(), res.opts, walk.InOrder(func(b *walk.Batch) error {
 		res.enterSalvage(b, res.input.taken)
 		return nil
@@ -94,10 +99,12 @@ func (res *restorer) write(w io.Writer, salvaged *spool.Spool, backups []*backup
 	if _, err := io.Copy(res.out, io.NewSectionReader(salvaged, rdb.HeaderSize, max(res.end-rdb.HeaderSize, 0))); err != nil {
 		return err
 	}
+	salvaged.Close()
 	for _, b := range backups {
 		if err := res.restoreFrom(b); err != nil {
 			return err
 		}
+		b.salvaged.Close()
 	}
 	return res.out.Close()
 }

@@ -61,6 +61,7 @@ func salvageSnapshot(w io.Writer, r *reading, report *Report, opts Options) erro
 	if opts.Walk, err = r.findKeys(opts.Walk, &saved); err != nil {
 		return err
 	}
+	defer spareMemory(r.Keys)()
 	strays := findStrays(r.runs, r.inner.spans, r.Checksum == rdb.ChecksumOK)
 	s := newSalvager(r.Result, formatFor(r.Header, r.patches.addTypes(strays.trustedTypes()), strays.opcodes), report, opts)
 	defer s.body.Close()
