@@ -42,6 +42,12 @@ func (x *extractor) isNew(b *rdb.Batch, n value.Node) bool {
 	return (x.key.Offset != w.openAt || n.Index >= w.openNodes) && !w.nodes.Has(printOf(b, n, x.key.Offset))
 }
 
+func (x *extractor) countBlobless(t rdb.Type) {
+	if x.report.addBlobless(*x.key.Key, t); !x.watch.Stopped() {
+		x.bloblessBefore++
+	}
+}
+
 // extractRest goes on with what a repair keeps. Payloads take the place of the
 // input's from the damage on, while nodes go beside them.
 func (x *extractor) extractRest(found *walk.Result) error {
@@ -50,14 +56,18 @@ func (x *extractor) extractRest(found *walk.Result) error {
 	}
 	if !x.queue.drained && !x.written.lacks && x.watch.CanRestart() {
 		x.watch.Restart()
-		x.queue.files = nil
+		x.queue.files, x.bloblessBefore = nil, 0
 		x.queue.data.Reset()
 	}
 	x.payload.Close()
 	x.payload = payload.Builder{} // templates come again
+	recounting := false
 	return x.watch.Rest(found, func(b *walk.Batch, record int, key *rescue.Key) error {
 		if x.rescued = key; key != nil && key.AsFound && x.watch.ReadsOn {
 			return nil
+		}
+		if key != nil && !recounting { // the keys from here on come again, with those that only a repair has
+			recounting, x.report.WithoutBlob = true, x.bloblessBefore
 		}
 		return x.take(b, record)
 	})

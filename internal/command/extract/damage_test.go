@@ -111,3 +111,14 @@ func TestAPayloadHasOneCopyOfAField(t *testing.T) {
 		t.Errorf("the fields are %q, error %v", fields, err)
 	}
 }
+
+func TestKeysWithNoBlobAreCountedOnceAfterDamage(t *testing.T) {
+	t.Parallel()
+	members := Numbered("member:", 3000)
+	set := string(Changed([]byte("\x02"+Str("seen")+Len(len(members))+Str(members...)), 8192, make([]byte, 512)...))
+	Pipe(Snapshot("REDIS0011", set), "extract", "-", "--type", "set").Exits(t, 1, "the set seen (hashtable) has no blob")
+	for _, size := range []int{1, 3 << 20} {
+		file := Snapshot("REDIS0011", "\x00"+Str("first", strings.Repeat("x", size)), List("l", Listpack("a")), set, "\x00"+Str("last", "2"))
+		Pipe(file, "extract", "-", "--type", "all").Exits(t, 1, "3 keys have no blob to extract, such as the string first")
+	}
+}

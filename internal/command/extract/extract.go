@@ -57,6 +57,8 @@ type extractor struct {
 	watch   *rescue.Watch
 	written written
 	rescued *rescue.Key // nil in the first reading
+	// bloblessBefore counts the keys with no blob that came before all damage.
+	bloblessBefore int64
 
 	// The key being extracted. Its files are held until it proves large enough.
 	key     key
@@ -198,8 +200,8 @@ func (x *extractor) addNodes(b *rdb.Batch, r *rdb.Record, faults []value.Fault) 
 	if !x.admitted() {
 		return nil
 	}
-	if r.Last && x.key.nodes == 0 && !r.Type.IsList() && x.rescued == nil {
-		x.report.addBlobless(*x.key.Key, r.Type)
+	if r.Last && x.key.nodes == 0 && !r.Type.IsList() {
+		x.countBlobless(r.Type)
 	}
 	x.written.nodes.AddAll(nil, x.written.pending)
 	files := x.pending
