@@ -23,6 +23,14 @@ type streamGroup struct {
 	readAt      rdb.Stretch
 	declared    uint64 // pending entries
 	parts       *groupParts
+	// unvouched says that the damage follows the head at once.
+	unvouched bool
+}
+
+// isBare reports whether it is whole, and has only counts of zero after its head.
+func (g *streamGroup) isBare() bool {
+	const mostCounts = 3
+	return g.parts == nil && g.To-g.readAt.To <= mostCounts
 }
 
 // groupParts are what is left of a group that is not whole.
@@ -39,8 +47,6 @@ type groupParts struct {
 	claimsSeen        uint64
 	// From doubtedAt on, the parts may be those of a group whose head is lost.
 	doubtedAt int64
-	// unvouched says that the damage follows the head at once.
-	unvouched bool
 }
 
 // endsWhole reports whether the last list of ids that was read is.
@@ -172,7 +178,7 @@ func (r *groupReader) readPending(g *streamGroup, at int64, resumed bool) int64 
 	c := r.cursor(at)
 	consumers := c.length()
 	followed := consumers > 0 && r.startsConsumer(c.at, false) ||
-		consumers == 0 && !c.bad && !r.zeroedAt(at) && p.pendingSeen == g.declared
+		consumers == 0 && !c.bad && !r.zeroedAt(at) && p.pendingSeen == g.declared && !r.startsPending(at) // whose id starts with a zero
 	if !followed {
 		run.To = lastFrom // or start in its time
 	}

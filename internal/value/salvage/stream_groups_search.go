@@ -26,6 +26,7 @@ func (r *streamReader) readGroups(tail streamTail, at int64) streamTail {
 			return g.streamTail
 		}
 		r.searching = true
+		g.doubtBare(at)
 		if at, inStep = g.search(at); !inStep {
 			return g.streamTail
 		}
@@ -34,6 +35,16 @@ func (r *streamReader) readGroups(tail streamTail, at int64) streamTail {
 
 func (r *groupReader) hasAllGroups() bool {
 	return r.state.found() && uint64(len(r.groups)) == r.state.groups
+}
+
+// doubtBare is for a group that the damage follows. The zeros of any id can end a torn head as a bare group.
+func (r *groupReader) doubtBare(damage int64) {
+	if len(r.groups) == 0 || r.hasAllGroups() {
+		return
+	}
+	if g := r.groups[len(r.groups)-1]; g.To == damage && g.isBare() && (!r.state.found() || g.last != r.state.LastID) {
+		g.unvouched = true
+	}
 }
 
 // step reads one group, or the end. It returns false if no more follows in step.
@@ -64,7 +75,7 @@ func (r *groupReader) step(at int64) (next int64, ok bool) {
 	if g, ok = r.groupHead(at, longestName); !ok || !vouched && (r.open != nil || !r.fitsState(&g)) {
 		return at, false
 	}
-	g.parts = &groupParts{unvouched: !vouched}
+	g.parts, g.unvouched = &groupParts{}, !vouched
 	r.add(&g)
 	return r.readPending(&g, g.To, false), true
 }
@@ -113,7 +124,7 @@ func (r *groupReader) search(from int64) (next int64, ok bool) {
 	at, passed := max(from, r.searched), int64(0)
 scan:
 	for limit := at + mostNoise; at < min(r.fence, limit) && len(r.In.Bytes(at, 1)) > 0 && r.affords(); at++ {
-		r.searched, r.reached = at+1, max(r.reached, at)
+		r.searched, r.reached, r.hasGap = at+1, max(r.reached, at), r.hasGap || at > from
 		switch {
 		case r.zeroedAt(at):
 			limit++
@@ -141,7 +152,7 @@ scan:
 			}
 		}
 	}
-	if r.open != nil {
+	if r.hasGap = true; r.open != nil {
 		from -= streamIDSize // whole ids may be missing from a list that runs to the end
 	}
 	for from < at && (r.zeroedAt(from) || !r.findsEnd(from)) {

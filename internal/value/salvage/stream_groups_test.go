@@ -11,6 +11,7 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/zltool/zltool/internal/dev/testenv"
+	"github.com/zltool/zltool/pkg/rdb"
 )
 
 func TestStreamKeepsGroupsThroughDamage(t *testing.T) {
@@ -65,6 +66,36 @@ func TestStreamKeepsGroupsThroughDamage(t *testing.T) {
 				if s.groups[name] == "" {
 					t.Errorf("%s at %d: the group %q", damage.name, at, name)
 				}
+			}
+		}
+	})
+}
+
+// Groups read the same ids, so with bytes missing, one can go on as another.
+func TestStreamDoubtsAGroupThatMayBeMadeOfTwo(t *testing.T) {
+	t.Parallel()
+	testenv.EachServer(t, func(t *testing.T, server testenv.Server) {
+		r := server.Start(t)
+		streamShape{id: countedID, fields: shortFields, pending: 20}.fill(t, r, "s", 100)
+		r.Send("XREADGROUP", "GROUP", "search", "worker-0", "COUNT", "10", "STREAMS", "s", ">")
+		s := sampleOf(t, r, "s")
+		mail, search := bytes.Index(s.value, []byte("\x04mail")), bytes.Index(s.value, []byte("\x06search"))
+		entry := func(group int, ms uint64) int {
+			return group + bytes.Index(s.value[group:], appendRawID(nil, rdb.StreamID{Ms: ms}))
+		}
+		for name, c := range map[string]struct {
+			from, to int
+			doubt    string
+		}{
+			"with too many entries": {entry(mail, 5), entry(search, 8), "the group mail may have"},
+			"with as many":          {entry(mail, 5), entry(search, 15), "the group mail may have"},
+			"with too few":          {entry(mail, 5), entry(search, 25), "the group mail may have"},
+			"after the name":        {mail + len("\x04mail"), search + len("\x06search"), "one of its groups may have"},
+			"into an id's zeros":    {mail + len("\x04mail"), entry(search, 25) + 7, "the last id of the group mail borders"},
+		} {
+			got := s.try(t, r, slices.Concat(s.value[:c.from], s.value[c.to:]))
+			if !strings.Contains(strings.Join(got.own.Doubts, "; "), c.doubt) {
+				t.Errorf("%s: %+v", name, got.Result)
 			}
 		}
 	})

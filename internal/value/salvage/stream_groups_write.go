@@ -30,6 +30,9 @@ func (w *streamWriter) writeGroups() {
 	if !state.found() && found > 0 {
 		w.doubt("its groups lay after the damage, and may be another stream's")
 	}
+	if state.found() && !hasAll && !t.hasGap && found > 0 {
+		w.doubtSplice()
+	}
 	torn := 0
 	for _, g := range t.groups {
 		w.copy(rdb.Stretch{From: g.From, To: g.readAt.From})
@@ -39,6 +42,9 @@ func (w *streamWriter) writeGroups() {
 			w.use(g.readAt.From, g.readAt.To)
 		} else {
 			w.copy(g.readAt)
+		}
+		if g.unvouched {
+			w.doubt("the last id of the group " + nameOfGroup(g) + " borders the damage")
 		}
 		if g.parts == nil {
 			w.copy(rdb.Stretch{From: g.readAt.To, To: g.To})
@@ -56,6 +62,16 @@ func (w *streamWriter) writeGroups() {
 	if torn > mostNamed {
 		w.lose("parts of " + text.Count(torn-mostNamed, "other group"))
 	}
+}
+
+// doubtSplice is for groups that are lost without a trace. All groups read the same ids,
+// so where bytes are missing, the start of one can go on as the rest of another.
+func (w *streamWriter) doubtSplice() {
+	which := "one of its groups"
+	if i := slices.IndexFunc(w.tail.groups, func(g *streamGroup) bool { return g.parts != nil }); i >= 0 {
+		which = "the group " + nameOfGroup(w.tail.groups[i])
+	}
+	w.doubt(which + " may have the last id, pending entries or consumers of one that is lost")
 }
 
 // isMended reports whether the stream will differ from the input's in any case.
@@ -95,9 +111,6 @@ func (w *streamWriter) tell(g *streamGroup, loss groupLoss) {
 	}
 	if loss.owners > 0 {
 		w.lose("the owners of " + countPending(loss.owners) + of + " (now the consumer " + foundConsumer + ")")
-	}
-	if g.parts.unvouched {
-		w.doubt("the last id" + of + " borders the damage")
 	}
 }
 

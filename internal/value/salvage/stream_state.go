@@ -24,6 +24,8 @@ type streamTail struct {
 	groups []*streamGroup
 	// nameless says that parts were found of a group whose start is lost.
 	nameless bool
+	// hasGap says that bytes were passed over, which shows where any lost groups lay.
+	hasGap bool
 	// producers is empty if they are lost, or the type has none.
 	producers rdb.Stretch
 	// end is the stream's, or 0 if that is lost. unsure says that zeros may have made it.
