@@ -110,6 +110,9 @@ func (b *backup) describe(report *Report, input *reading) {
 	}
 	if b.deleted > 0 {
 		why := "as deleted since"
+		if b.isNewerThan(input) {
+			why = "as added since"
+		}
 		if input.Has(rdb.CodeChecksum) { // damage that could not be placed
 			why += "; but if the damage changed a key's name, the true name is among them"
 		}
@@ -120,6 +123,10 @@ func (b *backup) describe(report *Report, input *reading) {
 	}
 }
 
+func (b *backup) isNewerThan(input *reading) bool {
+	return !input.Created.IsZero() && b.Created.After(input.Created)
+}
+
 // warn gives the reasons to distrust the keys that it gave.
 func (b *backup) warn(report *Report, input *reading) {
 	if b.salvage != nil && b.salvage.loss {
@@ -127,8 +134,8 @@ func (b *backup) warn(report *Report, input *reading) {
 	} else if b.Checksum != rdb.ChecksumOK {
 		report.note("No checksum confirms the keys of " + b.String() + ".")
 	}
-	if made := input.Created; !made.IsZero() && b.Created.After(made) {
-		report.note(fmt.Sprintf("%s is newer than the input, which was %s, so its keys may have been changed or added since.", b, madeAt(made)))
+	if b.isNewerThan(input) {
+		report.note(fmt.Sprintf("%s is newer than the input, which was %s, so its keys may have been changed or added since.", b, madeAt(input.Created)))
 	}
 	if b.shared == 0 && report.KeysKept > report.KeysRestored {
 		report.note(b.String() + " has no key in common with the input, so it may be of other data.")

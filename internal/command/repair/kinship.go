@@ -127,7 +127,7 @@ func (m *meeting) sameSnapshot() bool {
 	}
 	all, _ := m.Hunks()
 	if len(all) == 0 {
-		return false
+		return true
 	}
 	shared := m.span.Len()
 	for _, h := range all {

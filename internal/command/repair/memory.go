@@ -1,22 +1,23 @@
 package repair
 
 import (
+	"math"
 	"os"
 	"runtime/debug"
 )
 
-// spareMemory is for a pass that holds a table of the keys and lists many of them, which
-// leaves little room for garbage within the memory rule. It returns what earlier passes
-// left to the system, and has the collector run early until done is called.
+// spareMemory is for a pass that holds a table of the keys and lists many of them, which leaves
+// little room for garbage. Until done is called, the collector aims at the memory rule.
 func spareMemory(keys int64) (done func()) {
-	const many, percent = 50_000, 10
-	if keys < many || os.Getenv("GOGC") != "" {
+	// The rest of the rule's 64 MiB is the program itself, and the collector's lag.
+	const many, fixed, eachKey = 50_000, 44 << 20, 24
+	if keys < many || os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
 		return func() {}
 	}
 	debug.FreeOSMemory()
-	usual := debug.SetGCPercent(percent)
+	debug.SetMemoryLimit(fixed + eachKey*keys)
 	return func() {
-		debug.SetGCPercent(usual)
+		debug.SetMemoryLimit(math.MaxInt64)
 		debug.FreeOSMemory()
 	}
 }

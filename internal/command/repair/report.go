@@ -250,6 +250,8 @@ func (r *Report) kept() string {
 		return keys + " kept, " + text.Int(r.KeysRestored) + " of them from a backup"
 	case !r.hasCommands():
 		return keys + " kept"
+	case r.hasSnapshot && r.KeysRestored > 0:
+		return keys + " of the snapshot part, " + text.Int(r.KeysRestored) + " of them from a backup, and " + text.Count(*r.CommandsKept, "command") + " kept"
 	case r.hasSnapshot:
 		return keys + " of the snapshot part and " + text.Count(*r.CommandsKept, "command") + " kept"
 	}
