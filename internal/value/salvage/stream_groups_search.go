@@ -103,12 +103,17 @@ func (r *groupReader) fitsState(g *streamGroup) bool {
 		(g.read == unknownRead || g.read >= g.declared && g.read <= s.Added)
 }
 
-// add takes the later of two groups with one name, as after a repeated block, unless the first is whole.
+// repeats reports whether a group is a copy of an earlier one of its name. Streams often give their groups the same names.
+func (g *streamGroup) repeats(before *streamGroup) bool {
+	return before.unvouched || g.last == before.last && g.read == before.read && g.declared == before.declared
+}
+
+// add takes the later of two copies of a group, as after a repeated block, unless the first is whole.
 func (r *groupReader) add(g *streamGroup) {
 	switch before := r.byName[g.name]; {
 	case before == nil:
 		r.byName[g.name], r.groups = g, append(r.groups, g)
-	case before.parts != nil:
+	case before.parts != nil && g.repeats(before):
 		*before = *g
 	}
 	if r.open, r.end, r.producers = nil, 0, (rdb.Stretch{}); g.parts != nil {
@@ -136,13 +141,15 @@ scan:
 			if passed += h.stored; isKey || passed > staleNodes || r.isOtherState(h.end()) {
 				break scan
 			}
+		case r.In.Bytes(at, 1)[0] == endByte && r.isOtherTail(at+1):
+			break scan
 		case r.startsPending(at):
 			return r.readPending(r.resumed(from, at, true), at, true), true
 		case r.startsConsumer(at, true):
 			return r.readConsumers(r.resumed(from, at, false), at), true
 		case at > from && r.startsGroup(at):
 			g, whole := r.wholeGroup(at)
-			if r.hasAllGroups() && !r.unsure && r.byName[g.name] == nil {
+			if before := r.byName[g.name]; before == nil && r.hasAllGroups() && !r.unsure || before != nil && !g.repeats(before) {
 				break scan
 			}
 			// Noise that ends at a pending entry can read as a head.
@@ -168,11 +175,16 @@ func (r *groupReader) isOtherState(at int64) bool {
 	return s.StreamInfo != r.state.StreamInfo && r.startsState(at)
 }
 
+// isOtherTail asks for a state and all that follows it, as noise before a group can read as a state alone.
+func (r *groupReader) isOtherTail(at int64) bool {
+	s, ok := r.stateAt(at)
+	return ok && r.state.found() && s.sane && s.Length > 0 && s.StreamInfo != r.state.StreamInfo && r.isWhole(s)
+}
+
 // resumed returns the group that the parts after some damage are taken for.
 func (r *groupReader) resumed(from, at int64, isPending bool) *streamGroup {
-	const likelyLoss = 4 << 10
 	g := r.open
-	if g == nil || isPending && len(g.parts.consumers) > 0 && g.parts.claimsSeen >= g.declared {
+	if g == nil || isPending && g.pendingEndsWithin(at-from) {
 		r.nameless = r.nameless || !r.hasAllGroups() || r.unsure
 		r.open = &streamGroup{parts: &groupParts{}}
 		return r.open
@@ -183,6 +195,13 @@ func (r *groupReader) resumed(from, at int64, isPending bool) *streamGroup {
 		p.doubtedAt = at
 	}
 	return g
+}
+
+// pendingEndsWithin reports whether a torn group has no pending entries after so many bytes of damage.
+func (g *streamGroup) pendingEndsWithin(damage int64) bool {
+	p := g.parts
+	left := g.declared - min(p.pendingSeen, g.declared)
+	return len(p.consumers) > 0 && p.claimsSeen >= g.declared || left+1 < uint64(damage)/(2*pendingSize)
 }
 
 // findsEnd reports whether the stream's last few fields start at an offset.

@@ -78,6 +78,7 @@ func TestStreamDoubtsAGroupThatMayBeMadeOfTwo(t *testing.T) {
 		r := server.Start(t)
 		streamShape{id: countedID, fields: shortFields, pending: 20}.fill(t, r, "s", 100)
 		r.Send("XREADGROUP", "GROUP", "search", "worker-0", "COUNT", "10", "STREAMS", "s", ">")
+		r.Send("XCLAIM", "s", "search", "worker-0", "0", "25-0", "TIME", "1700000000255") // whose first byte starts no name
 		s := sampleOf(t, r, "s")
 		mail, search := bytes.Index(s.value, []byte("\x04mail")), bytes.Index(s.value, []byte("\x06search"))
 		entry := func(group int, ms uint64) int {

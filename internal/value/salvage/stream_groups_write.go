@@ -27,10 +27,13 @@ func (w *streamWriter) writeGroups() {
 	default:
 		w.lose("any groups")
 	}
-	if !state.found() && found > 0 {
+	switch {
+	case found == 0 || hasAll:
+	case !state.found():
 		w.doubt("its groups lay after the damage, and may be another stream's")
-	}
-	if state.found() && !hasAll && !t.hasGap && found > 0 {
+	case found >= state.groups: // and parts of one more
+		w.doubt("any groups after the damage may be another stream's")
+	case !t.hasGap:
 		w.doubtSplice()
 	}
 	torn := 0

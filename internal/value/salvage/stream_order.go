@@ -17,19 +17,23 @@ func (r *streamReader) sortOut() (own, others []*streamPiece, ownsTail bool) {
 			all = append(all, &r.pieces[i])
 		}
 	}
-	own, ownsTail = heaviestChain(all), true
-	if r.broken && !r.believes(own) {
-		own, ownsTail = slices.DeleteFunc(own, func(p *streamPiece) bool { return p.pastBreak }), false
+	own = heaviestChain(all)
+	if others = piecesOutside(all, own); !r.broken || r.believes(own) && !r.overshoots() && !r.strayLeadsInto(own, others) {
+		return own, others, true
 	}
-	rest := own
+	own = slices.DeleteFunc(own, func(p *streamPiece) bool { return p.pastBreak })
+	return own, piecesOutside(all, own), false
+}
+
+func piecesOutside(all, chain []*streamPiece) (others []*streamPiece) {
 	for _, p := range all {
-		if len(rest) > 0 && rest[0] == p {
-			rest = rest[1:]
+		if len(chain) > 0 && chain[0] == p {
+			chain = chain[1:]
 		} else {
 			others = append(others, p)
 		}
 	}
-	return own, others, ownsTail
+	return others
 }
 
 // dropShiftedNodes empties a node whose id is damaged, which shifts those of all
@@ -126,41 +130,6 @@ func heaviestChain(pieces []*streamPiece) (chain []*streamPiece) {
 	}
 	slices.Reverse(chain)
 	return chain
-}
-
-// believes reports whether all of a chain, and the tail, are one stream's. Damage
-// can take the end of one stream and the key of the next.
-func (r *streamReader) believes(chain []*streamPiece) bool {
-	const usualEntries = 100
-	if len(chain) == 0 {
-		return true
-	}
-	var nodes, live, claimed int64
-	first, last, alike := chain[0], chain[len(chain)-1], true
-	for i, p := range chain {
-		nodes, live, claimed = nodes+p.nodes, live+p.live, claimed+p.claimed
-		if i > 0 && p.pastBreak && p.names != chain[i-1].names && !r.habit.namesVary {
-			alike = false
-		}
-	}
-	state := r.tail.state
-	switch {
-	case r.counted && uint64(nodes) > r.declared:
-		return false
-	case !state.found():
-		return alike
-	case state.Length < uint64(live) || idAfter(last.newest, state.LastID):
-		return false
-	case r.typ >= rdb.TypeStreamListpacks2 && r.opens(first):
-		if state.FirstID != first.oldest {
-			return false
-		}
-	case r.typ >= rdb.TypeStreamListpacks2 && idAfter(state.FirstID, first.oldest):
-		return false
-	}
-	// The nodes that are missing must have room for the entries that are.
-	room := min(r.declared-uint64(nodes), 1<<24) * uint64(2*max(r.habit.mostEntries, usualEntries))
-	return !r.counted || state.Length <= uint64(claimed)+room
 }
 
 // opens reports whether a piece has the stream's first live entry.

@@ -7,6 +7,8 @@ const (
 	earliestTime, latestTime = 1_400_000_000_000, 1 << 42
 	// longestFoundName is for a search, which tries a name at every offset.
 	longestFoundName = 255
+	// likelyLoss is how many bytes may be missing where that cannot be measured.
+	likelyLoss = 4 << 10
 )
 
 // isLikelyTime refuses the round numbers that the bytes of ids make.

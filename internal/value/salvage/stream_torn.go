@@ -188,7 +188,7 @@ func (r *streamReader) hasOneTear() bool {
 			torn++
 		}
 	}
-	return torn == 1 && r.counted && r.nodes == r.declared
+	return torn == 1 && r.hasAllNodes()
 }
 
 // mendTornNodes finds what each torn piece keeps, now that the habit is known.

@@ -82,7 +82,7 @@ func (w *streamWriter) countLoss(keptNodes uint64) {
 		}
 	}
 	sound = sound && keptNodes+uint64(empty) == w.nodes
-	allNodes := !v.Stray && w.counted && w.nodes == w.declared
+	allNodes := !v.Stray && w.hasAllNodes()
 	switch {
 	case !state.found() && allNodes && (!w.broken || keptNodes == w.nodes) && claimed >= v.Kept:
 		v.Lost = claimed - v.Kept
@@ -110,6 +110,8 @@ func (w *streamWriter) countLoss(keptNodes uint64) {
 	}
 	if len(w.kept) > 0 && w.kept[len(w.kept)-1].pastBreak && (!state.found() || !w.counted) {
 		w.doubt("the entries after the damage may be another stream's")
+	} else if state.found() && w.mayBeJoined() {
+		w.doubt("its counts, and any entries and groups after the damage, may be another stream's")
 	}
 }
 
