@@ -29,6 +29,9 @@ func (s *salvager) adopt(v *salvage.Value) {
 	for _, doubt := range v.Doubts {
 		rec.doubt(doubt)
 	}
+	if v.Shortened && s.strays.surplus[rec.DB] < 0 {
+		rec.doubt("bytes are missing within it and its database lacks keys, so its last " + salvage.Noun(v.Type) + "s may be another key's")
+	}
 	if rec.partial = lossOf(v); rec.partial.Action != "" && s.opts.DropPartial {
 		rec.problem = "it is partial (" + rec.partial.Message + ")"
 	}

@@ -18,7 +18,7 @@ func (s *salvager) claim(name []byte) bool {
 	return len(s.names.AddAll(nil, []fingerprint.Print{fingerprint.Of(name, uint64(s.record.DB))})) == 0
 }
 
-// rename applies the rule for names: the first copy of a key that can be kept
+// rename applies the rule for names: the first copy of a key that is whole, or else that can be kept,
 // has the name, and any other goes under lost+found, as do nodes with no key,
 // the keys of an inner snapshot, and strays.
 func (s *salvager) rename() {

@@ -17,7 +17,8 @@ import (
 
 // A patch is a stretch of the input whose members have been saved. Later passes
 // read filler there, so they neither take those members for keys, nor the keys after
-// them for members. A key keeps its place, as an empty string.
+// them for members. A key keeps its place, as an empty string. A patch that is torn
+// ends in a byte that starts no record, so the search for the next one starts there.
 type patch struct {
 	salvage.Result
 	site site
@@ -64,9 +65,13 @@ func (all patches) apply(in io.Reader) io.Reader {
 		at = to
 	}
 	for _, p := range all {
-		size := p.To - p.From
+		var seal []byte
+		if p.Torn {
+			seal = []byte{filler.Blank}
+		}
+		size := p.To - p.From - int64(len(seal))
 		if p.site.isGap() {
-			replace(p.From, p.To, filler.New(size))
+			replace(p.From, p.To, filler.New(size), bytes.NewReader(seal))
 			continue
 		}
 		replace(p.site.typeOffset, p.site.typeOffset+1, bytes.NewReader([]byte{byte(rdb.TypeString)}))
@@ -74,7 +79,7 @@ func (all patches) apply(in io.Reader) io.Reader {
 		if size <= filler.Least {
 			stub = rdb.AppendString(nil, make([]byte, size-1), false)
 		}
-		replace(p.From, p.To, bytes.NewReader(stub), filler.New(size-int64(len(stub))))
+		replace(p.From, p.To, bytes.NewReader(stub), filler.New(size-int64(len(stub))), bytes.NewReader(seal))
 	}
 	return io.MultiReader(append(pieces, in)...)
 }
@@ -162,6 +167,11 @@ type memberSearch struct {
 
 func (m *memberSearch) keep(p patch) bool {
 	ok := len(p.Values) > 0 && p.To-p.From >= filler.Least && !m.earlier.touch(p.From, p.To)
+	p.Torn = p.Torn && !m.earlier.touch(p.To, p.To+1)
+	if ok && p.Torn {
+		p.Skipped = append(p.Skipped, rdb.Stretch{From: p.To, To: p.To + 1})
+		p.To++
+	}
 	if ok {
 		m.found, m.done = append(m.found, p), p.To
 	}

@@ -67,6 +67,9 @@ type runs struct {
 	opcodes       map[rdb.Opcode]bool // that are surely the file's
 	// islanders says of each name on an island whether a key after the islands has it too.
 	islanders map[fingerprint.Print]bool
+	// torn has the offset of the first damaged key of each name, and wholeCopy, by that offset, one of a sound key after it.
+	torn      map[fingerprint.Print]int64
+	wholeCopy map[int64]int64
 }
 
 // newRuns starts a pass. fields are those of the hashes that the patches hide.
@@ -76,6 +79,7 @@ func newRuns(patched patches, fields census) *runs {
 		all: make([]run, 1), families: families{},
 		found: map[int32]int64{}, types: map[rdb.Type]int64{},
 		opcodes: map[rdb.Opcode]bool{}, islanders: map[fingerprint.Print]bool{},
+		torn: map[fingerprint.Print]int64{}, wholeCopy: map[int64]int64{},
 	}
 }
 
@@ -206,12 +210,10 @@ func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
 		*k = sighting{offset: r.Offset, shape: shapeOf(b.Key(r)), db: r.DB, typ: r.Type}
 		k.plain, k.strong = r.Type == rdb.TypeString && r.TypeOffset == r.Offset, isStrong(b, r)
 		if p := rs.patches.of(r); p != nil {
-			k.typ, k.plain, k.strong, k.beforeGap = p.site.typ, false, p.provesKey(), true
+			k.typ, k.plain, k.strong, k.beforeGap, k.patched = p.site.typ, false, p.provesKey(), true, true
 		}
 		k.astride = r.TypeOffset/sector != (r.ValueOffset-1)/sector
-		if len(run.first) < run.room || len(rs.islanders) > 0 {
-			k.print = fingerprint.Of(b.Key(r), uint64(r.DB))
-		}
+		k.print = fingerprint.Of(b.Key(r), uint64(r.DB))
 		for _, it := range b.Head(r) {
 			if it.Role == rdb.RoleAttribute && (k.strong || rs.settled()) {
 				rs.opcodes[rdb.Opcode(it.Count)] = true
@@ -235,6 +237,7 @@ func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
 	if _, twice := rs.islanders[k.print]; twice && !k.damaged {
 		rs.islanders[k.print] = true
 	}
+	rs.compareCopies(k)
 	if run.last = *k; len(run.first) < run.room {
 		run.first, rs.sighted = append(run.first, *k), rs.sighted+1
 	}
@@ -245,5 +248,18 @@ func (rs *runs) key(b *walk.Batch, r *rdb.Record, damaged bool) {
 	rs.breakRun()
 	if k.typ == rdb.TypeHashMetadata {
 		rs.current().afterFields = true
+	}
+}
+
+// compareCopies notes a damaged key that comes again whole. A block that was written twice tears
+// the key at its end, and then holds its start once more.
+func (rs *runs) compareCopies(k *sighting) {
+	switch first, seen := rs.torn[k.print]; {
+	case k.damaged || k.patched:
+		if !seen && len(rs.torn) < mostRuns {
+			rs.torn[k.print] = k.offset
+		}
+	case seen:
+		rs.wholeCopy[first] = k.offset
 	}
 }

@@ -18,6 +18,7 @@ type sighting struct {
 	plain       bool // a string with no attributes
 	strong      bool // it has more structure than chance gives
 	damaged     bool
+	patched     bool // so its damage is hidden
 	astride     bool // a sector ends within its name
 	beforeGap   bool
 }

@@ -23,6 +23,7 @@ const (
 	strayValue  = "its name is unlike the others and it borders the damage, so it may be part of some value"
 	strayBlock  = "it seems to be in a block from elsewhere"
 	strayTwice  = "it lies between two faults, and a key further on has the same name"
+	strayTorn   = "it is damaged, and a whole key further on has the same name"
 	unknownKeys = math.MinInt64
 )
 
@@ -124,10 +125,15 @@ func within(spans []Span, offset int64) bool {
 
 // reason says why the key at an offset is a stray, or is empty.
 func (s *strays) reason(offset int64) string {
-	if s.why[offset] == "" && within(s.blocks, offset) {
+	switch {
+	case s.why[offset] != "":
+		return s.why[offset]
+	case within(s.blocks, offset):
 		return strayBlock
+	case s.runs != nil && s.wholeCopy[offset] > 0 && s.reason(s.wholeCopy[offset]) == "":
+		return strayTorn
 	}
-	return s.why[offset]
+	return ""
 }
 
 func (r *run) smallIsland() bool {

@@ -100,6 +100,8 @@ type Result struct {
 	GoesOn bool
 	// Open says that no records are seen to follow, so damage starts where it ends.
 	Open bool
+	// Torn says that what follows it is the rest of a member, which could read as the start of a long record.
+	Torn bool
 }
 
 // A Value is one that a server loads.
@@ -115,6 +117,8 @@ type Value struct {
 
 	// Kept and Lost count its members, fields or entries. Lost may be UnknownLoss.
 	Kept, Lost int64
+	// Shortened says that it reaches an end, but has lost more than its gaps had room for. So bytes are missing.
+	Shortened bool
 	// Losses say what else is missing, such as "the group mail". Mends say what was
 	// put right with nothing lost, and Doubts why what is kept may be wrong.
 	Losses, Mends, Doubts []string

@@ -33,7 +33,7 @@ func (s *Salvager) Stray(gap Gap) (Result, bool) {
 // A table's members show at any of their starts, so the middle of a long gap is only
 // sampled for them. A short table ends where the gap does, or where more damage starts.
 const (
-	searchedWhole        = 64 << 10
+	searchedWhole            = 64 << 10
 	sampleEach, sampleLength = 16 << 10, 256
 )
 

@@ -10,6 +10,9 @@ import (
 // mostRuns bounds memory. What follows so many pieces of damage is left for a search without the key.
 const mostRuns = 10_000
 
+// sizeSpread is how far the members of some stretch may be from the others' mean size.
+const sizeSpread = 2
+
 // table salvages a hash, set, sorted set or array whose members are strings of their own.
 func (s *Salvager) table(typ rdb.Type, from int64) (Result, bool) {
 	const longestHead = 32
@@ -54,8 +57,7 @@ type table struct {
 
 // findRuns follows the members from the first, across any damage, as far as the value may go.
 func (t *table) findRuns(first int64) {
-	// Members differ in size, and a block from elsewhere may have been put among them.
-	const sizeSpread, inserted = 2, 64 << 10
+	const inserted = 64 << 10 // a block from elsewhere may have been put among them
 	last := t.follow(first, t.claimed)
 	last.startsValue, t.runs = true, t.runs[:0]
 	var members, bytes int64
@@ -93,7 +95,7 @@ func (t *table) members(r run) iter.Seq2[int64, *member] {
 // leave it far too short. The damage took this value's end and another's start.
 func (t *table) keepOwnRuns() {
 	// A block that is missing leaves no trace of its size.
-	const largestMissing, sizeSpread, fewMembers = 128 << 10, 2, 16
+	const largestMissing, fewMembers = 128 << 10, 16
 	counts := t.newMembers()
 	members, bytes, gaps := counts[0], t.runs[0].to-t.runs[0].from, int64(0)
 	read := t.runs[0].count
@@ -111,6 +113,17 @@ func (t *table) keepOwnRuns() {
 	if n := len(t.runs); n > 1 && !t.runs[n-1].endsValue {
 		t.doubts = append(t.doubts, "the members after the damage look like its own, but its end is lost, so its count cannot confirm that")
 	}
+}
+
+// isShortened reports whether the value reaches an end with more members lost than its gaps had room for.
+func (t *table) isShortened() bool {
+	first, last := t.runs[0], t.runs[len(t.runs)-1]
+	var members, bytes int64
+	for _, r := range t.runs {
+		members, bytes = members+r.count, bytes+r.to-r.from
+	}
+	room := (last.to - first.from - bytes) / (bytes/max(members, 1) + 1)
+	return last.endsValue && t.claimed-members > sizeSpread*room
 }
 
 // newMembers counts, for each run, the members that no earlier one has. A block may have been written twice.

@@ -1,6 +1,7 @@
 package salvage
 
 import (
+	"bytes"
 	"math"
 
 	"github.com/zltool/zltool/internal/render/text"
@@ -36,9 +37,12 @@ func (t *table) write(from int64) Result {
 	for i, r := range t.runs {
 		c.copyRun(r, spans[i])
 	}
-	result := Result{Stretch: rdb.Stretch{From: from, To: t.runs[len(t.runs)-1].reach}}
+	last := t.runs[len(t.runs)-1]
+	result := Result{Stretch: rdb.Stretch{From: from, To: last.reach}}
 	if result.GoesOn = c.full; c.full {
 		result.To = c.kept.To
+	} else if !last.endsValue {
+		result.To, result.Torn = t.tornEnd(last.reach)
 	}
 	if c.flush(); c.Kept > 0 {
 		result.Values = append(result.Values, c.finish())
@@ -51,6 +55,23 @@ func (t *table) write(from int64) Result {
 		}
 	}
 	return result
+}
+
+// tornEnd moves the end of a value up to zeros that start within its next few
+// members, as the search for records tells much from a fault at zeros.
+func (t *table) tornEnd(reach int64) (end int64, torn bool) {
+	m := member{to: reach}
+	for range undisputed + 1 {
+		if t.read(m.to, t.longest, &m) != framed || t.endsAt(m.to) {
+			break
+		}
+	}
+	p := t.in.Bytes(reach, int(m.to-reach)+len(zeros))
+	if i := bytes.Index(p[:min(len(p), int(m.to-reach)+len(zeros))], zeros[:]); i >= 0 {
+		return reach + int64(i), false
+	}
+	// The search needs the last bytes of a file to see that it is cut.
+	return reach, t.in.Has(m.to + longestName)
 }
 
 // spans says which members of each run to keep.
@@ -186,6 +207,7 @@ func (c *copier) finish() Value {
 	} else if c.duplicates > 0 {
 		v.Losses = append(v.Losses, twice(c.duplicates, v.Type))
 	}
+	v.Shortened = c.isShortened()
 	switch r := c.runs[0]; {
 	case c.full:
 		v.Doubts = append(v.Doubts, "more members follow than it claims, so its count is wrong or its last ones are another key's")

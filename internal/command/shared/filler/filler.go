@@ -18,8 +18,10 @@ const (
 	Least = 3
 )
 
-// blank starts no record, string or length, so a search passes over it quickly.
-var blank = bytes.Repeat([]byte{0x99}, fillerRecord+fillerHead)
+// Blank starts no record, string or length, so a search passes over it quickly.
+const Blank = 0x99
+
+var blank = bytes.Repeat([]byte{Blank}, fillerRecord+fillerHead)
 
 // A filler is aux fields that mean nothing. In the place of other bytes, they
 // frame without a fault and leave all that follows at its offset.

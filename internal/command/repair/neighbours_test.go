@@ -1,0 +1,70 @@
+package repair_test
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	. "github.com/zltool/zltool/internal/dev/clitest"
+	. "github.com/zltool/zltool/internal/dev/testenv"
+)
+
+func TestAWholeCopyOfATornKeyHasTheName(t *testing.T) {
+	t.Parallel()
+	members := shuffled(1, "member:", 0, 600)
+	var nodes []string
+	for part := range slices.Chunk(members, 50) {
+		nodes = append(nodes, Listpack(part...))
+	}
+	for name, record := range map[string]string{
+		"set": setOf("big", members), "hash": hashOf("big", members), "packed hash": "\x10" + Str("big", Listpack(members...)), "list": List("big", nodes...),
+	} {
+		t.Run(name, func(t *testing.T) {
+			whole := among(record)
+			// The block that comes twice starts before the key, and ends within it.
+			from := offsetOf(whole, "big") - 300
+			r := Repair(t, slices.Concat(whole[:from+2048], whole[from:]))
+			if storedKeys(r.Output)["big"] != record || r.Exit != 1 {
+				t.Errorf("exit %d, and %.300s", r.Exit, r.Actions())
+			}
+		})
+	}
+}
+
+// The field "bio" reads as a sorted set with a name of 8,809 bytes.
+func TestTheRestOfATornMemberSwallowsNoKeys(t *testing.T) {
+	t.Parallel()
+	rng := Seeded(1)
+	var records []string
+	for i := range 200 {
+		records = append(records, hashOf(fmt.Sprint("user:", i), []string{"age", fmt.Sprint("y", i), "name", "Ada", "bio", randomText(rng, words, 300, 300), "city", "Oslo"}))
+	}
+	whole := counted("REDIS0010", len(records), records)
+	spans := keySpans(whole)
+	for name, block := range map[string][]byte{"zeros": make([]byte, 4096), "noise": Noise(rng, 4096)} {
+		t.Run(name, func(t *testing.T) {
+			for first := spans["user:50"][0] + 20; first < spans["user:50"][0]+36; first++ {
+				second := first + 2*len(block)
+				got := storedKeys(Repair(t, Changed(Changed(whole, first, block...), second, block...)).Output)
+				for key, span := range spans {
+					if span[0] >= first+len(block) && span[1] <= second && got[key] != string(whole[span[0]:span[1]]) {
+						t.Fatalf("with damage at %d and %d, %s is lost", first, second, key)
+					}
+				}
+			}
+		})
+	}
+}
+
+func TestTwoValuesThatMissingBytesJoinAreInDoubt(t *testing.T) {
+	t.Parallel()
+	first, second := shuffled(1, "member:", 10_000, 2000), shuffled(2, "member:", 20_000, 2000)
+	whole := among(setOf("big", first), setOf("other", second))
+	for to, doubted := range map[string]bool{second[1500]: true, first[1500]: false} {
+		r := Repair(t, without(whole, offsetOf(whole, first[1000])+3, offsetOf(whole, to)+5))
+		if slices.ContainsFunc(r.Changes, func(c Change) bool { return strings.Contains(c.Message, "may be another key's") }) != doubted {
+			t.Errorf("up to %s: %+v", to, r.Changes)
+		}
+	}
+}
