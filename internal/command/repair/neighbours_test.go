@@ -44,7 +44,7 @@ func TestTheRestOfATornMemberSwallowsNoKeys(t *testing.T) {
 	spans := keySpans(whole)
 	for name, block := range map[string][]byte{"zeros": make([]byte, 4096), "noise": Noise(rng, 4096)} {
 		t.Run(name, func(t *testing.T) {
-			for first := spans["user:50"][0] + 20; first < spans["user:50"][0]+36; first++ {
+			for first := spans["user:50"][0] + 10; first < spans["user:50"][0]+36; first++ {
 				second := first + 2*len(block)
 				got := storedKeys(Repair(t, Changed(Changed(whole, first, block...), second, block...)).Output)
 				for key, span := range spans {

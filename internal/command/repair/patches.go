@@ -166,16 +166,18 @@ type memberSearch struct {
 }
 
 func (m *memberSearch) keep(p patch) bool {
-	ok := len(p.Values) > 0 && p.To-p.From >= filler.Least && !m.earlier.touch(p.From, p.To)
 	p.Torn = p.Torn && !m.earlier.touch(p.To, p.To+1)
-	if ok && p.Torn {
+	saves := len(p.Values) > 0 && p.To-p.From >= filler.Least
+	// A key that keeps nothing is patched too, or its value runs on over the keys after the damage.
+	if stops := p.Torn && !p.site.isGap(); !saves && !stops || m.earlier.touch(p.From, p.To) {
+		return false
+	}
+	if p.Torn {
 		p.Skipped = append(p.Skipped, rdb.Stretch{From: p.To, To: p.To + 1})
 		p.To++
 	}
-	if ok {
-		m.found, m.done = append(m.found, p), p.To
-	}
-	return ok
+	m.found, m.done = append(m.found, p), p.To
+	return true
 }
 
 // saveValue reports whether the site's members are settled as its own.
