@@ -1,11 +1,12 @@
 package repair
 
 import (
+	"bytes"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
-	"github.com/zltool/zltool/internal/command/shared/blob"
 	"github.com/zltool/zltool/internal/finding"
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/internal/value/salvage"
@@ -19,10 +20,12 @@ func (s *salvager) adopt(v *salvage.Value) {
 	rec.Type, rec.damaged, rec.problem = v.Type, true, ""
 	if !s.takesType(v.Type) {
 		rec.problem = unlikeTheFile
+	} else if !s.passes(v) {
+		rec.problem = "what is left of it does not pass a check"
 	}
 	s.body.Reset()
 	s.write(v.Lead)
-	if _, err := io.Copy(&s.body, io.NewSectionReader(s.saved, v.Body.From, v.Body.To-v.Body.From)); err != nil {
+	if _, err := io.Copy(&s.body, s.bodyOf(v)); err != nil {
 		s.err = err
 	}
 	rec.mends = append(rec.mends, v.Mends...)
@@ -35,6 +38,21 @@ func (s *salvager) adopt(v *salvage.Value) {
 	if rec.partial = lossOf(v); rec.partial.Action != "" && s.opts.DropPartial {
 		rec.problem = "it is partial (" + rec.partial.Message + ")"
 	}
+}
+
+func (s *salvager) bodyOf(v *salvage.Value) io.Reader {
+	return io.NewSectionReader(s.saved, v.Body.From, v.Body.To-v.Body.From)
+}
+
+// passes checks a value by itself, or one that is wrong would cost the whole output.
+func (s *salvager) passes(v *salvage.Value) bool {
+	const noName, noChecksum = "\x00", "\x00\x00\x00\x00\x00\x00\x00\x00"
+	start := slices.Concat([]byte(s.header.String()), []byte{byte(v.Type)}, []byte(noName), v.Lead)
+	end := append([]byte{byte(rdb.OpEOF)}, noChecksum...)
+	size := int64(len(start)+len(end)) + v.Body.To - v.Body.From
+	in := io.MultiReader(bytes.NewReader(start), s.bodyOf(v), bytes.NewReader(end))
+	result, err := walk.Reader(in, size, walk.Options{MaxString: s.opts.Walk.MaxString, Jobs: 1}, nil)
+	return err == nil && result.Keys == 1 && result.Status() == finding.OK
 }
 
 // lossOf says what a value lacks, if anything.
@@ -104,11 +122,7 @@ func (s *salvager) passPatches(offset int64) error {
 // addPacked mends a hash, set or sorted set that is one blob.
 func (s *salvager) addPacked(b *rdb.Batch, r *rdb.Record) {
 	v, problem := salvage.Packed(b, r, s.spelling), s.record.problem
-	if v.Kept == 0 {
-		return
-	}
-	payload := blob.Seal(append([]byte{byte(v.Type)}, v.Lead...), s.header)
-	if result, _ := walk.Payload(payload, s.opts.Walk, nil); result.Status() != finding.OK {
+	if v.Kept == 0 || !s.passes(&v) {
 		return
 	}
 	if s.adopt(&v); s.record.partial.Action == "" {

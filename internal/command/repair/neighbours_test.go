@@ -68,3 +68,29 @@ func TestTwoValuesThatMissingBytesJoinAreInDoubt(t *testing.T) {
 		}
 	}
 }
+
+// Members with no key then follow each other closely, and some are tried and turned down.
+func TestValuesBetweenTwoBlocksOfNoise(t *testing.T) {
+	t.Parallel()
+	const block = 4096
+	rng := Seeded(3)
+	var records []string
+	for i := range 12 {
+		var members []string
+		for range 130 + rng.IntN(400) {
+			members = append(members, uuid(rng))
+		}
+		records = append(records, setOf(fmt.Sprint("tags:", i), members))
+	}
+	whole := counted("REDIS0010", len(records), records)
+	spans := keySpans(whole)
+	for first := 4 * block; first < len(whole)/2; first += block {
+		second := first + (2+first/block%2)*block
+		got := storedKeys(Repair(t, Changed(Changed(whole, first, Noise(rng, block)...), second, Noise(rng, block)...)).Output)
+		for key, span := range spans {
+			if (span[1] <= first || span[0] >= second+block) && got[key] != string(whole[span[0]:span[1]]) {
+				t.Errorf("with damage at %d and %d, %s is lost", first, second, key)
+			}
+		}
+	}
+}

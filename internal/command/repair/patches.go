@@ -169,7 +169,7 @@ func (m *memberSearch) keep(p patch) bool {
 	p.Torn = p.Torn && !m.earlier.touch(p.To, p.To+1)
 	saves := len(p.Values) > 0 && p.To-p.From >= filler.Least
 	// A key that keeps nothing is patched too, or its value runs on over the keys after the damage.
-	if stops := p.Torn && !p.site.isGap(); !saves && !stops || m.earlier.touch(p.From, p.To) {
+	if stops := p.Torn && !p.site.isGap(); !saves && !stops || p.From < m.done || m.earlier.touch(p.From, p.To) {
 		return false
 	}
 	if p.Torn {
@@ -219,6 +219,6 @@ func (m *memberSearch) saveStrays(gap salvage.Gap) {
 			return
 		}
 		m.keep(patch{result, site{gap: gap}})
-		gap.Before = max(result.To, gap.Before+1)
+		gap.Before = max(result.To, m.done, gap.Before+1)
 	}
 }

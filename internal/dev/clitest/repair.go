@@ -43,7 +43,7 @@ func (r Repaired) Actions() string {
 func Repair(t testing.TB, input []byte, flags ...string) Repaired {
 	t.Helper()
 	o := Pipe(input, append([]string{"repair", "-", "-o", "-", "-f", "json"}, flags...)...)
-	if o.Exit == 2 {
+	if o.Exit == 2 || strings.Contains(o.Err, "does not pass a check") {
 		o.Out = ""
 		t.Fatalf("%s\nfor %.2000q", o, input)
 	}

@@ -30,6 +30,7 @@ func (t *table) write(from int64) Result {
 		c.Type = map[string]rdb.Type{"hash": rdb.TypeHash, "set": rdb.TypeSet}[t.typ.Kind()]
 	}
 	if t.nameless && t.paired && !distinct && t.allDiffer() {
+		defer func(own *layout) { t.layout = own }(t.layout) // the search may go on with this table
 		t.layout, c.Type, spans = layouts[rdb.TypeSet], rdb.TypeSet, [][]span{{{to: t.runs[0].count}}}
 		t.doubts = append(t.doubts, "it is taken for a set, but a hash whose fields look like its values reads the same")
 	}
