@@ -170,6 +170,12 @@ func TestAnEarlierSalvageIsNeverExact(t *testing.T) {
 		}
 	}
 	wantNote(t, repairWith(t, whole[:5000], whole), "The input lost its checksum")
+
+	// A partial key leaves the count of keys right.
+	whole = Read(t, "large-values/set.rdb")
+	if r := repairWith(t, whole[:9000], Repair(t, zeroed(whole, 20480, 24576)).Output); r.Exact || r.Exit != 1 {
+		t.Errorf("a copy that lost members: exact is %t, exit %d", r.Exact, r.Exit)
+	}
 }
 
 func TestACutInputTakesTheRestOfADamagedCopy(t *testing.T) {

@@ -20,8 +20,8 @@ func membersOf(file []byte) map[string][]string {
 	var reader rdb.EntryReader
 	EachRecord(file, func(b *rdb.Batch, r *rdb.Record) {
 		key := string(b.Key(r))
-		for e := range reader.Entries(b, r) {
-			switch e := e.(type) {
+		for e, err := range reader.Entries(b, r) {
+			switch e := Must(e, err).(type) {
 			case *rdb.Field:
 				all[key] = append(all[key], fmt.Sprint(e.Name, "\x00", e.Value, "\x00", e.ExpireMs))
 			case *rdb.Member:
@@ -71,7 +71,7 @@ func kindsOfValue() []kindOfValue {
 	scored := func(rng r, i int) []string { return one(fmt.Sprint(rng.Float64()*1e6), fmt.Sprint("member:", i)) }
 	packed := one("rdbcompression", "no", "hash-max-ziplist-entries", "20000", "zset-max-ziplist-entries", "20000", "set-max-intset-entries", "20000")
 	return []kindOfValue{
-		{name: "set of names", command: "SADD", member: func(rng r, i int) []string { return one(fmt.Sprint("member:", i*977)) }},
+		{name: "set of names", command: "SADD", member: func(_ r, i int) []string { return one(fmt.Sprint("member:", i*977)) }},
 		{name: "set of UUIDs", command: "SADD", member: func(rng r, _ int) []string { return one(uuid(rng)) }},
 		{name: "set of text", command: "SADD", member: func(rng r, _ int) []string { return one(randomText(rng, words, 8, 70)) }},
 		{name: "set of digests", command: "SADD", member: func(rng r, _ int) []string { return one(noise(rng, 16, 16)) }},

@@ -35,6 +35,11 @@ func (p *patch) own() *salvage.Value {
 // provesKey reports whether the value has more members than a misreading gives.
 func (p *patch) provesKey() bool { return p.own() != nil && p.own().Kept >= falseIsland }
 
+// endsNearDamage reports whether a block from elsewhere may have brought the value's end, and keys after that.
+func (p *patch) endsNearDamage() bool {
+	return len(p.Skipped) > 0 && p.To-p.Skipped[len(p.Skipped)-1].To <= largestBlock
+}
+
 // patches are in the order of the file.
 type patches []patch
 

@@ -124,6 +124,10 @@ func (s *salvager) finishOpcode(last *rdb.Record) error {
 		if doubtful {
 			return nil // no server needs it
 		}
+		// Without it, a salvage differs from the start of every copy, and cannot pass for the rest of one that is cut.
+		if string(rec.key) == "used-mem" && s.found.Checksum != rdb.ChecksumOK {
+			return nil
+		}
 		if walk.IsReplicationField(rec.key) {
 			held := bytes.NewBuffer(append(s.replication, rec.attributes...))
 			_, err := s.body.WriteTo(held)

@@ -157,7 +157,7 @@ func (rs *runs) filler(r *rdb.Record) {
 			rs.lookBack()
 		}
 		rs.breakRun()
-	case p[0].To == r.End && (p[0].Open || len(p) > 1 && p[1].site.isGap() && p[1].From-r.End <= largestBlock):
+	case p[0].To == r.End && (p[0].Open || p[0].endsNearDamage() || len(p) > 1 && p[1].site.isGap() && p[1].From-r.End <= largestBlock):
 		rs.breakRun()
 	}
 }
