@@ -330,3 +330,10 @@ func TestAPayloadKeepsItsMembers(t *testing.T) {
 }
 
 func blanked(file []byte, from, n int) []byte { return Changed(file, from, make([]byte, n)...) }
+
+func TestAWrapperThatIsCutWithinATable(t *testing.T) {
+	t.Parallel()
+	whole := among(setOf("big", shuffled(1, "member:", 0, 60_000)))
+	packed := Gzipped(whole)
+	recoverKey(t, "big", whole, packed[:len(packed)/2]).want(t, 25_000, 0)
+}

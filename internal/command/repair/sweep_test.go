@@ -70,6 +70,9 @@ func TestDamageAroundALargeValue(t *testing.T) {
 						inventing++
 						t.Logf("%d keys are invented, such as %.40q", len(a.invented), a.invented[0])
 					}
+					if len(a.lost) > 0 {
+						t.Logf("%d keys are lost, such as %.40q", len(a.lost), a.lost[0])
+					}
 				})
 			})
 		})

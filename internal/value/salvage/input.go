@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/zltool/zltool/internal/base/spool"
+	"github.com/zltool/zltool/internal/input"
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
@@ -90,7 +91,8 @@ func (in *Input) reach(end int64) int64 {
 }
 
 func (in *Input) fail(err error) {
-	if in.ended = in.ended || err != nil; !errors.Is(err, io.EOF) {
+	_, wrapperEnds := errors.AsType[*input.DamageError](err) // which a walk reports
+	if in.ended = in.ended || err != nil; !errors.Is(err, io.EOF) && !wrapperEnds {
 		in.err = cmp.Or(in.err, err)
 	}
 }
