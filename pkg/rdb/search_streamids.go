@@ -31,11 +31,25 @@ func (s *search) amongIDs(p int64) (upTo int64, ok bool) {
 		for _, distance := range [...]int{idSize, pendingSize} {
 			if n := countRisingIDs(ahead[start:], distance); n >= risingIDs {
 				// The ids may be read a few bytes late, so the last one's end is not passed over.
-				return p + int64(start+(n-1)*distance+idSize/2), true
+				return p + int64(s.beforeStream(ahead, start+(n-1)*distance+idSize/2)), true
 			}
 		}
 	}
 	return 0, false
+}
+
+// beforeStream returns n, or where a stream's key starts before that. Its name and its first id can read as more ids.
+func (s *search) beforeStream(p []byte, n int) int {
+	for at := 1; at < n && at+2 < len(p); at++ {
+		name, size := p[at+2:], int(p[at+1])
+		if s.kind.dialect.types[p[at]].Kind() != "stream" || size >= len(name) || !isText(name[:size]) {
+			continue
+		}
+		if _, width := ParseLength(name[size:]); width > 0 && bytes.HasPrefix(name[size+width:], []byte{byte(idSize)}) {
+			return at
+		}
+	}
+	return n
 }
 
 func countRisingIDs(p []byte, distance int) (n int) {

@@ -92,3 +92,19 @@ func TestSearchKnowsIDsByTheirRise(t *testing.T) {
 		}
 	}
 }
+
+func TestSearchStopsAtAStreamAfterIDs(t *testing.T) {
+	t.Parallel()
+	var ids string
+	for ms := range uint64(20) {
+		ids += string(binary.BigEndian.AppendUint64(nil, ms+1)) + zeroBytes(8)
+	}
+	for _, name := range []string{"s", "s:2", "s:19", "events", "events:2026"} {
+		input := ids + keyHead(TypeStreamListpacks, name) + Len(1) + Str(ids[:idSize]) + junk
+		for from := range idSize {
+			if upTo, _ := searchIn("", input).amongIDs(int64(from)); upTo > int64(len(ids)) {
+				t.Errorf("from %d, the search passes over the key %s", from, name)
+			}
+		}
+	}
+}

@@ -329,7 +329,7 @@ func TestAPayloadKeepsItsMembers(t *testing.T) {
 	}
 }
 
-func blanked(file []byte, from, n int) []byte { return Changed(file, from, make([]byte, n)...) }
+func blanked(file []byte, from, n int) []byte { return zeroed(file, from, from+n) }
 
 func TestAWrapperThatIsCutWithinATable(t *testing.T) {
 	t.Parallel()

@@ -227,7 +227,25 @@ func (m *memberSearch) saveStrays(gap salvage.Gap) {
 		if !ok {
 			return
 		}
-		m.keep(patch{result, site{gap: gap}})
+		if !m.saveOverlooked(gap.Before, result) {
+			m.keep(patch{result, site{gap: gap}})
+		}
 		gap.Before = max(result.To, m.done, gap.Before+1)
 	}
+}
+
+// saveOverlooked gives members their key, if it stands just before them and its value is whole.
+// The search for records can pass over a short name.
+func (m *memberSearch) saveOverlooked(from int64, stray salvage.Result) bool {
+	const longestHead = 256
+	for at := max(from, stray.From-longestHead); at < stray.From; at++ {
+		t, typeOffset, valueOffset, ok := m.KeyAt(at)
+		if _, width := rdb.ParseLength(m.In.Bytes(valueOffset, 1)); !ok || typeOffset != at || valueOffset+int64(width) != stray.From {
+			continue
+		}
+		if whole, damaged := m.Value(t, valueOffset); !damaged && whole.To == stray.To && !whole.Open {
+			return m.keep(patch{whole, site{typ: t, typeOffset: typeOffset, valueOffset: valueOffset, afterDamage: true}})
+		}
+	}
+	return false
 }

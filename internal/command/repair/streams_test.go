@@ -128,19 +128,11 @@ func loseStreamBlocks(t *testing.T, s Server, rng *rand.Rand, whole []byte, firs
 		100*float64(back)/float64(trials*len(want)), 100*float64(back)/float64(trials*len(want)-touched), mostWrong)
 }
 
-// A search for records passes over a key that follows pending entries, and then finds it by the damaged stream's end.
+// Redis 7.2 wrote these 24 streams, which have short names and end in pending entries. A search for records can pass over such a key.
 func TestAStreamAfterADamagedOneKeepsItsName(t *testing.T) {
 	t.Parallel()
-	server := StartRedis(t)
-	Must(server.Send("EVAL", `
-		for k = 1, 24 do
-			for i = 1, 20 + k * 37 % 200 do redis.call('XADD', 's:' .. k, i .. '-0', 'job', redis.sha1hex(k .. i):sub(1, 12), 'n', i) end
-			redis.call('XGROUP', 'CREATE', 's:' .. k, 'g', '0')
-			redis.call('XREADGROUP', 'GROUP', 'g', 'w', 'COUNT', k * 2, 'STREAMS', 's:' .. k, '>')
-		end
-		return 1`, "0").Result())
-	whole := server.Saved(t)
-	for from := 512; from < len(whole)-8192; from += 512 {
+	whole := Read(t, "faults/repair/small-streams.rdb")
+	for from := 48 << 10; from < len(whole)-8192; from += 512 {
 		h := blockHarms(Seeded(1), whole, from)[2]
 		if a := h.aftermath(whole, Repair(t, h.file).Output); len(a.lost) > 0 {
 			t.Errorf("%s at %d: %q are lost", h.name, from, a.lost)

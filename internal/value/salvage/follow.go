@@ -71,7 +71,7 @@ func (f *follower) follow(from, claimed int64) run {
 	emptyAt, fence := int64(-1), f.fenceAfter(from)
 	for {
 		if r.count == claimed && claimed > 0 {
-			if r.endsValue = f.in.EndsAt(r.to); r.endsValue || f.chain(r.to) == nil {
+			if r.endsValue = f.endsAsCounted(r.to); r.endsValue || f.chain(r.to) == nil {
 				return f.endCounted(r)
 			}
 		}
@@ -193,6 +193,12 @@ func (f *follower) isSmall(from, to int64) bool {
 		}
 	}
 	return true
+}
+
+// endsAsCounted reports whether records follow the last member that a value claims. After
+// a block that came twice its own fields do, and some of those read as keys.
+func (f *follower) endsAsCounted(at int64) bool {
+	return f.in.EndsAt(at) && (!f.readsAsKeys() || f.endsAt(at))
 }
 
 // endCounted closes a run that has as many members as the value claims.

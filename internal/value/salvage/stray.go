@@ -141,6 +141,10 @@ func (t *table) stray(at, until int64) (found Result, end int64) {
 	if t.runs = []run{r}; r.count < shortestPlain/2 || !r.endsValue && r.count < plainWorth {
 		return found, end
 	}
+	// A few fields say too little of their looks to be told from the strings that follow.
+	if t.readsAsKeys() && r.to-until > until-first {
+		return found, end
+	}
 	if t.isArray() {
 		t.head.after = []byte{0} // nothing was inserted
 	}
