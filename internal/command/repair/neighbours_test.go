@@ -99,13 +99,14 @@ func TestStringsAfterAHashWithFieldExpiryKeepTheirNames(t *testing.T) {
 	t.Parallel()
 	whole := Read(t, "large-values/hash-expiry.rdb")
 	big := keySpans(whole)["big"]
-	holes := []hole{{"a repeated block", big[1] - 800, big[1] - 799, slices.Concat(whole[:big[1]-800], whole[big[1]-800-512:])}}
 	for left := 300; left < 900; left += 100 {
-		holes = append(holes, hole{"all but its last fields", big[0], big[1] - left, zeroed(whole, big[0], big[1]-left)})
-	}
-	for _, h := range holes {
+		h := hole{from: big[0], to: big[1] - left, file: zeroed(whole, big[0], big[1]-left)}
 		if a := h.aftermath(whole, Repair(t, h.file).Output); len(a.lost) > 0 {
-			t.Errorf("%s, up to %d: %d keys are lost", h.name, h.to, len(a.lost))
+			t.Errorf("with zeros up to %d, %d keys are lost", h.to, len(a.lost))
 		}
+	}
+	// This sector comes twice with no fault, so the count runs out before the fields do.
+	if r := Repair(t, slices.Concat(whole[:83968], whole[83968-512:])); !slices.Equal(membersOf(r.Output)["big"], membersOf(whole)["big"]) {
+		t.Errorf("a repeated sector costs fields: %.300s", r.Actions())
 	}
 }

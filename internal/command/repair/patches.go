@@ -218,10 +218,6 @@ func (m *memberSearch) saveWeakKey(gap salvage.Gap) {
 
 func (m *memberSearch) saveStrays(gap salvage.Gap) {
 	for gap.Before = max(gap.Before, m.done); gap.Before < gap.To; {
-		// Records follow that patch, and the next pass finds them. This search would take their members for strays.
-		if last := len(m.found) - 1; last >= 0 && m.found[last].To == gap.Before && !m.found[last].Open {
-			return
-		}
 		m.In.Forget(gap.Before)
 		result, ok := m.Stray(gap)
 		if !ok {
