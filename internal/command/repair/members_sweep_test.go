@@ -2,6 +2,7 @@ package repair_test
 
 import (
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -118,14 +119,45 @@ func (k kindOfValue) fill(t *testing.T, server *Redis, rng *rand.Rand) []byte {
 	}
 	for i := range 120 {
 		key := fmt.Sprint("user:", i)
-		send([][]string{{"SET", key, "some text"}, {"RPUSH", key, "a", "b"}, {"HSET", key, "name", "x"}, {"SET", key, "7", "EX", "9999999"}, {"ZADD", key, "1", "m"}, {"SADD", key, "x", "y"}}[i%6]...)
+		send([][]string{{"SET", key, "some text"}, {"RPUSH", key, "a", "b"}, {"HSET", key, "name", "x"}, {"SET", key, "7", "EXAT", "4100000000"}, {"ZADD", key, "1", "m"}, {"SADD", key, "x", "y"}}[i%6]...)
 	}
 	if err := server.SendAll(commands); err != nil && strings.Contains(err.Error(), "unknown command") {
 		return nil
 	} else if err != nil {
 		t.Fatal(err)
 	}
-	return server.Saved(t)
+	return inSeededOrder(rng, server.Saved(t))
+}
+
+// inSeededOrder shuffles a server's keys, and the members of a plain set or hash. It writes those in
+// another order each time, and a trial could not be run again.
+func inSeededOrder(rng *rand.Rand, file []byte) []byte {
+	shuffle := func(parts []string) string {
+		slices.Sort(parts)
+		rng.Shuffle(len(parts), func(i, j int) { parts[i], parts[j] = parts[j], parts[i] })
+		return strings.Join(parts, "")
+	}
+	var stored, members []string
+	var typ rdb.Type
+	EachRecord(file, func(b *rdb.Batch, r *rdb.Record) {
+		if string(b.Key(r)) == "big" && (r.Type == rdb.TypeSet || r.Type == rdb.TypeHash) {
+			typ = r.Type
+			for _, it := range b.Items(r) {
+				stored = append(stored, string(file[it.Offset:it.End()]))
+			}
+		}
+	})
+	records := storedKeys(file)
+	if len(stored) > 0 {
+		for member := range slices.Chunk(stored, map[rdb.Type]int{rdb.TypeSet: 1, rdb.TypeHash: 2}[typ]) {
+			members = append(members, strings.Join(member, ""))
+		}
+		body := shuffle(members)
+		records["big"] = records["big"][:len(records["big"])-len(body)] + body
+	}
+	const end = 9
+	keys := shuffle(slices.Collect(maps.Values(records)))
+	return Resum(slices.Concat(file[:len(file)-end-len(keys)], []byte(keys), file[len(file)-end:]))
 }
 
 func blockHarms(rng *rand.Rand, whole []byte, from int) []hole {
@@ -154,7 +186,10 @@ func TestMembersComeBackAfterABlockIsLost(t *testing.T) {
 			if whole == nil {
 				continue
 			}
-			t.Run(kind.name, func(t *testing.T) { kind.loseBlocks(t, s, rng, whole) })
+			t.Run(kind.name, func(t *testing.T) {
+				kind.loseBlocks(t, s, rng, whole)
+				loseBlockNearTheEnd(t, whole)
+			})
 		}
 	})
 }
@@ -192,4 +227,15 @@ func (k kindOfValue) loseBlocks(t *testing.T, s Server, rng *rand.Rand, whole []
 	}
 	t.Logf("%d trials: %.2f%% of the members come back, about %.2f%% of the untouched; %d are wrong", trials,
 		100*float64(back)/float64(trials*len(want)), 100*float64(back)/float64(trials*(len(want)-touched)), wrong)
+}
+
+// With fewer bytes after the value than are missing, its count or its length runs past the end of the file.
+func loseBlockNearTheEnd(t *testing.T, filled []byte) {
+	big := storedKeys(filled)["big"]
+	for _, after := range [][]string{nil, stringKeys("user:", 1)} {
+		r := Repair(t, without(counted(string(filled[:9]), 1+len(after), []string{big}, after), 60_004, 60_004+4096))
+		if lost := largeValue - len(membersOf(r.Output)["big"]); lost > max(largeValue*3/100, 5120*largeValue/len(big)) || r.KeysKept != 1+len(after) {
+			t.Errorf("before %d keys: %d members are lost, and %d keys kept", len(after), lost, r.KeysKept)
+		}
+	}
 }

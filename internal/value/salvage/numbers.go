@@ -8,6 +8,8 @@ type numbers struct {
 	width int
 }
 
+func isIntWidth(n int) bool { return n == 2 || n == 4 || n == 8 }
+
 // signed reads a number of up to 8 bytes, the lowest first.
 func signed(p []byte) (n int64) {
 	for _, c := range slices.Backward(p) {

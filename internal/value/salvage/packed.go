@@ -21,21 +21,25 @@ func WreckOf(b *rdb.Batch, it *rdb.Item) Wreck {
 	return Wreck{Data: b.Bytes(it), Ziplist: it.Role == rdb.RoleZiplist, Cut: it.Torn() || finding.IsLZF(b.Fault(it).Code), Early: it.Torn() && !it.CutOff()}
 }
 
+// packedRoles says what blob each packed type has.
+var packedRoles = map[rdb.Type]rdb.Role{
+	rdb.TypeSetIntset: rdb.RoleIntset, rdb.TypeHashZipmap: rdb.RoleZipmap,
+	rdb.TypeZSetZiplist: rdb.RoleZiplist, rdb.TypeHashZiplist: rdb.RoleZiplist,
+	rdb.TypeSetListpack: rdb.RoleListpack, rdb.TypeSetListpackEx: rdb.RoleListpack, rdb.TypeZSetListpack: rdb.RoleListpack,
+	rdb.TypeHashListpack: rdb.RoleListpack, rdb.TypeHashListpackEx: rdb.RoleListpack, rdb.TypeHashListpackExPreGA: rdb.RoleListpack,
+}
+
 // IsPacked reports whether [Packed] takes a type.
 func IsPacked(t rdb.Type) bool {
-	switch t {
-	case rdb.TypeSetIntset, rdb.TypeSetListpack, rdb.TypeSetListpackEx, rdb.TypeZSetZiplist, rdb.TypeZSetListpack,
-		rdb.TypeHashZipmap, rdb.TypeHashZiplist, rdb.TypeHashListpack, rdb.TypeHashListpackEx, rdb.TypeHashListpackExPreGA:
-		return true
-	}
-	return false
+	_, ok := packedRoles[t]
+	return ok
 }
 
 // Packed salvages a hash, set or sorted set that is one blob, which is r's only item.
 // The whole of the Value is in its Lead. It has none if nothing can be trusted.
 func Packed(b *rdb.Batch, r *rdb.Record, spelling listpack.Spelling) Value {
 	it := &b.Items(r)[0]
-	p := packedValue{Value: Value{Type: r.Type, Offset: it.Offset, Lost: UnknownLoss}, size: r.Type.ValuesPerEntry(), claimed: UnknownLoss}
+	p := newPackedValue(r.Type, it.Offset)
 	p.shaky = it.Compressed() && !it.Sound() && !it.CutOff()
 	var blob []byte
 	switch {
@@ -50,9 +54,8 @@ func Packed(b *rdb.Batch, r *rdb.Record, spelling listpack.Spelling) Value {
 	default:
 		p.groupRemains(WreckOf(b, it))
 	}
-	if len(p.groups) > 0 {
-		p.tidy()
-		blob = Encode(it.Role == rdb.RoleZiplist, slices.Values(slices.Concat(p.groups...)), spelling)
+	if it.Role != rdb.RoleIntset {
+		blob = p.encode(it.Role, spelling)
 	}
 	if p.Kept == 0 {
 		return p.Value
@@ -72,6 +75,16 @@ type packedValue struct {
 	claimed int64 // entries, or UnknownLoss
 	// shaky says that it was decoded from damaged LZF data, which copies real entries to wrong places.
 	shaky bool
+}
+
+func newPackedValue(t rdb.Type, offset int64) *packedValue {
+	return &packedValue{Value: Value{Type: t, Offset: offset, Lost: UnknownLoss}, size: t.ValuesPerEntry(), claimed: UnknownLoss}
+}
+
+// encode makes a ziplist or a listpack of the groups that a server takes.
+func (p *packedValue) encode(role rdb.Role, spelling listpack.Spelling) []byte {
+	p.tidy()
+	return Encode(role == rdb.RoleZiplist, slices.Values(slices.Concat(p.groups...)), spelling)
 }
 
 func (p *packedValue) groupRemains(w Wreck) {
@@ -187,8 +200,8 @@ func (p *packedValue) intset(w Wreck) []byte {
 		return nil
 	}
 	width, claimed, body := int(w.Data[0]), int64(binary.LittleEndian.Uint32(w.Data[4:])), w.Data[header:]
-	if width != 2 && width != 4 && width != 8 {
-		if width = len(body) / int(max(claimed%math.MaxInt32, 1)); width != 2 && width != 4 && width != 8 || int64(width)*claimed != int64(len(body)) {
+	if !isIntWidth(width) {
+		if width = len(body) / int(max(claimed%math.MaxInt32, 1)); !isIntWidth(width) || int64(width)*claimed != int64(len(body)) {
 			return nil
 		}
 	}

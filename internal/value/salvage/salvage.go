@@ -35,14 +35,19 @@ type Fence struct {
 }
 
 // Takes reports whether [Salvager.Value] takes a type.
-func Takes(t rdb.Type) bool { return layouts[t] != nil || t.Kind() == "stream" }
+func Takes(t rdb.Type) bool { return layouts[t] != nil || IsPacked(t) || t.Kind() == "stream" }
 
 // Value salvages the value that starts at an offset. It reports false if it finds
 // nothing wrong with it, or cannot start on it.
 func (s *Salvager) Value(t rdb.Type, from int64) (r Result, damaged bool) {
-	if s.forgive(from); layouts[t] != nil {
+	switch s.forgive(from); {
+	case layouts[t] != nil:
 		r, damaged = s.table(t, from)
-	} else {
+	case IsPacked(t):
+		if r, damaged = s.shortBlob(t, from); !damaged {
+			return r, false
+		}
+	default:
 		r, damaged = s.Stream(Site{t, from, s.fenceAfter(from, false)}), true
 	}
 	if r.Open = !s.In.EndsAt(r.To); len(r.Values) == 1 && len(r.Skipped) == 0 {
