@@ -1,6 +1,7 @@
 package repair_test
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -109,4 +110,32 @@ func TestStringsAfterAHashWithFieldExpiryKeepTheirNames(t *testing.T) {
 	if r := Repair(t, slices.Concat(whole[:83968], whole[83968-512:])); !slices.Equal(membersOf(r.Output)["big"], membersOf(whole)["big"]) {
 		t.Errorf("a repeated sector costs fields: %.300s", r.Actions())
 	}
+}
+
+func TestBinaryMembersGoOnAfterTheDamage(t *testing.T) {
+	t.Parallel()
+	rng := Seeded(4)
+	var digests []string
+	for i := range 3000 {
+		digest := Noise(rng, 16)
+		if i < 600 {
+			digest = bytes.ReplaceAll(digest, []byte{0xF3}, []byte{1}) // as chance can leave a byte out of the first members
+		}
+		digests = append(digests, string(digest))
+	}
+	// Its length is a hash's type, and it starts with a number for a name and the size of a blob.
+	digests[598] = "\xC0\x94\x34" + digests[598][3:]
+	whole := among(setOf("big", digests))
+	recoverKey(t, "big", whole, blanked(whole, offsetOf(whole, digests[600])+9, 4096)).want(t, 2740, 0)
+	recoverKey(t, "big", whole, without(whole, offsetOf(whole, digests[900]), offsetOf(whole, digests[1100]))).want(t, 2800, 0)
+}
+
+func TestAByteThatComesLateIsNoSeam(t *testing.T) {
+	t.Parallel()
+	members := shuffled(1, "member:", 10_000, 6000)
+	for i := 3000; i < len(members); i += 10 {
+		members[i] += "!"
+	}
+	whole := among(setOf("big", members))
+	recoverKey(t, "big", whole, without(whole, offsetOf(whole, members[2000]), offsetOf(whole, members[2100]))).want(t, 5890, 0)
 }

@@ -34,6 +34,18 @@ type habit struct {
 	binary                 int32 // how many were not text
 }
 
+// takesAnyByte reports whether so few bytes were not seen that chance left them out.
+func (h *habit) takesAnyByte() bool {
+	const few = 16
+	strange := 0
+	for _, is := range h.bytes.strange {
+		if is {
+			strange++
+		}
+	}
+	return strange <= few
+}
+
 // looks are what a table's members are like, as far as they have been seen.
 // Noise and misread bytes frame as members too, but seldom look the part.
 type looks struct {
@@ -118,6 +130,9 @@ func (l *looks) settleWithout(few int32) {
 		h.size.settle(l.members, few)
 		h.magnitude.settle(l.members, few)
 		h.bytes.settle(l.members, few)
+		if h.takesAnyByte() {
+			h.bytes.strange = [256]bool{}
+		}
 		// Even a few members show that they are text.
 		for c := range byte(' ') {
 			if l.members > 0 && h.binary <= few && hasControls([]byte{c}) {

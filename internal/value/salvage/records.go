@@ -83,12 +83,22 @@ func (in *Input) weighRecords(ahead []byte, n int) (worth int, sure, cut bool) {
 			}
 			return enoughRecords, sure || i == 0, false
 		}
-		own := worthOf(b, r, goesOn)
+		own := worthOf(b, r, goesOn && !isNumberBeforeZeros(b, i))
 		if worth, sure = worth+own, sure || i == 0 && own > binaryKey; own == 0 || worth >= enoughRecords {
 			break
 		}
 	}
 	return worth, sure, false
+}
+
+// isNumberBeforeZeros reports whether zeros end a key whose name any bytes would spell, as those of a binary member do.
+func isNumberBeforeZeros(b *rdb.Batch, i int) bool {
+	r := &b.Records[i]
+	if r.Kind != rdb.KindKey || i+1 == len(b.Records) {
+		return false
+	}
+	first, cause := b.Span(r.TypeOffset+1, r.ValueOffset)[0], b.Cause(&b.Records[i+1])
+	return first >= encodedInt8 && first < encodedLZF && cause != nil && cause.Code == rdb.CodeZeroed
 }
 
 // mayStartRecord spares most offsets a Scanner.

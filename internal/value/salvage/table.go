@@ -31,13 +31,7 @@ func (s *Salvager) table(typ rdb.Type, from int64) (Result, bool) {
 	first := from + int64(h.size)
 	t.study(first, t.claimed)
 	t.findRuns(first)
-	// With members missing and no break to show where, the few odd ones are the seam.
-	const fewOdd = 8
-	if r := t.runs[0]; r.endsValue && r.count != t.claimed && t.unlike > 0 && t.unlike <= fewOdd {
-		t.strict, t.looks = true, looks{}
-		t.study(first, t.claimed)
-		t.findRuns(first)
-	}
+	t.findSeam(first)
 	t.keepOwnRuns()
 	return t.write(from), true
 }
@@ -53,6 +47,26 @@ type table struct {
 	nameless   bool // so it has no head
 	expiryLost bool // as the time that it counts from is
 	doubts     []string
+}
+
+// findSeam takes a few odd members for the place where others are missing, if no break shows that.
+func (t *table) findSeam(first int64) {
+	const fewOdd, eachCosts = 8, 16
+	whole := t.runs[0]
+	if !whole.endsValue || whole.count == t.claimed || t.unlike == 0 || t.unlike > fewOdd {
+		return
+	}
+	t.strict, t.looks = true, looks{}
+	t.study(first, t.claimed)
+	t.findRuns(first)
+	var members int64
+	for _, r := range t.runs {
+		members += r.count
+	}
+	// They were only the first of a new kind, which a strict reading never learns.
+	if members < whole.count-fewOdd*eachCosts {
+		t.runs = append(t.runs[:0], whole)
+	}
 }
 
 // findRuns follows the members from the first, across any damage, as far as the value may go.
