@@ -137,24 +137,20 @@ func inSeededOrder(rng *rand.Rand, file []byte) []byte {
 		rng.Shuffle(len(parts), func(i, j int) { parts[i], parts[j] = parts[j], parts[i] })
 		return strings.Join(parts, "")
 	}
-	var stored, members []string
-	var typ rdb.Type
+	var starts []int
 	EachRecord(file, func(b *rdb.Batch, r *rdb.Record) {
-		if string(b.Key(r)) == "big" && (r.Type == rdb.TypeSet || r.Type == rdb.TypeHash) {
-			typ = r.Type
-			for _, it := range b.Items(r) {
-				stored = append(stored, string(file[it.Offset:it.End()]))
+		for _, it := range b.Items(r) {
+			if string(b.Key(r)) == "big" && (r.Type == rdb.TypeSet || r.Type == rdb.TypeHash) && it.Role == rdb.RoleMember {
+				starts = append(starts, int(it.Offset))
 			}
 		}
 	})
-	records := storedKeys(file)
-	if len(stored) > 0 {
-		for member := range slices.Chunk(stored, map[rdb.Type]int{rdb.TypeSet: 1, rdb.TypeHash: 2}[typ]) {
-			members = append(members, strings.Join(member, ""))
-		}
-		body := shuffle(members)
-		records["big"] = records["big"][:len(records["big"])-len(body)] + body
+	records, big := storedKeys(file), keySpans(file)["big"]
+	var members []string
+	for _, from := range slices.Backward(starts) {
+		members, big[1] = append(members, string(file[from:big[1]])), from
 	}
+	records["big"] = string(file[big[0]:big[1]]) + shuffle(members)
 	const end = 9
 	keys := shuffle(slices.Collect(maps.Values(records)))
 	return Resum(slices.Concat(file[:len(file)-end-len(keys)], []byte(keys), file[len(file)-end:]))
