@@ -177,7 +177,7 @@ func TestMembersComeBackAfterABlockIsLost(t *testing.T) {
 			if recent := kind.expiring || kind.command == "ARSET"; !recent && Rounds(1) == 1 && i%7 != (servers-1)%7 {
 				continue
 			}
-			rng := Seeded(uint64(i))
+			rng := Seeded(uint64(100*servers + i))
 			whole := kind.fill(t, server, rng)
 			if whole == nil {
 				continue

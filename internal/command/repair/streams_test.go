@@ -71,8 +71,9 @@ func (k kindOfStream) fill(t *testing.T, server *Redis) []byte {
 
 func TestStreamsComeBackAfterABlockIsLost(t *testing.T) {
 	t.Parallel()
+	rng := Seeded(15)
 	EachServer(t, func(t *testing.T, s Server) {
-		server, rng := s.Start(t), Seeded(15)
+		server := s.Start(t)
 		kinds := kindsOfStream
 		if !Sweeping() {
 			kinds = kinds[:1]
