@@ -53,8 +53,8 @@ func FuzzMembers(f *testing.F) {
 		value := values[int(kind)%len(values)]
 		from := int(at) % len(value)
 		value = value[:from] + string(with) + value[min(from+int(size), len(value)):]
-		o := Pipe(spoiled(counted("REDIS0014", 7, stringKeys("user:", 3), []string{value}, stringKeys("user:1", 3))), "repair", "-", "-o", "-", "--jobs", "1")
-		if o.Exit == 2 || o.Out != "" && Judge(t, "check", []byte(o.Out)).Status != "ok" {
+		o := Pipe(spoiled(counted("REDIS0014", 7, stringKeys("user:", 3), []string{value}, stringKeys("user:1", 3))), "repair", "-", "-o", "-", "--jobs", "1", "-f", "json")
+		if o.Exit == 2 || strings.Contains(o.Err, "does not pass a check") || o.Out != "" && Judge(t, "check", []byte(o.Out)).Status != "ok" {
 			t.Fatal(o)
 		}
 	})

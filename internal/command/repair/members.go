@@ -99,9 +99,7 @@ func (s *salvager) addPatched(p *patch) {
 func (s *salvager) passPatches(offset int64) error {
 	for ; s.passed < len(s.patches) && s.patches[s.passed].From <= offset; s.passed++ {
 		p, last := &s.patches[s.passed], s.record
-		for _, skipped := range p.Skipped {
-			s.report.skip(skipped.From, skipped.To)
-		}
+		s.skipWithin(p)
 		for _, v := range p.Values {
 			if !v.Stray && last.patch == p {
 				continue
@@ -149,7 +147,19 @@ func (s *salvager) skip(from, to int64) {
 			break
 		}
 		s.report.skip(from, p.From)
+		s.skipWithin(&p)
 		from = p.To
 	}
 	s.report.skip(from, to)
+}
+
+// skipWithin reports, once, what a patch leaves out.
+func (s *salvager) skipWithin(p *patch) {
+	if p.To <= s.skipsListed {
+		return
+	}
+	for _, skipped := range p.Skipped {
+		s.report.skip(skipped.From, skipped.To)
+	}
+	s.skipsListed = p.To
 }

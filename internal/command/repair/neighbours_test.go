@@ -87,7 +87,13 @@ func TestValuesBetweenTwoBlocksOfNoise(t *testing.T) {
 	spans := keySpans(whole)
 	for first := 4 * block; first < len(whole)/2; first += block {
 		second := first + (2+first/block%2)*block
-		got := storedKeys(Repair(t, Changed(Changed(whole, first, Noise(rng, block)...), second, Noise(rng, block)...)).Output)
+		r := Repair(t, Changed(Changed(whole, first, Noise(rng, block)...), second, Noise(rng, block)...))
+		for i := 1; i < len(r.Skipped); i++ {
+			if last := r.Skipped[i-1]; r.Skipped[i].Offset <= last.Offset+last.Length {
+				t.Errorf("with damage at %d and %d, the skipped stretches are out of order: %v", first, second, r.Skipped)
+			}
+		}
+		got := storedKeys(r.Output)
 		for key, span := range spans {
 			if (span[1] <= first || span[0] >= second+block) && got[key] != string(whole[span[0]:span[1]]) {
 				t.Errorf("with damage at %d and %d, %s is lost", first, second, key)

@@ -39,6 +39,8 @@ type salvager struct {
 	passed  int          // how many of them
 	saved   *spool.Spool // their values
 	err     error        // of reading those
+	// skipsListed is the end of the last whose skipped bytes are in the report.
+	skipsListed int64
 
 	named   map[int32]int64 // keys that kept their names, by database
 	record  record
