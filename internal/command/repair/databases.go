@@ -2,6 +2,7 @@ package repair
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/zltool/zltool/internal/render/text"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -92,4 +93,24 @@ func (d *databases) countAgrees() bool {
 	fit := 2 * (d.gapBytes + d.gaps*page) / max(d.bytes/d.keys, 1)
 	lacking := d.hint - d.keys
 	return lacking == 0 || lacking > 0 && lacking <= fit+2*d.gaps && d.keysAfterGap > 4*fit
+}
+
+// passFalseSwitch makes a gap of a switch to a database that damage made up, and leaves the keys after it
+// where they were. A default server refuses a file with such a number, and a real one comes with a count of keys.
+func (s *salvager) passFalseSwitch(r *rdb.Record) {
+	const usualDatabases = 16
+	isSwitch, db := r.Kind == rdb.KindOpcode && r.Opcode == rdb.OpSelectDB, int64(r.DB)
+	if isSwitch {
+		db = int64(min(r.Len, math.MaxInt32))
+	}
+	counts := s.strays.declaredKeys
+	if db < usualDatabases || len(counts) == 0 || s.found.Checksum == rdb.ChecksumOK {
+		return
+	}
+	if _, counted := counts[int32(db)]; counted {
+		return
+	}
+	if r.DB = int32(s.databases.db); isSwitch {
+		r.Kind = rdb.KindGap
+	}
 }

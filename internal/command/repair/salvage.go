@@ -173,7 +173,7 @@ func (s *salvager) settleReplication() error {
 func (s *salvager) commit(b *walk.Batch) error {
 	for i := range b.Records {
 		r := &b.Records[i]
-		if r.Kind == rdb.KindGap {
+		if s.passFalseSwitch(r); r.Kind == rdb.KindGap {
 			s.gap(r)
 			continue
 		}
