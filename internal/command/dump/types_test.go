@@ -277,7 +277,7 @@ func TestDamageLeavesWhatIsIntactOfEveryType(t *testing.T) {
 		PipeInto(t, r, restore(damaged, "--type", "string,hash,set,zset,stream").Exits(t, 1).Out)
 		for name, got := range replies(t, r, false) {
 			for _, fact := range got {
-				if _, there := slices.BinarySearch(want[name], fact); !there && want[name] != nil && !isHead(fact) && !strings.HasPrefix(fact, "last") {
+				if _, there := slices.BinarySearch(want[name], fact); !there && want[name] != nil && !isHead(fact) && !isStreamState(fact) {
 					t.Errorf("damage at %d: %q gains %.200s", at, name, fact)
 				}
 			}
@@ -286,6 +286,11 @@ func TestDamageLeavesWhatIsIntactOfEveryType(t *testing.T) {
 }
 
 func isHead(fact string) bool { return strings.HasPrefix(fact, "key ") }
+
+// isStreamState reports whether a salvage makes a fact anew: the last id, and which pending entries a consumer has.
+func isStreamState(fact string) bool {
+	return strings.HasPrefix(fact, "last") || strings.HasPrefix(fact, "consumer ")
+}
 
 func TestAValueThatPrintsFarLargerThanItIsStored(t *testing.T) {
 	t.Parallel()
