@@ -114,7 +114,7 @@ func (k kindOfValue) fill(t *testing.T, server *Redis, rng *rand.Rand) []byte {
 	for i := range largeValue {
 		member := k.member(rng, i)
 		if send(append([]string{k.command, "big"}, member...)...); k.expiring && i%3 == 0 {
-			send("HEXPIREAT", "big", fmt.Sprint(4_100_000_000+i), "FIELDS", "1", member[0])
+			send("HEXPIREAT", "big", fmt.Sprint(4_100_000_000+int64(i)), "FIELDS", "1", member[0])
 		}
 	}
 	for i := range 120 {
