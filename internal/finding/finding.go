@@ -158,3 +158,6 @@ func (l *List) All() []Finding {
 
 // IsError reports whether the finding keeps its input from passing.
 func (f Finding) IsError() bool { return f.Severity == Error }
+
+// IsDamage is IsError, less a stream's empty node, which servers write themselves.
+func (f Finding) IsDamage() bool { return f.IsError() && f.Code != CodeEmptyStreamNode }

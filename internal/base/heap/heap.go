@@ -3,6 +3,7 @@
 package heap
 
 import (
+	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
@@ -13,7 +14,7 @@ import (
 // collecting early costs little and keeps the peak near the live size.
 func Tune() {
 	const firstAt, percent = 28 << 20, 40
-	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
+	if pacedByUser() {
 		return
 	}
 	debug.SetGCPercent(-1)
@@ -23,6 +24,21 @@ func Tune() {
 		debug.SetMemoryLimit(limit)
 	}, unlimited)
 }
+
+// Limit has the collector aim at so many bytes until done is called, unless the environment sets its pace.
+func Limit(bytes int64) (done func()) {
+	if pacedByUser() {
+		return func() {}
+	}
+	debug.FreeOSMemory()
+	debug.SetMemoryLimit(bytes)
+	return func() {
+		debug.SetMemoryLimit(math.MaxInt64)
+		debug.FreeOSMemory()
+	}
+}
+
+func pacedByUser() bool { return os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" }
 
 // Table returns n zero words that are going to be used at random. Where the
 // system allows they lie in huge pages, which spares most faults and TLB misses.

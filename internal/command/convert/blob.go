@@ -23,7 +23,7 @@ func Blob(w io.Writer, b blob.Blob, opts Options) (*Report, error) {
 	opts.Server, opts.Selector = cmp.Or(opts.Server, server.LastZiplist), selector.New(selector.Options{})
 	verdict := b.Judge(opts.Walk)
 	// A stream's empty node is an error only in a payload whose streams are all recounted.
-	if slices.ContainsFunc(verdict.Findings, func(f finding.Finding) bool { return f.IsError() && f.Code != finding.CodeEmptyStreamNode }) {
+	if slices.ContainsFunc(verdict.Findings, finding.Finding.IsDamage) {
 		report := newReport(string(b.Kind), opts.Server, opts)
 		report.Status, report.Findings = verdict.Status, verdict.Findings
 		return report, nil

@@ -95,10 +95,3 @@ func measureString(p []byte) (head int, size uint64, isInt bool) {
 	size, head = rdb.ParseLength(p)
 	return head, size, false
 }
-
-// signed reads a little-endian integer of up to 8 bytes.
-func signed(p []byte) int64 {
-	var padded [8]byte
-	copy(padded[8-len(p):], p)
-	return int64(binary.LittleEndian.Uint64(padded[:])) >> (64 - 8*len(p))
-}

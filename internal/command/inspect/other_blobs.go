@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/zltool/zltool/internal/render/text"
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/pkg/packed"
 )
 
@@ -14,7 +15,7 @@ func (a *annotator) intset() {
 	a.number("count", 4)
 	for (width == 2 || width == 4 || width == 8) && a.left() >= width && !a.stopped {
 		a.nextEntry()
-		a.field("data", width, fmt.Sprint(signed(a.data[a.at:a.at+width])))
+		a.field("data", width, fmt.Sprint(value.Signed(a.data[a.at:a.at+width])))
 	}
 	a.endEntries()
 	a.field(unparsed, a.left(), "")

@@ -161,7 +161,7 @@ func (a *valueAnnotator) takeString(r *rule) bool {
 	var length, shown string
 	if data := a.data[a.at+head:][:there]; a.yield != nil {
 		if length = text.Count(size, "byte"); isInt && there == size {
-			shown = fmt.Sprint(signed(data))
+			shown = fmt.Sprint(value.Signed(data))
 		}
 		shown = cmp.Or(shown, text.Short(data, valueWidth))
 	}

@@ -138,8 +138,7 @@ func mendPayload(payload []byte, report *Report, opts Options) []byte {
 
 // patchPayload saves the members of a damaged value, and returns a payload with a stub in their place.
 func (s *salvager) patchPayload(payload []byte) ([]byte, error) {
-	const footer = 10
-	in := salvage.NewInput(bytes.NewReader(payload[:len(payload)-footer]), s.header)
+	in := salvage.NewInput(bytes.NewReader(payload[:len(payload)-rdb.DumpFooterSize]), s.header)
 	defer in.Close()
 	in.Payload, in.MaxString = true, cmp.Or(s.opts.Walk.MaxString, in.MaxString)
 	key := site{typ: in.TypeOf(payload[0]), valueOffset: 1}
@@ -153,7 +152,7 @@ func (s *salvager) patchPayload(payload []byte) ([]byte, error) {
 	}
 	p.Values, s.types = p.Values[:1], map[rdb.Type]bool{p.own().Type: true}
 	s.patches = patches{p}
-	for _, skipped := range append(p.Skipped, rdb.Stretch{From: p.To, To: int64(len(payload) - footer)}) {
+	for _, skipped := range append(p.Skipped, rdb.Stretch{From: p.To, To: int64(len(payload) - rdb.DumpFooterSize)}) {
 		s.report.skip(skipped.From, skipped.To)
 	}
 	return blob.Seal([]byte{byte(rdb.TypeString), 0}, s.header), in.Err()

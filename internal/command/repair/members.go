@@ -14,13 +14,13 @@ import (
 	"github.com/zltool/zltool/pkg/rdb"
 )
 
-// adopt gives the open record what was saved of its value.
-func (s *salvager) adopt(v *salvage.Value) {
+// adopt gives the open record what was saved of its value, which is sound if it passes.
+func (s *salvager) adopt(v *salvage.Value, sound bool) {
 	rec := &s.record
 	rec.Type, rec.damaged, rec.problem = v.Type, true, ""
 	if !s.takesType(v.Type) {
 		rec.problem = unlikeTheFile
-	} else if !s.passes(v) {
+	} else if !sound {
 		rec.problem = "what is left of it does not pass a check"
 	}
 	s.body.Reset()
@@ -89,7 +89,7 @@ func lossOf(v *salvage.Value) Change {
 func (s *salvager) addPatched(p *patch) {
 	s.record.patch, s.record.Type = p, p.site.typ
 	if own := p.own(); own != nil && !s.record.refused {
-		s.adopt(own)
+		s.adopt(own, s.passes(own))
 	} else if s.record.damaged = true; !s.record.refused {
 		s.record.problem = "no " + salvage.Noun(p.site.typ) + " of it can be trusted"
 	}
@@ -107,7 +107,7 @@ func (s *salvager) passPatches(offset int64) error {
 			// A search has taken back the stub of any other.
 			v.Stray = true
 			s.record = record{Record: rdb.Record{Kind: rdb.KindOrphan, Offset: v.Offset, End: v.Offset, DB: last.DB}, nameless: true}
-			s.adopt(&v)
+			s.adopt(&v, s.passes(&v))
 			if err := s.settle(nil, s.record.partial, v.Offset); err != nil {
 				return err
 			}
@@ -123,7 +123,7 @@ func (s *salvager) addPacked(b *rdb.Batch, r *rdb.Record) {
 	if v.Kept == 0 || !s.passes(&v) {
 		return
 	}
-	if s.adopt(&v); s.record.partial.Action == "" {
+	if s.adopt(&v, true); s.record.partial.Action == "" {
 		s.mend("rebuilt from its entries (" + problem + ")")
 	}
 }

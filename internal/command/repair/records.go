@@ -66,9 +66,6 @@ func (s *salvager) begin(b *rdb.Batch, r *rdb.Record) {
 	rec.refused = rec.problem != ""
 }
 
-// isDamage leaves out a stream's empty node, which servers write themselves.
-func isDamage(f value.Fault) bool { return f.IsError() && f.Code != finding.CodeEmptyStreamNode }
-
 func isMiscount(f value.Fault) bool {
 	return f.Code == finding.CodeStreamLength || f.Code == finding.CodeEmptyStreamNode
 }
@@ -78,7 +75,7 @@ var zeroedSector = make([]byte, value.ZeroedSector)
 func (s *salvager) judge(b *rdb.Batch, r *rdb.Record, faults []value.Fault) {
 	rec := &s.record
 	for _, f := range faults {
-		rec.damaged = rec.damaged || isDamage(f)
+		rec.damaged = rec.damaged || f.IsDamage()
 		switch {
 		case f.Code == finding.CodeEmptyList || f.Code == finding.CodeEmptyValue:
 			rec.empty = true

@@ -109,7 +109,7 @@ func (rs *runs) lacksKeys(db int32) bool {
 func (rs *runs) current() *run { return &rs.all[len(rs.all)-1] }
 
 func (rs *runs) observe(b *walk.Batch, r *rdb.Record, faults []value.Fault) {
-	damaged := r.Broken || slices.ContainsFunc(faults, isDamage)
+	damaged := r.Broken || slices.ContainsFunc(faults, value.Fault.IsDamage)
 	if r.Type == rdb.TypeHashMetadata {
 		for _, it := range b.Items(r) {
 			if it.Role == rdb.RoleMember && it.Sound() {

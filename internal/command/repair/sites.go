@@ -68,7 +68,7 @@ func (s *sites) observe(b *walk.Batch, r *rdb.Record, faults []value.Fault) {
 		s.recent[last].gap.To = r.End
 	}
 	// Servers write a stream's wrong counts themselves, and the salvager mends those.
-	if r.Broken || slices.ContainsFunc(faults, func(f value.Fault) bool { return isDamage(f) && !isMiscount(f) }) {
+	if r.Broken || slices.ContainsFunc(faults, func(f value.Fault) bool { return f.IsDamage() && !isMiscount(f) }) {
 		s.damage()
 	} else if r.Last && s.damaged && !s.fenced && s.sound >= 0 {
 		s.sound++

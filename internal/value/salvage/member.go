@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/zltool/zltool/internal/value"
 	"github.com/zltool/zltool/pkg/lzf"
 	"github.com/zltool/zltool/pkg/packed"
 	"github.com/zltool/zltool/pkg/rdb"
@@ -165,7 +166,7 @@ func (r *reader) readString(i int, longest int64, m *member) reading {
 
 func (r *reader) readInt(i int, m *member) reading {
 	p, got := r.take(m, 1<<(m.cells[i].stored-encodedInt8))
-	r.scratch[i] = packed.AppendInt(r.scratch[i][:0], signed(p))
+	r.scratch[i] = packed.AppendInt(r.scratch[i][:0], value.Signed(p))
 	m.cells[i].text = r.scratch[i]
 	return got
 }

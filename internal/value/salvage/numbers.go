@@ -1,6 +1,6 @@
 package salvage
 
-import "slices"
+import "github.com/zltool/zltool/internal/value"
 
 // numbers are some of an intset's members.
 type numbers struct {
@@ -10,18 +10,9 @@ type numbers struct {
 
 func isIntWidth(n int) bool { return n == 2 || n == 4 || n == 8 }
 
-// signed reads a number of up to 8 bytes, the lowest first.
-func signed(p []byte) (n int64) {
-	for _, c := range slices.Backward(p) {
-		n = n<<8 | int64(c)
-	}
-	unused := 64 - 8*len(p)
-	return n << unused >> unused
-}
-
 func (s numbers) count() int { return len(s.data) / s.width }
 
-func (s numbers) at(i int) int64 { return signed(s.data[i*s.width:][:s.width]) }
+func (s numbers) at(i int) int64 { return value.Signed(s.data[i*s.width:][:s.width]) }
 
 // without leaves off so many of the first and of the last.
 func (s numbers) without(first, last int) numbers {

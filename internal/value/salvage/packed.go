@@ -87,7 +87,7 @@ func (p *packedValue) encode(role rdb.Role, spelling listpack.Spelling) []byte {
 	return Encode(role == rdb.RoleZiplist, slices.Values(slices.Concat(p.groups...)), spelling)
 }
 
-func (p *packedValue) groupRemains(w Wreck) {
+func (p *packedValue) groupRemains(w Wreck) Remains {
 	// A string that the next record cuts has lost its middle, and still has its end.
 	w.Cut, w.Strict = w.Cut && (!w.Early || p.shaky), true
 	left := w.Salvage()
@@ -102,6 +102,7 @@ func (p *packedValue) groupRemains(w Wreck) {
 		p.shaky = false
 	}
 	p.group(all[:left.Front], all[left.Front:], left.Whole || left.Seamless && !p.shaky && left.Data[left.frontEnd] == endByte)
+	return left
 }
 
 // group counts groups from the two ends. joined says that front runs to the end.

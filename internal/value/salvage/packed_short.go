@@ -55,7 +55,7 @@ func mayEnd(role rdb.Role, data []byte, end int) bool {
 // fromBothEnds keeps nothing unless the entries from the two ends nearly meet. Otherwise keys may lie between them.
 func (p *packedValue) fromBothEnds(role rdb.Role, data []byte, spelling listpack.Spelling) []byte {
 	const tornEntries = 512
-	w := Wreck{Data: data, Ziplist: role == rdb.RoleZiplist, Early: true, Strict: true}
+	w := Wreck{Data: data, Ziplist: role == rdb.RoleZiplist, Early: true}
 	if role == rdb.RoleIntset {
 		w.Cut = true // so its count is believed
 		if blob := p.intset(w); len(data)-len(blob) <= tornEntries {
@@ -64,9 +64,8 @@ func (p *packedValue) fromBothEnds(role rdb.Role, data []byte, spelling listpack
 		p.Kept = 0
 		return nil
 	}
-	if left := w.Salvage(); left.backStart-left.frontEnd > tornEntries {
+	if left := p.groupRemains(w); left.backStart-left.frontEnd > tornEntries {
 		return nil
 	}
-	p.groupRemains(w)
 	return p.encode(role, spelling)
 }

@@ -11,8 +11,6 @@ import (
 
 const (
 	streamIDSize = 16
-	// The first bytes of a string that is an integer, and of one that is compressed.
-	streamInt8, streamLZF = 0xC0, 0xC3
 	// The longest LZF reference makes 264 bytes of 3.
 	streamLZFRatio = 88
 )
@@ -63,7 +61,7 @@ func (c *streamCursor) time() int64 {
 
 // sizes reads what stands before the data of a string that is no integer.
 func (c *streamCursor) sizes() (stored, size uint64, compressed bool) {
-	if p := c.in.Bytes(c.at, 1); len(p) > 0 && p[0] == streamLZF {
+	if p := c.in.Bytes(c.at, 1); len(p) > 0 && p[0] == encodedLZF {
 		c.take(1)
 		return c.length(), c.length(), true
 	}
@@ -73,12 +71,9 @@ func (c *streamCursor) sizes() (stored, size uint64, compressed bool) {
 
 // name reads a string of no more than so many bytes.
 func (c *streamCursor) name(longest uint64) []byte {
-	if p := c.in.Bytes(c.at, 1); len(p) > 0 && p[0] >= streamInt8 && p[0] < streamLZF {
-		width := 1 << (p[0] - streamInt8)
-		var padded [4]byte
+	if p := c.in.Bytes(c.at, 1); len(p) > 0 && p[0] >= encodedInt8 && p[0] < encodedLZF {
 		c.take(1)
-		copy(padded[len(padded)-width:], c.take(width))
-		return strconv.AppendInt(nil, int64(int32(binary.LittleEndian.Uint32(padded[:]))>>(32-8*width)), 10)
+		return strconv.AppendInt(nil, value.Signed(c.take(1<<(p[0]-encodedInt8))), 10)
 	}
 	stored, size, compressed := c.sizes()
 	if c.bad = c.bad || max(stored, size) > longest || size > stored*streamLZFRatio; c.bad {

@@ -99,8 +99,7 @@ func showsDamage(b *walk.Batch) bool {
 			return true
 		}
 	}
-	// Servers themselves write a stream's empty node.
-	return slices.ContainsFunc(b.Faults, func(f value.Fault) bool { return f.IsError() && f.Code != finding.CodeEmptyStreamNode })
+	return slices.ContainsFunc(b.Faults, value.Fault.IsDamage)
 }
 
 // hasRoom reports whether the copies that a repair takes can be held.
